@@ -1,0 +1,22 @@
+"""Support for Pitch and Chroma Labs: checks, hints, audio and the reference functions."""
+
+from . import reference
+from .audio import clip_chords, clip_f0, clip_names, clip_notes, load_audio, load_clip
+from .carry_over import from_earlier_lab
+from .checking import CheckResult
+from .student import check, hint, use
+
+__all__ = [
+    "CheckResult",
+    "check",
+    "clip_chords",
+    "clip_f0",
+    "clip_names",
+    "clip_notes",
+    "from_earlier_lab",
+    "hint",
+    "load_audio",
+    "load_clip",
+    "reference",
+    "use",
+]

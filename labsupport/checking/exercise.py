@@ -1,0 +1,128 @@
+"""The parts from which an exercise is described."""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Function = Callable[..., Any]
+Plot = Callable[["Axes"], object]
+
+LONGEST_LITERAL = 12
+
+
+class Case:
+    """The positional arguments of one call.
+
+    Numbers and short arrays are quoted in the feedback. Longer ones go by the parameter's name,
+    and `where` describes them: "x is a 440 Hz sine".
+    """
+
+    def __init__(self, *args: Any, where: str = "") -> None:
+        self.args, self.where = args, where
+
+    def describe(self, reference: Function) -> str:
+        names = inspect.signature(reference).parameters
+        args = ", ".join(_quote(arg) or name for arg, name in zip(self.args, names, strict=False))
+        return f"`{reference.__name__}({args})`" + (f", where {self.where}" if self.where else "")
+
+
+def _quote(value: Any) -> str | None:
+    if isinstance(value, np.ndarray):
+        return f"np.array({value.tolist()})" if value.size <= LONGEST_LITERAL else None
+    return str(value) if np.isscalar(value) else None
+
+
+Cases = Callable[[np.random.Generator], Iterable[Case]]
+
+
+@dataclass
+class Trial:
+    """What came of calling an answer on one case. `trial["fs"]` is the argument `fs`."""
+
+    reference: Function
+    case: Case
+    unseen: bool = False
+    value: Any = None
+    error: str = ""  # such as "IndexError: list index out of range"
+    error_line: str = ""  # the student's own line
+    warnings: list[str] = field(default_factory=list)
+    printed: str = ""
+    changed: str = ""  # the name of an argument that the call altered
+    called_reference: bool = False
+
+    def __getitem__(self, name: str) -> Any:
+        bound = inspect.signature(self.reference).bind(*self.case.args)
+        bound.apply_defaults()
+        return bound.arguments[name]
+
+    @cached_property
+    def expected(self) -> Any:
+        """The reference's result for the same case."""
+        return self.reference(*self.case.args)
+
+
+class Miss(Exception):
+    """Raised by a judge: a sentence on what was measured and what was expected.
+
+    `mistake` is the key of a known mistake, when the measurement itself identifies one.
+    """
+
+    def __init__(self, text: str, *, plot: Plot | None = None, mistake: str | None = None) -> None:
+        super().__init__(text)
+        self.text, self.plot, self.mistake = text, plot, mistake
+
+
+Judge = Callable[[Trial], object]
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One thing that an answer must get right, on all of its cases, to earn `points`.
+
+    `cases` runs once with a public random generator, and under grading again with the
+    instructor's. `judge` raises `Miss` for a wrong result.
+    """
+
+    label: str
+    points: int
+    cases: Cases
+    judge: Judge
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A common mistake, with advice that names the cause and does not give the answer.
+
+    It is recognised when the answer behaves like one of the faulty functions in `like`, raises
+    an error that the pattern `error` finds, or makes a judge raise `Miss(mistake=key)`.
+    """
+
+    key: str
+    advice: str
+    like: Sequence[Function] = ()
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """An exercise: it has its reference's name, and is worth the sum of its criteria."""
+
+    reference: Function
+    criteria: Sequence[Criterion]
+    mistakes: Sequence[Mistake]
+    hints: Sequence[str]
+
+    @property
+    def name(self) -> str:
+        return self.reference.__name__
+
+    @property
+    def max_points(self) -> int:
+        return sum(criterion.points for criterion in self.criteria)

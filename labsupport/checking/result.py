@@ -1,0 +1,74 @@
+"""The result of a check."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from .exercise import Mistake, Plot
+
+
+class Status(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    NOT_STARTED = "not started"
+    USES_REFERENCE = "uses the reference"
+    NOT_A_FUNCTION = "not a function"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How an answer fared on one criterion. `problem` is empty if it met it."""
+
+    label: str
+    points: int
+    max_points: int
+    call: str = ""
+    problem: str = ""
+    printed: str = ""
+    mistake: Mistake | None = None
+    plot: Plot | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class CheckResult:
+    """The mark for one exercise, and the reasons for it."""
+
+    exercise: str
+    status: Status
+    points: float
+    max_points: float
+    findings: tuple[Finding, ...] = ()
+    substituted: tuple[str, ...] = ()  # earlier exercises whose references stood in
+
+    @property
+    def passed(self) -> bool:
+        return self.status is Status.PASSED
+
+    @property
+    def mistakes(self) -> tuple[str, ...]:
+        """The keys of the known mistakes that were recognised."""
+        return tuple(dict.fromkeys(f.mistake.key for f in self.findings if f.mistake))
+
+    @property
+    def score(self) -> str:
+        return f"{self.points:g} of {self.max_points:g} point{'' if self.max_points == 1 else 's'}"
+
+    @property
+    def message(self) -> str:
+        """The feedback as plain text."""
+        from .views import as_text
+
+        return as_text(self)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return f"<CheckResult {self.exercise}: {self.status}, {self.score}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # nbgrader reads a test cell's value as text, and gives full marks unless it is a number.
+        printer.text(str(self.points))
+
+    def _repr_html_(self) -> str:
+        return self.score

@@ -1,0 +1,33 @@
+"""Plots, sound players and widgets for the lessons."""
+
+from .explorer import explore
+from .plots import (
+    decibels,
+    note_axis,
+    panels,
+    plot_chords,
+    plot_chroma,
+    plot_pitches,
+    plot_response,
+    plot_spectrogram,
+    plot_spectrum,
+    plot_waveform,
+)
+from .sound import play, sonify_chroma, tone
+
+__all__ = [
+    "decibels",
+    "explore",
+    "note_axis",
+    "panels",
+    "play",
+    "plot_chords",
+    "plot_chroma",
+    "plot_pitches",
+    "plot_response",
+    "plot_spectrogram",
+    "plot_spectrum",
+    "plot_waveform",
+    "sonify_chroma",
+    "tone",
+]

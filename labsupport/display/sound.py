@@ -1,0 +1,62 @@
+"""Making and playing sound. Nothing plays by itself, and nothing is loud."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+from IPython.display import HTML, Audio, display
+from numpy.typing import ArrayLike, NDArray
+
+from .. import mode
+from ..reference import midi_to_hz, resample
+from ..reference._arguments import as_features, as_signal
+from .plots import BANK_FRAME_RATE
+
+LOUDEST = 0.3
+PLAYBACK_RATE = 22050
+
+
+def play(x: ArrayLike, fs: float, label: str = "", *, amplify: bool = False) -> None:
+    """Show a player for `x`. A loud sound is turned down; with `amplify`, a faint one goes up."""
+    if not mode.under_nbgrader():
+        display(HTML(player(x, fs, label, amplify=amplify)))
+
+
+def player(x: ArrayLike, fs: float, label: str = "", *, amplify: bool = False) -> str:
+    """Return the HTML of a player."""
+    x = as_signal(x)
+    if len(x) == 0:
+        raise ValueError("x is empty, so there is nothing to play.")
+    if fs < PLAYBACK_RATE:  # browsers refuse the lowest rates
+        x, fs = resample(x, fs, PLAYBACK_RATE), PLAYBACK_RATE
+    peak = np.abs(x).max()
+    if peak > LOUDEST or (amplify and peak > 0):
+        x = x * (LOUDEST / peak)
+    source = Audio(x, rate=round(fs), normalize=False).src_attr()
+    return (
+        '<div style="display:flex;align-items:center;gap:1em">'
+        f'<audio controls style="height:2.4em;flex:none" src="{source}"></audio>'
+        f"<span>{escape(label)}</span></div>"
+    )
+
+
+def tone(f: float, seconds: float = 1.0, fs: float = PLAYBACK_RATE) -> NDArray[np.float64]:
+    """Return a quiet sine at `f` Hz that fades in and out in 10 ms, so that it does not click."""
+    t = np.arange(round(seconds * fs)) / fs
+    return 0.1 * np.minimum(np.minimum(t, t[::-1]) / 0.01, 1) * np.sin(2 * np.pi * f * t)
+
+
+def sonify_chroma(
+    chroma: ArrayLike, frame_rate: float = BANK_FRAME_RATE, fs: float = PLAYBACK_RATE
+) -> Any:
+    """Return audio in which each of the 12 classes sounds in several octaves at once."""
+    chroma = as_features(chroma, "chroma", bins=12)
+    frame_times = np.arange(chroma.shape[1]) / frame_rate
+    t = np.arange(round(chroma.shape[1] / frame_rate * fs)) / fs
+    x = np.zeros(len(t))
+    for pitch_class, power in enumerate(chroma):
+        pitches = np.arange(48, 96, 12) + pitch_class
+        weights = np.exp(-(((pitches - 69) / 14) ** 2))
+        octaves = weights @ np.sin(2 * np.pi * np.outer(midi_to_hz(pitches), t))
+        x += np.interp(t, frame_times, np.sqrt(power.clip(0))) * octaves
+    return 0.05 * x

@@ -1,0 +1,410 @@
+"""Lab 02: the elliptic filter bank."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy import signal
+
+from .. import reference
+from ..checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers, overlay
+from ..checking.exercise import Plot
+from ..reference import midi_to_hz
+from .signals import Array, burst, in_silence, pick, uniform
+
+LAB = "02_elliptic_bank"
+FS = reference.BANK_RATE
+
+
+def _default_q(rng: Generator) -> Iterator[Case]:
+    yield from map(Case, [69, 21, 108, pick(rng, 22, 107)])
+
+
+def _other_q(rng: Generator) -> Iterator[Case]:
+    yield Case(69, 10.0)
+    yield Case(pick(rng, 21, 108), uniform(rng, 30, 60))
+
+
+def _edges(centre: float, half_width: float) -> tuple[float, float]:
+    return centre - half_width, centre + half_width
+
+
+def _geometric_edges(pitch: int, q: float = 25.0) -> Array:
+    return midi_to_hz(pitch) * np.array(_edges(np.hypot(1, 1 / (2 * q)), 1 / (2 * q)))
+
+
+BAND_EDGES = Exercise(
+    reference.band_edges,
+    criteria=[
+        Criterion("the edges at Q = 25", 1, _default_q, close_to()),
+        Criterion("the edges at another Q", 1, _other_q, close_to()),
+    ],
+    mistakes=[
+        Mistake(
+            "twice-as-wide",
+            "Your band is twice too wide. `f / q` is the whole width, and half of it lies on "
+            "each side.",
+            like=[lambda pitch, q=25.0: _edges(midi_to_hz(pitch), midi_to_hz(pitch) / q)],
+        ),
+        Mistake(
+            "brackets",
+            "`f / 2 * q` multiplies by `q`. The whole denominator needs brackets.",
+            like=[lambda pitch, q=25.0: _edges(midi_to_hz(pitch), midi_to_hz(pitch) / 2 * q)],
+        ),
+        Mistake(
+            "pitch-as-frequency",
+            "Your band lies around the MIDI number. Turn the pitch into Hz first.",
+            like=[lambda pitch, q=25.0: _edges(pitch, pitch / (2 * q))],
+        ),
+        Mistake(
+            "fixed-q",
+            "Your result ignores `q`. Is 25 written into the formula?",
+            like=[lambda pitch, q=25.0: reference.band_edges(pitch)],
+        ),
+        Mistake(
+            "not-centred",
+            "Your edges are equally far from the note in cents. Here they are equally far in Hz, "
+            "and `q` alone sets the width.",
+            like=[
+                _geometric_edges,
+                lambda pitch, q=25.0: midi_to_hz(_edges(pitch, 0.5)),
+                lambda pitch, q=25.0: midi_to_hz(_edges(pitch, 0.25)),
+            ],
+        ),
+    ],
+    hints=[
+        "Q is the centre frequency divided by the width. So how wide is the band?",
+        "Get the centre from `midi_to_hz`. Go half of the width down for one edge and half of it "
+        "up for the other, and return both, the lower first.",
+    ],
+)
+
+
+def _inside_groups(rng: Generator) -> Iterator[Case]:
+    yield from (Case(pitch) for pitch in reference.PITCHES if pitch not in (56, 57, 92, 93))
+
+
+def _at_borders(rng: Generator) -> Iterator[Case]:
+    yield from map(Case, [56, 57, 92, 93])
+
+
+def _factor(pitch: int, middle: int = 57, top: int = 93) -> int:
+    return 25 if pitch < middle else 5 if pitch < top else 1
+
+
+BAND_FACTOR = Exercise(
+    reference.band_factor,
+    criteria=[
+        Criterion("the three groups", 1, _inside_groups, close_to()),
+        Criterion("the pitches at their borders", 1, _at_borders, close_to()),
+    ],
+    mistakes=[
+        Mistake(
+            "border",
+            "A border is off by one. Both ends of each range in the table are included; check "
+            "`<` against `<=`, and remember that `range` stops short.",
+            like=[
+                lambda pitch, middle=middle, top=top: _factor(pitch, middle, top)
+                for middle in (56, 57, 58)
+                for top in (92, 93, 94)
+            ],
+        ),
+        Mistake(
+            "reversed",
+            "The groups are the wrong way round. Low notes need few samples, so they get the "
+            "large factor.",
+            like=[lambda pitch: 25 // _factor(pitch)],
+        ),
+        Mistake(
+            "rate-for-factor",
+            "You return the band's sampling rate, not the factor that leads to it.",
+            like=[lambda pitch: FS / _factor(pitch)],
+        ),
+    ],
+    hints=[
+        "Read the table above: it has three rows, so there are two decisions to make.",
+        "If the pitch is at most the top of the lowest group, return that group's factor. Do the "
+        "same for the middle group. Whatever is left is the top group.",
+    ],
+)
+
+
+def _bands(rng: Generator) -> Iterator[Case]:
+    yield from map(Case, [69, 21, 56, 92, 108, pick(rng, 22, 107)])
+    yield Case(pick(rng, 57, 92), 44100)
+
+
+class _Response(NamedTuple):
+    """A filter's gain in dB, and the outermost frequencies within 1 dB of its peak."""
+
+    f: Array
+    db: Array
+    low: float
+    high: float
+
+
+def _sections(trial: Trial) -> Array:
+    value = trial.value
+    if isinstance(value, tuple | list) and len(value) == 2 and np.shape(value[0]) != (6,):
+        raise Miss("You return a pair of arrays, not second-order sections.", mistake="b-and-a")
+    sos = numbers(value)
+    if sos.ndim != 2 or sos.shape[1] != 6 or len(sos) == 0:
+        numbers(sos, (4, 6))
+    if np.any(sos[:, 3] != 1):
+        raise Miss("A section is a row `b0, b1, b2, 1, a1, a2`, but your fourth column is not 1.")
+    return sos
+
+
+def _response(sos: Array, rate: float) -> _Response:
+    """Measure on a grid that is dense around the filter's own poles, wherever they are."""
+    poles = np.concatenate([np.roots(section[3:]) for section in sos])
+    angles = np.abs(np.angle(poles)) * rate / (2 * np.pi)
+    spread = np.ptp(angles) + 1e-6
+    near = np.linspace(angles.min() - 2 * spread, angles.max() + 2 * spread, 4000)
+    f = np.unique(np.clip([*near, *np.linspace(0, rate / 2, 1000)], 0, rate / 2))
+    db = _gain_db(sos, f, rate)
+    passed = f[db >= db.max() - 1.01]
+    return _Response(f, db, passed[0], passed[-1])
+
+
+def _gain_db(sos: Array, f: Array, rate: float) -> Array:
+    return 20 * np.log10(np.maximum(np.abs(signal.sosfreqz(sos, f, fs=rate)[1]), 1e-12))
+
+
+def _rate(trial: Trial) -> float:
+    return trial["fs"] / reference.band_factor(trial["pitch"])
+
+
+def _band_plot(trial: Trial) -> Plot:
+    f = midi_to_hz(trial["pitch"]) * np.linspace(0.88, 1.12, 800)
+    mine, target = (_gain_db(sos, f, _rate(trial)) for sos in (_sections(trial), trial.expected))
+    return overlay(mine.clip(-90), target.clip(-90), "Frequency (Hz)", "Gain (dB)", f)
+
+
+def _judge_order(trial: Trial) -> None:
+    sos = _sections(trial)
+    if len(sos) != 4:
+        raise Miss(
+            f"You return {len(sos)} sections, a filter of order {2 * len(sos)}. Order 8 has 4.",
+            plot=_band_plot(trial),
+            mistake="order-doubled" if len(sos) == 8 else None,
+        )
+    radii = np.abs(np.concatenate([np.roots(section[3:]) for section in sos]))
+    if radii.max() >= 1:
+        raise Miss(f"Your filter is unstable: a pole has the radius {radii.max():.6f}.")
+    if radii.min() == 0:
+        raise Miss("Some of your sections have no feedback, so the filter has fewer than 8 poles.")
+
+
+def _judge_passband(trial: Trial) -> None:
+    rate, (low, high) = _rate(trial), reference.band_edges(trial["pitch"])
+    sos = _sections(trial)
+    mine = _response(sos, rate)
+    # The equal ripples of a passband end at its edges, whatever their depth.
+    inside = _gain_db(sos, np.linspace(low, high, 400), rate)
+    depth = mine.db.max() - inside.min()
+    beyond = _gain_db(sos, np.array([low, high]) + 0.01 * (high - low) * np.array([-1, 1]), rate)
+    if (
+        depth < 6
+        and inside[[0, -1]].max() < inside.min() + 0.02
+        and beyond.max() < inside.min() - 0.01
+    ):
+        return
+    ratio = (mine.low + mine.high) / (low + high)
+    causes = [
+        (rate / trial["fs"], "full-rate"),
+        (0.5, "nyquist-units"),
+        (trial["fs"] / FS, "fixed-rate"),
+    ]
+    known = next((key for r, key in causes if r != 1 and abs(ratio / r - 1) < 0.01), None)
+    raise Miss(
+        f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:,.1f} to "
+        f"{mine.high:,.1f} Hz, but it should pass {low:,.1f} to {high:,.1f} Hz.",
+        plot=_band_plot(trial),
+        mistake="band-stop" if mine.db[0] > -3 and inside.max() < -0.9 else known,
+    )
+
+
+def _judge_ripple_and_stopband(trial: Trial) -> None:
+    _, db, _, _ = _response(_sections(trial), _rate(trial))
+    tops, dips = (db[signal.find_peaks(sign * db, prominence=0.01)[0]] for sign in (1, -1))
+    shallow, lobes = dips[dips > db.max() - 20], tops[tops < db.max() - 20]
+    if db[0] > db.max() - 3:
+        raise Miss("Your filter lets 0 Hz through, so it is no band-pass.", mistake="band-stop")
+    if len(shallow) == 0 or len(lobes) == 0 or lobes.max() < -150:
+        raise Miss(
+            "An elliptic filter ripples in its passband and in its stopband, but yours does not.",
+            plot=_band_plot(trial),
+            mistake="other-family",
+        )
+    if abs(db.max()) > 0.05:
+        raise Miss(f"Your passband peaks at {db.max():+.1f} dB, not 0.", plot=_band_plot(trial))
+    ripple, stopband = -shallow.min(), -lobes.max()
+    if abs(ripple - 1) > 0.05 or abs(stopband - 50) > 0.5:
+        raise Miss(
+            f"Your ripple is {ripple:.2f} dB and your stopband {stopband:.1f} dB down. They should "
+            "be 1 dB and 50 dB.",
+            plot=_band_plot(trial),
+            mistake="other-figures",
+        )
+
+
+DESIGN_BAND = Exercise(
+    reference.design_band,
+    criteria=[
+        Criterion("stable sections of order 8", 1, _bands, _judge_order),
+        Criterion("the passband's edges", 2, _bands, _judge_passband),
+        Criterion("ripple and stopband", 1, _bands, _judge_ripple_and_stopband),
+    ],
+    mistakes=[
+        Mistake(
+            "order-doubled",
+            "`ellip` takes the order of a low-pass prototype, and the band-pass made from it has "
+            "twice that order.",
+        ),
+        Mistake(
+            "b-and-a",
+            "`ellip` returns the two polynomials `(b, a)` unless its `output` argument asks for "
+            "sections.",
+        ),
+        Mistake(
+            "full-rate",
+            "You design for the rate `fs`, but the filter runs after decimation, at a lower rate.",
+        ),
+        Mistake(
+            "nyquist-units",
+            "Your band is an octave too low. Without its `fs` argument, `ellip` counts in units "
+            "of the Nyquist frequency, not of the sampling rate.",
+        ),
+        Mistake("fixed-rate", "Your design ignores `fs`. Is 22050 written into the code?"),
+        Mistake(
+            "edges-in-hz",
+            "`ellip` finds your edges above the Nyquist frequency. It takes them in Hz only if "
+            "its `fs` argument gives the band's rate.",
+            error="critical frequencies must be",
+        ),
+        Mistake(
+            "band-stop",
+            "You have another type of filter. Tell `ellip` that you want a band-pass.",
+            error="single critical frequency",
+        ),
+        Mistake("other-family", "This is another family of filter. Use `signal.ellip`."),
+        Mistake(
+            "other-figures",
+            "Give `ellip` the figures for one pass of the filter, in dB: the ripple, then the "
+            "stopband.",
+            error="given rp and rs|argmin of an empty sequence",
+        ),
+    ],
+    hints=[
+        "You have the edges in Hz from `band_edges`, and the band's rate from `band_factor`. The "
+        "rest is one call: read `signal.ellip?`.",
+        "`signal.ellip(N, rp, rs, Wn, btype=..., output=..., fs=...)`. A band-pass has order "
+        "`2 * N`, and `fs` is the rate at which the filter will run.",
+    ],
+)
+
+
+def _note_among_others(pitch: int, fs: int = FS) -> Case:
+    """A burst long enough for the band to follow, in enough silence for it to ring out."""
+    cycle = 1 / midi_to_hz(pitch)
+    pitches = [pitch, pitch - 2, pitch + 1]
+    where = f"x holds the pitches {pitch - 2}, {pitch} and {pitch + 1} between two silences"
+    if (factor := reference.band_factor(pitch)) > 1:
+        mirrored = fs / factor - midi_to_hz(pitch)
+        pitches.append(reference.hz_to_midi(mirrored))
+        where += f", with a tone at {mirrored:,.0f} Hz"
+    x = in_silence(burst(pitches, 80 * cycle, fs), 300 * cycle, 400 * cycle, fs)
+    return Case(x, pitch, *([] if fs == FS else [fs]), where=where)
+
+
+def _decimated_bands(rng: Generator) -> Iterator[Case]:
+    yield from map(_note_among_others, [69, pick(rng, 50, 56), pick(rng, 70, 92)])
+
+
+def _top_bands(rng: Generator) -> Iterator[Case]:
+    yield from map(_note_among_others, [93, pick(rng, 94, 108)])
+
+
+def _another_rate(rng: Generator) -> Iterator[Case]:
+    yield _note_among_others(pick(rng, 76, 92), 44100)
+
+
+def _subband(
+    x: Array, pitch: int, fs: float = FS, *, run: Any = signal.sosfiltfilt, down: Any = None
+) -> Array:
+    factor = reference.band_factor(pitch)
+    if factor > 1:
+        x = (down or reference.decimate)(x, factor)
+    return run(reference.design_band(pitch, fs), x)
+
+
+def _forwards_twice(sos: Array, x: Array) -> Array:
+    return signal.sosfilt(sos, signal.sosfilt(sos, x))
+
+
+def _filtered_first(x: Array, pitch: int, fs: float = FS) -> Array:
+    y = _subband(x, pitch, fs, down=lambda x, factor: x)
+    return y if pitch > 92 else reference.decimate(y, reference.band_factor(pitch))
+
+
+# Loose enough for forward and backward passes written by hand, which treat the ends differently.
+_CLOSE_BAND = close_to(of_peak=0.005, xlabel="Sample, at the band's rate")
+
+SUBBAND = Exercise(
+    reference.subband,
+    criteria=[
+        Criterion("the decimated bands", 1, _decimated_bands, _CLOSE_BAND),
+        Criterion("the bands at the full rate", 1, _top_bands, _CLOSE_BAND),
+        Criterion("another sampling rate", 1, _another_rate, _CLOSE_BAND),
+    ],
+    mistakes=[
+        Mistake(
+            "forwards-only",
+            "Your note comes out late: the filter runs only forwards. The backward pass of "
+            "`sosfiltfilt` takes the delay out again.",
+            like=[
+                lambda *args, run=run: _subband(*args, run=run)
+                for run in (signal.sosfilt, _forwards_twice)
+            ],
+        ),
+        Mistake(
+            "not-decimated",
+            "The filter was designed for the band's own rate, but you run it on the signal at "
+            "the full rate, where it passes another pitch. Decimate first.",
+            like=[lambda *args: _subband(*args, down=lambda x, factor: x), _filtered_first],
+        ),
+        Mistake(
+            "rate-divided-twice",
+            "`design_band` wants the rate of `x`, and divides by the factor itself. You give it "
+            "a rate that is divided already.",
+            like=[lambda x, pitch, fs=FS: _subband(x, pitch, fs / reference.band_factor(pitch))],
+            error="critical frequencies must be|past its Nyquist",
+        ),
+        Mistake(
+            "fixed-rate",
+            "Your filter is always the one for 22,050 Hz. Pass `fs` on to `design_band`.",
+            like=[lambda x, pitch, fs=FS: _subband(x, pitch)],
+        ),
+        Mistake(
+            "decimated-by-one",
+            "For the top bands the factor is 1, and `firwin` refuses a cutoff at the Nyquist "
+            "frequency. There is nothing to decimate: use `x` as it is.",
+            error="Invalid cutoff frequency",
+        ),
+        Mistake(
+            "no-antialias",
+            "You keep every `factor`-th sample without the anti-alias filter, so a high tone "
+            "lands in the band. Use `decimate`.",
+            like=[lambda *args: _subband(*args, down=lambda x, factor: x[::factor])],
+        ),
+    ],
+    hints=[
+        "You have all the parts: `band_factor`, `decimate` and `design_band`.",
+        "Decimate only if the factor is above 1. Then hand the sections and that signal to "
+        "`signal.sosfiltfilt`. `design_band` gets the original `fs`.",
+    ],
+)
+
+EXERCISES = [BAND_EDGES, BAND_FACTOR, DESIGN_BAND, SUBBAND]

@@ -1,0 +1,88 @@
+import math
+
+import numpy as np
+from scipy import signal
+
+from labsupport import reference
+
+
+def frames_by_loops(x, length, hop):
+    def sample(n):
+        return x[n] if 0 <= n < len(x) else 0
+
+    count = math.ceil(len(x) / hop)
+    return [[sample(k * hop - length // 2 + j) for j in range(length)] for k in range(count)]
+
+
+def power_by_fft_convolution(x, length, hop):
+    running = signal.fftconvolve(x**2, np.ones(length))
+    return running[(length - 1) // 2 :][: len(x) : hop]
+
+
+def power_by_parseval(x, length, hop):
+    return (np.abs(np.fft.fft(reference.frame_signal(x, length, hop))) ** 2).mean(axis=1)
+
+
+def pitch_power_decimating_once(x, fs=22050):
+    power = np.empty((88, math.ceil(len(x) / 250)), np.float32)
+    for factor, low, high in [(1, 93, 108), (5, 57, 92), (25, 21, 56)]:
+        y, hop = x if factor == 1 else reference.decimate(x, factor), 250 // factor
+        for pitch in range(low, high + 1):
+            band = signal.sosfiltfilt(reference.design_band(pitch)[::-1].copy(), y) * factor**0.5
+            power[pitch - 21] = power_by_fft_convolution(band, 2 * hop + 1, hop)
+    return power
+
+
+PAD = "(length // 2, length)"
+FRAMES = "frame_signal(x, length, hop)\n"
+SUM = "np.sum(frames**2, axis=1)"
+
+
+def own_frames(pad=PAD, stop="len(x)"):
+    """Edit `short_time_power` so that it cuts its own frames."""
+    cut = f"np.array([np.pad(x, {pad})[n : n + length] for n in range(0, {stop}, hop)])\n"
+    return FRAMES, cut
+
+
+SLOW = {"pitch_power"}
+RIGHT = {
+    "frame_signal": [frames_by_loops],
+    "short_time_power": [power_by_fft_convolution, power_by_parseval],
+    "pitch_power": [pitch_power_decimating_once],
+}
+WRONG = {
+    "frame_signal": {
+        "starts-on-hop": (PAD, "(0, length)"),
+        "centre-off-by-one": [
+            (PAD, "((length - 1) // 2, length)"),
+            (PAD, "(-(-length // 2), length)"),
+        ],
+        "frame-count": [
+            ("0, len(x), hop", "0, len(x) + 1, hop"),
+            ("len(x), hop", "len(x) - hop + 1, hop"),
+        ],
+        "not-zeros": (PAD, PAD + ', mode="reflect"'),
+        "transposed": ("np.array(", "np.column_stack("),
+        "short-last-frame": (PAD, "(length // 2, 0)"),
+    },
+    "short_time_power": {
+        "not-squared": [("frames**2", "frames"), ("frames**2", "abs(frames)")],
+        "square-of-sum": (SUM, "np.sum(frames, axis=1) ** 2"),
+        "mean": ("np.sum", "np.mean"),
+        "root": (SUM, "np.linalg.norm(frames, axis=1)"),
+        "wrong-axis": [("axis=1", "axis=0"), (", axis=1", "")],
+        "starts-on-hop": own_frames("(0, length)"),
+        "centre-off-by-one": own_frames("((length - 1) // 2, length)"),
+        "frame-count": own_frames(stop="len(x) + 1"),
+        "not-zeros": own_frames(PAD + ', mode="edge"'),
+    },
+    "pitch_power": {
+        "no-factor": ("factor * short", "short"),
+        "factor-squared": ("factor * short_time_power(", "short_time_power(factor * "),
+        "mean": ("factor * short", "factor / length * short"),
+        "other-lengths": ("windows[factor]", "501 // factor, 250 // factor"),
+        "one-hop-for-all": ("windows[factor]", "windows[1]"),
+        "top-pitch-missing": ("21, 109", "21, 108"),
+        "transposed": ("np.array(rows)", "np.stack(rows, axis=1)"),
+    },
+}

@@ -1,0 +1,86 @@
+import numpy as np
+
+from labsupport import reference
+
+
+def fold_by_reshaping(power, lowest_pitch=21):
+    below = lowest_pitch % 12
+    whole = np.pad(power, [(below, -(below + len(power)) % 12), (0, 0)])
+    return whole.reshape(-1, 12, power.shape[1]).sum(axis=0)
+
+
+def normalize_with_a_warning(features):
+    return np.nan_to_num(features / features.max(axis=0))
+
+
+def normalize_with_epsilon(features):
+    return [row / (np.max(features, axis=0) + 1e-12) for row in features]
+
+
+def pcp_in_decibels(x, fs=22050):
+    level = 10 * np.log10(reference.short_time_power(x, 501, 250))
+    chroma = fold_by_reshaping(reference.pitch_power(x))
+    return np.where(level - level.max() > -60, chroma / chroma.max(axis=0), 0)
+
+
+def chords_by_loops(chroma):
+    def score(frame, number):
+        return sum(frame[(number + step) % 12] for step in (0, 4 - number // 12, 7))
+
+    return [max(range(24), key=lambda n: score(f, n)) if f.any() else -1.0 for f in chroma.T]
+
+
+CLASS = "(lowest_pitch + row) % 12"
+GUARD = "largest[largest == 0] = 1"
+
+SLOW = {"pcp"}
+RIGHT = {
+    "fold_pitch_classes": [fold_by_reshaping],
+    "normalize_max": [normalize_with_a_warning, normalize_with_epsilon],
+    "pcp": [pcp_in_decibels],
+    "match_chords": [chords_by_loops],
+}
+WRONG = {
+    "fold_pitch_classes": {
+        "row-zero-as-c": (CLASS, "row % 12"),
+        "rotated-backwards": (CLASS, "(row - lowest_pitch) % 12"),
+        "fixed-lowest": (CLASS, "(row + 9) % 12"),
+        "mean": lambda p, low=21: [p[(c - low) % 12 :: 12].mean(axis=0) for c in range(12)],
+        "overwritten": ("+=", "="),
+        "whole-octaves-only": lambda p, low=21: np.roll(
+            p.reshape(-1, 12, p.shape[1]).sum(0), low, 0
+        ),
+    },
+    "normalize_max": {
+        "along-time": [("axis=0", "axis=1, keepdims=True"), ("axis=0", "axis=1")],
+        "one-maximum": ("axis=0", "keepdims=True"),
+        "other-norm": ("features.max", "features.sum"),
+        "zero-by-zero": (GUARD, ""),
+        "epsilon": [(GUARD, "largest += 1e-6"), ("largest == 0", "largest < 1e-3")],
+    },
+    "pcp": {
+        "no-gate": ("level <= 1e-6 * level.max()", "level < 0"),
+        "gate-on-bank": ("= short_time_power(x, 501, 250)", "= pitch_power(x).sum(axis=0)"),
+        "amplitude-decibels": ("1e-6", "10 ** (-60 / 20)"),
+        "absolute-threshold": ("1e-6 * level.max()", "1e-6"),
+        "not-normalised": ("normalize_max(", "("),
+    },
+    "match_chords": {
+        "silence-as-c": ("chords[chroma.max(axis=0) == 0] = -1", ""),
+        "thirds-swapped": ("templates[root,", "templates[root - 12,", "[12 + root,", "[root,"),
+        "interleaved": ("templates[root,", "templates[2 * root,", "[12 + root,", "[2 * root + 1,"),
+        "rolled-backwards": (
+            "templates[root,",
+            "templates[-root % 12,",
+            "[12 + root,",
+            "[12 + -root % 12,",
+        ),
+        "no-wrap": (") % 12", ")"),
+        "wrong-axis": (
+            "chroma, axis=0)",
+            "chroma, axis=1)",
+            "chords[chroma.max(axis=0) == 0] = -1",
+            "",
+        ),
+    },
+}
