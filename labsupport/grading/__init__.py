@@ -1,0 +1,1 @@
+"""Building the student notebooks and grading submissions, on nbgrader."""

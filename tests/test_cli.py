@@ -1,0 +1,66 @@
+import json
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+
+import pytest
+
+from labsupport import course
+from labsupport.cli import main
+
+
+def test_start_never_overwrites_work(tmp_path):
+    first, second = (course.notebook_path(tmp_path, lab) for lab in course.labs()[:2])
+    assert main(["start", str(tmp_path), "--copy-only"]) == 0
+    first.write_text("my work")
+    second.unlink()
+    assert main(["start", str(tmp_path), "--copy-only"]) == 0
+    assert first.read_text() == "my work"
+    assert course.labs(tmp_path) == course.labs()
+
+
+def test_start_serves_the_labs(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    options = ["--no-browser", f"--port={port}", "--ip=127.0.0.1", "--IdentityProvider.token=t"]
+    server = subprocess.Popen([sys.executable, "-m", "labsupport", "start", tmp_path, *options])
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    listing = {"content": []}
+    try:
+        for _ in range(240):
+            try:
+                listing = json.load(opener.open(f"http://127.0.0.1:{port}/api/contents?token=t"))
+                break
+            except OSError:
+                time.sleep(0.5)
+    finally:
+        server.terminate()
+        server.wait()
+    assert set(course.labs()) <= {entry["name"] for entry in listing["content"]}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["check", "absent.ipynb"], "absent.ipynb"),
+        (["check", "file.txt"], "file.txt"),
+        (["grade", "absent", "--out", "out"], "neither a folder nor a zip"),
+        (["grade", "empty", "--out", "out"], "no notebooks"),
+        (["example-class", "."], "in use"),
+        (["start", str(course.NOTEBOOKS)], "belongs to the course"),
+    ],
+)
+def test_bad_input_gets_a_sentence(tmp_path, monkeypatch, capsys, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "file.txt").write_text("text")
+    assert main(arguments) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_student_does_not_load_nbgrader():
+    code = "import sys, labsupport, labsupport.display; sys.exit('nbgrader' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
