@@ -34,7 +34,8 @@ def open_jupyterlab(folder: Path, first_visit: bool, options: list[str]) -> None
 
     # The kernel must be this environment's, even if the user has another named "python3".
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
-    arguments = [f"--ServerApp.root_dir={folder.resolve()}"]
+    os.chdir(folder)  # nbgrader's extensions take the current folder for the course's
+    arguments = [f"--ServerApp.root_dir={Path.cwd()}"]
     if first_visit:
         first = course.notebook_path(Path(), course.labs()[0]).as_posix()
         arguments.append(f"--LabApp.default_url=/lab/tree/{first}")
