@@ -1,16 +1,16 @@
 """Reading audio files, and the clips that come with the course."""
 
 import csv
+import io
 import os
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 from .course import CLIPS
-from .reference import resample
+from .decoding import read_audio
 
 
 class Note(NamedTuple):
@@ -34,22 +34,16 @@ def load_audio(
 ) -> tuple[NDArray[np.float64], float]:
     """Return `(x, fs)`: a file's samples as mono float64, resampled to `fs` Hz.
 
-    `fs=None` keeps the file's own rate. Channels are averaged.
+    `fs=None` keeps the file's own rate. Channels are averaged. The content decides the format,
+    not the name. A file that is empty, damaged, not audio or over 20 minutes long raises a
+    ValueError that says so.
     """
     path = Path(path).expanduser()
     if not path.is_file():
         raise FileNotFoundError(f"There is no file at {path.absolute()}.")
-    try:
-        with path.open("rb") as file:
-            channels, file_rate = soundfile.read(file, always_2d=True)
-    except (soundfile.SoundFileError, TypeError) as error:
-        raise ValueError(
-            f"{path.name} cannot be read as audio. WAV, FLAC, AIFF, OGG and MP3 files can."
-        ) from error
-    if len(channels) == 0 or not np.isfinite(channels).all():
-        raise ValueError(f"{path.name} is empty or damaged: it holds no usable samples.")
-    x = channels.mean(axis=1)
-    return (x, file_rate) if fs is None else (resample(x, file_rate, fs), fs)
+    with io.FileIO(path) as file:
+        file.name = "audio"  # the decoders would go by the extension
+        return read_audio(file, path.name, fs)
 
 
 def clip_names() -> list[str]:

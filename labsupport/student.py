@@ -69,11 +69,16 @@ def objection(result: CheckResult) -> str:
 
 def choose(name: str, function: Any, objection: str) -> Function:
     """Return `function`, or the reference if there is an objection to it, and say which."""
-    reference = exercises.find(name).reference
     if objection:
         say("Using the reference", f"`{name}`: {objection}.")
-        return reference
+        return exercises.find(name).reference
     say("Using your", f"`{name}`.")
+    return for_demonstration(name, function)
+
+
+def for_demonstration(name: str, function: Any) -> Function:
+    """Wrap a student's function so that it takes and returns what the reference does."""
+    reference = exercises.find(name).reference
 
     def own(*args: Any, **kwargs: Any) -> Any:
         # The grader sees one notebook at a time, so a check never rests on another lab's code.

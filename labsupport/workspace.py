@@ -6,6 +6,8 @@ from pathlib import Path
 
 from . import course
 
+LARGEST_UPLOAD = 500_000_000  # bytes
+
 
 def default_folder() -> Path:
     return (course.ROOT if course.IN_CHECKOUT else Path.cwd()) / "my-labs"
@@ -35,7 +37,11 @@ def open_jupyterlab(folder: Path, first_visit: bool, options: list[str]) -> None
     # The kernel must be this environment's, even if the user has another named "python3".
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.chdir(folder)  # nbgrader's extensions take the current folder for the course's
-    arguments = [f"--ServerApp.root_dir={Path.cwd()}"]
+    arguments = [
+        f"--ServerApp.root_dir={Path.cwd()}",
+        # A widget's upload is one message, and the default of 10 MB is a minute of a WAV file.
+        f"--ServerApp.tornado_settings=websocket_max_message_size={LARGEST_UPLOAD}",
+    ]
     if first_visit:
         first = course.notebook_path(Path(), course.labs()[0]).as_posix()
         arguments.append(f"--LabApp.default_url=/lab/tree/{first}")

@@ -1,4 +1,5 @@
 import base64
+import datetime
 import io
 import re
 
@@ -8,8 +9,8 @@ import pytest
 import soundfile
 from helpers import sine
 
-from labsupport import reference
-from labsupport.display import panels, sonify_chroma
+from labsupport import load_clip, reference
+from labsupport.display import panels, recording, sonify_chroma, yours_or_reference
 from labsupport.display.explorer import Explorer
 from labsupport.display.sound import player
 
@@ -40,3 +41,49 @@ def test_an_explorer_redraws_in_place_and_shows_errors():
     explorer.controls["slope"].value = 0
     assert "ZeroDivisionError" in explorer.below.value
     assert plt.get_fignums() == figures
+
+
+def _upload(control, name, content):
+    details = {"type": "", "size": len(content), "last_modified": datetime.datetime.now()}
+    control.upload.value = [{"name": name, "content": memoryview(content), **details}]
+
+
+def test_a_recording_offers_clips_uploads_and_excerpts():
+    seen = []
+
+    def draw(x):
+        seen.append(x)
+        panels().plot(x)
+
+    control = recording("minuet", fs=8000, seconds=1, start=2)
+    explorer = Explorer(draw, {"x": control})
+    control.value = "scale"
+    control.start.value = 0.5
+    minuet, scale = load_clip("minuet", 8000)[0], load_clip("scale", 8000)[0]
+    np.testing.assert_equal(seen, [minuet[16000:24000], scale[:8000], scale[4000:12000]])
+
+    wav = io.BytesIO()
+    soundfile.write(wav, sine(440, 0.5, 16000, 0.5), 16000, format="WAV")
+    _upload(control, "mine.wav", wav.getvalue())
+    assert len(seen) == 4 and len(seen[-1]) == 4000
+    assert np.abs(np.fft.rfft(seen[-1])).argmax() == 220
+
+    _upload(control, "<i>.wav", b"not audio")
+    assert "&lt;i&gt;.wav cannot be read as audio" in explorer.below.value
+    assert control.menu.value == "yours 1: mine.wav"
+
+
+@pytest.mark.parametrize(
+    ("answer", "labels", "start"),
+    [
+        (lambda f, fs: min(f % fs, -f % fs), ["the reference", "yours"], 1),
+        (lambda f, fs: f % fs, ["the reference", "yours (not right yet)"], 0),
+        (None, ["the reference"], 0),
+    ],
+)
+def test_the_switch_starts_on_the_students_function_once_it_passes(answer, labels, start):
+    switch = yours_or_reference("alias_frequency", answer)
+    (menu,) = switch.parts
+    assert (list(menu.options), menu.index) == (labels, start)
+    menu.index = len(labels) - 1
+    assert switch.value(3000, 4000) == (answer or reference.alias_frequency)(3000, 4000)

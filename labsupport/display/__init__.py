@@ -1,5 +1,6 @@
 """Plots, sound players and widgets for the lessons."""
 
+from .controls import recording, yours_or_reference
 from .explorer import explore
 from .plots import (
     decibels,
@@ -28,6 +29,8 @@ __all__ = [
     "plot_spectrogram",
     "plot_spectrum",
     "plot_waveform",
+    "recording",
     "sonify_chroma",
     "tone",
+    "yours_or_reference",
 ]

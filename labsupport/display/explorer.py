@@ -10,24 +10,28 @@ from typing import Any
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 from IPython.display import Image, display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from .. import mode
+from .controls import Control, among
 from .sound import player
 
 Draw = Callable[..., Any]
+Choice = Control | Iterable[Any]
 
 
-def explore(draw: Draw, **choices: Iterable[Any]) -> None:
+def explore(draw: Draw, **choices: Choice) -> None:
     """Show the figure that `draw` makes, with a control for each of its arguments in `choices`.
 
     Numbers make a slider, `[False, True]` a tick box and names a menu; each starts at the
-    argument's default. If `draw` returns `(x, fs)`, that sound gets a player. Where no widget
-    can run, the first figure stands as a picture.
+    argument's default. `recording` and `yours_or_reference` make controls too. If `draw` returns
+    `(x, fs)`, that sound gets a player. Where no widget can run, the first figure stands as a
+    picture.
     """
-    if mode.under_nbgrader():  # live widgets can stall nbgrader until its timeout
-        display(Image(_render(draw, {})[0]))
-        return
     explorer = Explorer(draw, choices)
+    if mode.under_nbgrader():  # live widgets can stall nbgrader until its timeout
+        display(Image(explorer.image.value))
+        return
     bundle = explorer.box._repr_mimebundle_()
     bundle["text/plain"] = f"<Explorer: {', '.join(choices)}>"
     bundle["image/png"] = base64.b64encode(explorer.image.value).decode()
@@ -37,54 +41,41 @@ def explore(draw: Draw, **choices: Iterable[Any]) -> None:
 class Explorer:
     """The widgets behind `explore`."""
 
-    def __init__(self, draw: Draw, choices: dict[str, Iterable[Any]]) -> None:
+    def __init__(self, draw: Draw, choices: dict[str, Choice]) -> None:
         parameters = inspect.signature(draw).parameters
         self.draw = draw
         self.controls = {
-            name: _control(name, list(values), parameters[name].default)
-            for name, values in choices.items()
+            name: choice
+            if isinstance(choice, Control)
+            else among(name, list(choice), parameters[name].default)
+            for name, choice in choices.items()
         }
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "width": "900px"})
         self.below = widgets.HTML()
-        row = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
+        parts = [part for control in self.controls.values() for part in control.parts]
+        row = widgets.Box(parts, layout={"flex_flow": "row wrap"})
         self.box = widgets.VBox([row, self.image, self.below])
-        self.redraw()
+        self._show()
         for control in self.controls.values():
-            control.observe(self.redraw, "value")
+            control.changed, control.complain = self.redraw, self.complain
 
-    def redraw(self, change: Any = None) -> None:
-        settings = {name: control.value for name, control in self.controls.items()}
+    def redraw(self) -> None:
         try:
-            self.image.value, sound = _render(self.draw, settings)
-            self.below.value = "" if sound is None else player(*sound)
+            self._show()
         except Exception as error:  # Jupyter would hide it in the log
-            self.below.value = f"<b>This setting cannot be drawn:</b> {escape(repr(error))}"
-            if change is None:
-                raise
+            self.complain(f"This setting cannot be drawn. {type(error).__name__}: {error}")
 
+    def complain(self, text: str) -> None:
+        self.below.value = f'<b class="tex2jax_ignore mathjax_ignore">{escape(text)}</b>'
 
-def _control(name: str, values: list[Any], start: Any) -> Any:
-    common = {
-        "value": start,
-        "description": name.replace("_", " "),
-        "style": {"description_width": "initial"},
-        "layout": {"margin": "2px 20px 2px 0"},
-    }
-    if all(isinstance(value, bool) for value in values):
-        return widgets.Checkbox(indent=False, **common)
-    if any(isinstance(value, str) for value in values):
-        return widgets.Dropdown(options=values, **common)
-    options = [(f"{value:g}", value) for value in values]
-    return widgets.SelectionSlider(options=options, continuous_update=False, **common)
-
-
-def _render(draw: Draw, settings: dict[str, Any]) -> tuple[bytes, Any]:
-    """Return the figure as PNG and what `draw` returned, and leave no figure open."""
-    before, png = set(plt.get_fignums()), io.BytesIO()
-    try:
-        sound = draw(**settings)
-        plt.gcf().savefig(png, format="png", dpi=100)
-    finally:
-        for number in set(plt.get_fignums()) - before:
-            plt.close(number)
-    return png.getvalue(), sound
+    def _show(self) -> None:
+        before, png = set(plt.get_fignums()), io.BytesIO()
+        try:
+            sound = self.draw(**{name: control.value for name, control in self.controls.items()})
+            # Unlike savefig, this lays the figure out and draws it in one pass.
+            FigureCanvasAgg(plt.gcf()).print_png(png, pil_kwargs={"compress_level": 1})
+        finally:
+            for number in set(plt.get_fignums()) - before:
+                plt.close(number)
+        self.image.value = png.getvalue()
+        self.below.value = "" if sound is None else player(*sound)

@@ -1,0 +1,136 @@
+"""The controls of a widget. Each one supplies one argument of the function that draws."""
+
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from .. import clip_names, exercises, load_clip, mode
+from ..checking.result import Status
+from ..decoding import read_audio
+from ..reference._arguments import Array, positive
+from ..student import for_demonstration, mark_quietly, objection
+
+_LOOK = {"style": {"description_width": "initial"}, "layout": {"margin": "2px 20px 2px 4px"}}
+
+
+class Control:
+    """Widgets, and the argument that they stand for. `changed` is called when it changes."""
+
+    def __init__(self, *parts: Any) -> None:
+        self.parts = parts
+        self.changed: Callable[[], object] = lambda: None
+        self.complain: Callable[[str], object] = lambda text: None
+        parts[0].observe(lambda change: self.chosen(), "value")
+
+    def chosen(self) -> None:
+        self.changed()
+
+    @property
+    def value(self) -> Any:
+        return self.parts[0].value
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self.parts[0].value = value
+
+
+def among(name: str, values: list[Any], start: Any) -> Control:
+    """Return a slider for numbers, a tick box for `[False, True]` or a menu for names."""
+    common = {"value": start, "description": name.replace("_", " "), **_LOOK}
+    if all(isinstance(value, bool) for value in values):
+        return Control(widgets.Checkbox(indent=False, **common))
+    if any(isinstance(value, str) for value in values):
+        return Control(widgets.Dropdown(options=values, **common))
+    options = [(f"{value:g}", value) for value in values]
+    return Control(widgets.SelectionSlider(options=options, continuous_update=False, **common))
+
+
+def yours_or_reference(name: str, function: Any) -> Control:
+    """Return a switch between your function for the exercise `name` and the reference.
+
+    It starts on yours once that passes. Before then you can switch to see what goes wrong.
+    """
+    options = {"the reference": exercises.find(name).reference}
+    start = "the reference"
+    if not mode.under_nbgrader():
+        result = mark_quietly(name, function)
+        if result.status in (Status.PASSED, Status.FAILED):
+            label = "yours (not right yet)" if objection(result) else "yours"
+            options[label] = for_demonstration(name, function)
+            start = start if objection(result) else label
+    menu = widgets.Dropdown(options=options, value=options[start], description=name, **_LOOK)
+    return Control(menu)
+
+
+def recording(clip: str, fs: float = 22050, seconds: float = 4.0, start: float = 0.0) -> Control:
+    """Return a choice of excerpt: a bundled clip or an upload, and where in it to start.
+
+    The excerpt is at most `seconds` long, at the rate `fs`.
+    """
+    return Recording(clip, fs, positive(seconds, "seconds"), start)
+
+
+class Recording(Control):
+    """The control behind `recording`."""
+
+    STEP = 0.25  # seconds
+
+    def __init__(self, clip: str, fs: float, seconds: float, start: float) -> None:
+        self.fs, self.length = fs, round(seconds * fs)
+        self.uploads: dict[str, Array] = {}
+        self.x = load_clip(clip, fs)[0]
+        self.menu = widgets.Dropdown(options=clip_names(), value=clip, description="clip", **_LOOK)
+        self.upload = widgets.FileUpload(description="Your own", layout=_LOOK["layout"])
+        self.start = widgets.FloatSlider(
+            start,
+            max=self._latest_start(),
+            step=self.STEP,
+            description="from (s)",
+            continuous_update=False,
+            **_LOOK,
+        )
+        super().__init__(self.menu, self.upload, self.start)
+        self.upload.observe(self._uploaded, "value")
+        self.start.observe(self._moved, "value")
+
+    @property
+    def value(self) -> Array:
+        first = round(self.start.value * self.fs)
+        return self.x[first : first + self.length].copy()
+
+    @value.setter
+    def value(self, name: str) -> None:
+        self.menu.value = name
+
+    def chosen(self) -> None:
+        name = self.menu.value
+        self.x = self.uploads[name] if name in self.uploads else load_clip(name, self.fs)[0]
+        self.start.unobserve(self._moved, "value")  # one redraw is enough
+        self.start.value, self.start.max = 0, self._latest_start()
+        self.start.observe(self._moved, "value")
+        self.changed()
+
+    def _latest_start(self) -> float:
+        spare = max(0, len(self.x) - self.length) / self.fs
+        return (
+            min(math.ceil(spare / self.STEP), (len(self.x) - 1) / self.fs // self.STEP) * self.STEP
+        )
+
+    def _moved(self, change: Any) -> None:
+        self.changed()
+
+    def _uploaded(self, change: Any) -> None:
+        for file in change["new"]:
+            try:
+                x, _ = read_audio(io.BytesIO(file["content"]), file["name"], self.fs)
+            except ValueError as error:
+                self.complain(str(error))
+                return
+            name = f"yours {len(self.uploads) + 1}: {file['name']}"
+            self.uploads[name] = x
+            with self.menu.hold_trait_notifications():
+                self.menu.options = [*self.menu.options, name]
+            self.menu.value = name
