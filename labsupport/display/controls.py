@@ -23,9 +23,9 @@ class Control:
         self.parts = parts
         self.changed: Callable[[], object] = lambda: None
         self.complain: Callable[[str], object] = lambda text: None
-        parts[0].observe(lambda change: self.chosen(), "value")
+        parts[0].observe(self.chosen, "value")
 
-    def chosen(self) -> None:
+    def chosen(self, change: Any) -> None:
         self.changed()
 
     @property
@@ -105,7 +105,7 @@ class Recording(Control):
     def value(self, name: str) -> None:
         self.menu.value = name
 
-    def chosen(self) -> None:
+    def chosen(self, change: Any) -> None:
         name = self.menu.value
         self.x = self.uploads[name] if name in self.uploads else load_clip(name, self.fs)[0]
         self.start.unobserve(self._moved, "value")  # one redraw is enough
@@ -131,6 +131,7 @@ class Recording(Control):
                 return
             name = f"yours {len(self.uploads) + 1}: {file['name']}"
             self.uploads[name] = x
-            with self.menu.hold_trait_notifications():
-                self.menu.options = [*self.menu.options, name]
+            self.menu.unobserve(self.chosen, "value")  # new options move the selection
+            self.menu.options = [*self.menu.options, name]
+            self.menu.observe(self.chosen, "value")
             self.menu.value = name
