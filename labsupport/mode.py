@@ -1,5 +1,6 @@
 """Whether a notebook is being graded, and with which seed. Both come from the environment."""
 
+import hashlib
 import os
 
 SEED_VARIABLE = "LABSUPPORT_SEED"
@@ -15,4 +16,9 @@ def grading_seed() -> str | None:
     """Return the seed of the unseen inputs, or None outside grading."""
     if os.environ.get("NBGRADER_EXECUTION") != "autograde":
         return None
-    return os.environ.get(SEED_VARIABLE) or DEFAULT_SEED
+    return scrambled(os.environ.get(SEED_VARIABLE) or DEFAULT_SEED)
+
+
+def scrambled(seed: str) -> str:
+    """Return the form of an instructor's seed that checks use, from which it cannot be read."""
+    return hashlib.sha256(os.fsencode(seed)).hexdigest()

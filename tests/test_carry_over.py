@@ -30,7 +30,9 @@ def test_the_whole_chain_is_the_students_own(save):
     pitch_power, x = from_earlier_lab("pitch_power"), sine(440, 0.2)
     files = {}
     sys.setprofile(
-        lambda f, *_: files.setdefault(f.f_code.co_name, set()).add(f.f_code.co_filename)
+        lambda f, *_: files.setdefault(f.f_code.co_name, set()).add(
+            f.f_code.co_filename.split(",")[0]
+        )
     )
     try:
         power = pitch_power(x)

@@ -33,19 +33,23 @@ def try_case(function: Function, reference: Function, case: Case, unseen: bool) 
     trial = Trial(reference, case, unseen)
     args = copy.deepcopy(case.args)
     try:
-        with _recording(trial), _without_figures(), _watching(trial):
+        with _recording(trial), _watching(trial):
             value = function(*args)
         # An answer may hand out the same buffer on every call.
         trial.value = value.copy() if isinstance(value, np.ndarray | list) else value
     except (Exception, SystemExit) as error:
-        text = " ".join(str(error).split())[:LONGEST_ERROR]
-        trial.error = type(error).__name__ + (f": {text}" if text else "")
-        trial.error_line = _own_line(error)
+        trial.error, trial.error_line = describe_error(error), _own_line(error)
     names = inspect.signature(reference).parameters
     for name, before, after in zip(names, case.args, args, strict=False):
         if isinstance(before, np.ndarray) and not np.array_equal(before, after, equal_nan=True):
             trial.changed = name
     return trial
+
+
+def describe_error(error: BaseException) -> str:
+    """Return an error's kind and the start of its message, on one line."""
+    text = " ".join(str(error).split())[:LONGEST_ERROR]
+    return type(error).__name__ + (f": {text}" if text else "")
 
 
 class _Excerpt(io.StringIO):
@@ -57,16 +61,23 @@ class _Excerpt(io.StringIO):
 
 
 @contextlib.contextmanager
-def _recording(trial: Trial) -> Iterator[None]:
-    """Keep prints and warnings in the trial: nbgrader gives zero for any text on stderr."""
+def silenced() -> Iterator[tuple[io.StringIO, list[warnings.WarningMessage]]]:
+    """Catch prints, warnings and figures: nbgrader gives zero for any text on stderr."""
     stream = _Excerpt()
     with (
         contextlib.redirect_stdout(stream),
         contextlib.redirect_stderr(stream),
         warnings.catch_warnings(record=True) as caught,
         np.errstate(all="warn", under="ignore"),
+        _without_figures(),
     ):
         warnings.simplefilter("default")
+        yield stream, caught
+
+
+@contextlib.contextmanager
+def _recording(trial: Trial) -> Iterator[None]:
+    with silenced() as (stream, caught):
         try:
             yield
         finally:

@@ -4,13 +4,12 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import NamedTuple
 
 import numpy as np
 
-from .exercise import Plot
 from .result import CheckResult, Finding, Status
 
 _UNMARKED = {
@@ -26,10 +25,12 @@ _UNMARKED = {
     ),
 }
 _GREEN, _ORANGE, _GREY = "#2e9e5b", "#e07b00", "#888888"
-_COLOURS = {Status.PASSED: _GREEN, Status.NOT_STARTED: _GREY}
+_COLOURS: dict[str, str] = {Status.PASSED: _GREEN, Status.NOT_STARTED: _GREY}
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
+    """A paragraph of feedback. Text in backticks is code; `verbatim` text is code throughout."""
+
     lead: str
     text: str
     indented: bool = False
@@ -37,64 +38,77 @@ class _Line(NamedTuple):
 
 
 def as_text(result: CheckResult) -> str:
-    lines = ["    " * line.indented + f"{line.lead} {line.text}".strip() for line in _lines(result)]
-    return "\n".join(lines)
+    return plain(lines_of(result))
 
 
 def as_html(result: CheckResult) -> str:
-    body = "".join(map(_paragraph, _lines(result)))
-    plot = next((finding.plot for finding in result.findings if finding.plot), None)
-    return _card(body + (_image(plot) if plot else ""), _COLOURS.get(result.status, _ORANGE))
+    return card(lines_of(result), result.status, picture_of(result))
+
+
+def plain(lines: Iterable[Line]) -> str:
+    return "\n".join("    " * line.indented + f"{line.lead} {line.text}".strip() for line in lines)
+
+
+def card(lines: Iterable[Line], status: str, picture: str = "") -> str:
+    """Return feedback as HTML. `picture` is a PNG file in base 64."""
+    body = "".join(map(_paragraph, lines))
+    if picture:
+        source = f"data:image/png;base64,{escape(picture)}"
+        body += f'<img alt="Your result, drawn over the expected one" src="{source}">'
+    # A translucent tint reads in the light and in the dark theme.
+    colour = _COLOURS.get(status, _ORANGE)
+    style = f"border-left:4px solid {colour};background:{colour}18;padding:0.4em 0.9em"
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
 
 
 def note_as_html(lead: str, text: str) -> str:
     """Return a short remark, such as a hint, in the look of the feedback."""
-    return _card(_paragraph(_Line(lead, text)), _GREY)
+    return card([Line(lead, text)], Status.NOT_STARTED)
 
 
-def _lines(result: CheckResult) -> Iterator[_Line]:
+def lines_of(result: CheckResult) -> Iterator[Line]:
     name = result.exercise
     if result.status in _UNMARKED:
         lead = "not started" if result.status is Status.NOT_STARTED else result.score
-        yield _Line(f"{name}: {lead}.", _UNMARKED[result.status].format(name=name))
+        yield Line(f"{name}: {lead}.", _UNMARKED[result.status].format(name=name))
     elif result.passed:
         labels = "; ".join(finding.label for finding in result.findings)
-        yield _Line(f"{name}: passed, {result.score}.", f"Checked: {labels}.")
+        yield Line(f"{name}: passed, {result.score}.", f"Checked: {labels}.")
     else:
-        yield _Line(f"{name}: {result.score}.", "")
+        yield Line(f"{name}: {result.score}.", "")
         said: set[str] = set()
         for finding in result.findings:
             yield from _finding_lines(finding, said)
     if result.substituted:
         names = " and ".join(f"`{other}`" for other in result.substituted)
         text = f"Marked with the reference in place of your {names}, so that a mistake costs once."
-        yield _Line("Note:", text)
+        yield Line("Note:", text)
     if result.status is Status.FAILED:
-        yield _Line("", f'For a hint, run `hint("{name}")` in a new cell.')
+        yield Line("", f'For a hint, run `hint("{name}")` in a new cell.')
 
 
-def _finding_lines(finding: Finding, said: set[str]) -> Iterator[_Line]:
+def _finding_lines(finding: Finding, said: set[str]) -> Iterator[Line]:
     """Yield the lines for one criterion, without repeating what `said` holds."""
     if not finding.problem:
-        yield _Line(f"Right (+{finding.points}):", f"{finding.label}.")
+        yield Line(f"Right (+{finding.points}):", f"{finding.label}.")
         return
     lost = finding.max_points - finding.points
     lead = f"Not yet ({lost} point{'' if lost == 1 else 's'} lost):"
     advice = finding.mistake.advice if finding.mistake else ""
     if finding.problem in said or advice in said:
-        yield _Line(lead, f"{finding.label}, for the same reason.")
+        yield Line(lead, f"{finding.label}, for the same reason.")
         return
-    yield _Line(lead, f"{finding.label}.")
-    yield _Line("", f"Tried {finding.call}. {finding.problem}", indented=True)
+    yield Line(lead, f"{finding.label}.")
+    yield Line("", f"Tried {finding.call}. {finding.problem}", indented=True)
     said.add(finding.problem)
     if finding.printed:
-        yield _Line("It printed:", finding.printed, indented=True, verbatim=True)
+        yield Line("It printed:", finding.printed, indented=True, verbatim=True)
     if advice:
-        yield _Line("Likely cause:", advice, indented=True)
+        yield Line("Likely cause:", advice, indented=True)
         said.add(advice)
 
 
-def _paragraph(line: _Line) -> str:
+def _paragraph(line: Line) -> str:
     text = escape(line.text)
     text = f"<code>{text}</code>" if line.verbatim else re.sub("`(.+?)`", r"<code>\1</code>", text)
     lead = f"<b>{escape(line.lead)}</b> " if line.lead else ""
@@ -102,13 +116,11 @@ def _paragraph(line: _Line) -> str:
     return f'<p style="margin:{margin};text-align:left">{lead}{text}</p>'
 
 
-def _card(body: str, colour: str) -> str:
-    # A translucent tint reads in the light and in the dark theme.
-    style = f"border-left:4px solid {colour};background:{colour}18;padding:0.4em 0.9em"
-    return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
-
-
-def _image(plot: Plot) -> str:
+def picture_of(result: CheckResult) -> str:
+    """Return the first plot of a result's findings as a PNG file in base 64, or ""."""
+    plot = next((finding.plot for finding in result.findings if finding.plot), None)
+    if plot is None:
+        return ""
     from matplotlib.figure import Figure
 
     figure, png = Figure(figsize=(7, 2.6), layout="constrained"), io.BytesIO()
@@ -119,5 +131,4 @@ def _image(plot: Plot) -> str:
             figure.savefig(png, format="png", dpi=90)
         except (ArithmeticError, ValueError):  # values too wild to draw; the words stand alone
             return ""
-    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return f'<img alt="Your result, drawn over the expected one" src="{source}">'
+    return base64.b64encode(png.getvalue()).decode()
