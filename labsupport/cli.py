@@ -3,18 +3,17 @@
 import argparse
 import os
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import course, mode, workspace
+from . import course, exercises, mode, workspace
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 1 for a result short of it and 2 for an error."""
     parser = _parser()
     args, args_for_jupyter = parser.parse_known_args(arguments)
-    if args_for_jupyter and args.run is not _start:
+    if args_for_jupyter and args.run not in (_start, _formgrader):
         parser.error(f"unrecognized arguments: {' '.join(args_for_jupyter)}")
     args.for_jupyter = args_for_jupyter
     try:
@@ -37,9 +36,10 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     start = command("start", _start, "Copy missing labs to a work folder and open JupyterLab.")
-    start.add_argument("folder", nargs="?", type=Path, metavar="DIR", help="default: my-labs")
     start.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
-    start.epilog = "Other options, such as --no-browser or --port=9000, go to JupyterLab."
+    progress = command("progress", _progress, "Show what is solved and what comes next.")
+    for own in (start, progress):
+        own.add_argument("folder", nargs="?", type=Path, metavar="DIR", help="default: my-labs")
 
     check = command("check", _check, "Mark one notebook as the grader would.")
     check.add_argument("notebook", type=Path, metavar="NOTEBOOK")
@@ -47,10 +47,23 @@ def _parser() -> argparse.ArgumentParser:
     build = command("build", _build, "Generate notebooks/ from solutions/.")
     build.add_argument("--check", action="store_true", help="only report labs that are out of step")
 
-    grade = command("grade", _grade, "Grade a folder or zip with a folder for each student.")
+    grade = command("grade", _grade, "Grade a folder or zip, from an LMS or by student.")
     grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS")
     grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
     grade.add_argument("--jobs", type=_count, metavar="N", help="notebooks at once; default: cores")
+    grade.add_argument("--roster", type=Path, metavar="CSV", help="shows who handed in nothing")
+    grade.add_argument(
+        "--lab",
+        action="append",
+        default=[],
+        choices=course.labs(),
+        metavar="LAB",
+        help="take only this lab; may be repeated",
+    )
+    grade.add_argument("--timeout", type=_count, metavar="SECONDS", help="for one exercise")
+    grade.add_argument("--memory", type=_count, metavar="MB", help="for one notebook")
+    grade.add_argument("--unconfined", action="store_true", help="do not use bubblewrap")
+    grade.epilog = "The results folder remembers the seed, the roster and the limits."
 
     for marking in (check, grade):
         marking.add_argument(
@@ -59,8 +72,14 @@ def _parser() -> argparse.ArgumentParser:
             help=f"any text; it decides the unseen inputs; default: ${mode.SEED_VARIABLE}",
         )
 
+    formgrader = command("formgrader", _formgrader, "Mark the written answers in a results folder.")
+    export = command("export", _export, "Write the totals and feedback anew, with manual marks.")
+    handout = command("handout", _handout, "Write a student kit, without the solutions.")
     example = command("example-class", _example_class, "Write a made-up class to try grading on.")
-    example.add_argument("folder", type=Path, metavar="DIR")
+    for added in (formgrader, export, handout, example):
+        added.add_argument("folder", type=Path, metavar="DIR")
+    for added in (start, formgrader):
+        added.epilog = "Other options, such as --no-browser or --port=9000, go to JupyterLab."
     return parser
 
 
@@ -72,16 +91,21 @@ def _count(text: str) -> int:
 
 def _start(args: argparse.Namespace) -> int:
     folder = args.folder or workspace.default_folder()
-    copied = workspace.copy_missing_labs(folder)
+    copied, outdated = workspace.update(folder)
     print(f"Your labs are in {folder.resolve()} ({len(copied)} newly copied).", flush=True)
+    for lab in outdated:
+        print(f"{lab} has a newer text. To get it, rename your notebook and start again.")
     if not args.copy_only:
-        workspace.open_jupyterlab(folder, copied == course.labs(), args.for_jupyter)
+        # On later visits JupyterLab brings back the tabs that were open.
+        first = f"/lab/tree/{workspace.START_PAGE}" if copied == course.labs() else None
+        workspace.open_jupyterlab(folder, first, args.for_jupyter)
     return 0
 
 
 def _build(args: argparse.Namespace) -> int:
     from .grading.build import build
 
+    course.require_full_course("Building the labs")
     stale = build(course.SOLUTIONS, course.NOTEBOOKS, write=not args.check)
     if not stale:
         print("notebooks/ is in step with solutions/.")
@@ -94,38 +118,73 @@ def _build(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> int:
-    import nbformat
+    from .checking.views import plain
+    from .grading.own_work import mark_own
 
-    from .grading import grade, intake
+    (submission,) = mark_own([args.notebook], args.seed)
+    if submission.status != "graded":
+        raise course.CourseError(" ".join(submission.notes + submission.repairs))
+    for mark in submission.marks:
+        print(plain(mark.lines), end="\n\n")
+    for note in submission.notes + submission.repairs:
+        print(note)
+    points, most = sum(mark.points for mark in submission.marks), exercises.points(submission.lab)
+    print(f"{submission.lab}: {points:g} of {most} automatic points.")
+    return int(points != most)
 
-    submission = intake.read("student", args.notebook.name, args.notebook.read_bytes())
-    with tempfile.TemporaryDirectory() as out:
-        (row,) = grade.grade([submission], Path(out), seed=args.seed or mode.DEFAULT_SEED)
-        if row.status != "graded":
-            raise course.CourseError(row.notes)
-        graded = nbformat.read(course.notebook_path(Path(out, "autograded/student"), row.lab), 4)
-    for output in (output for cell in graded.cells for output in cell.get("outputs", [])):
-        if "labsupport" in output.get("metadata", {}):
-            print(output.data["text/plain"], end="\n\n")
-    print(f"{row.lab}: {row.auto_score} of {row.auto_max} automatic points.")
-    return int(row.auto_score != row.auto_max)
+
+def _progress(args: argparse.Namespace) -> int:
+    from .grading.own_work import progress
+
+    print("\n".join(progress(args.folder or workspace.default_folder())))
+    return 0
 
 
 def _grade(args: argparse.Namespace) -> int:
-    from .grading import grade, intake
+    from .grading.grade import grade
+    from .grading.reports import summary
 
-    rows = grade.grade(
-        intake.collect(args.submissions),
+    rows = grade(
+        args.submissions,
         args.out,
-        seed=args.seed or mode.DEFAULT_SEED,
+        seed=args.seed,
+        timeout=args.timeout,
+        memory=args.memory,
+        roster=args.roster,
+        labs=args.lab,
         jobs=args.jobs,
-        report=lambda row: print(*row),
+        confine=not args.unconfined,
     )
-    print(f"Wrote {len(rows)} rows to {args.out / 'grades.csv'}.")
+    print(summary(rows, args.out))
+    return 0
+
+
+def _formgrader(args: argparse.Namespace) -> int:
+    from .grading.results import Results
+
+    results = Results.existing(args.folder)
+    workspace.open_jupyterlab(results.root, "/formgrader/gradebook", args.for_jupyter)
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    from .grading.reports import publish, summary
+    from .grading.results import Results
+
+    print(summary(publish(Results.existing(args.folder)), args.folder))
+    return 0
+
+
+def _handout(args: argparse.Namespace) -> int:
+    from .grading.handout import write_handout
+
+    write_handout(args.folder)
+    print(f"Wrote the student kit to {args.folder}. Students run `python run.py` in it.")
     return 0
 
 
 def _example_class(args: argparse.Namespace) -> int:
+    course.require_full_course("The example class")
     from .grading.example_class import write_example_class
 
     count = write_example_class(args.folder)

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-IN_CHECKOUT = not (_PACKAGE / "_course").is_dir()
-ROOT = _PACKAGE.parent if IN_CHECKOUT else _PACKAGE / "_course"
+PACKAGE = Path(__file__).resolve().parent
+IN_CHECKOUT = not (PACKAGE / "_course").is_dir()
+ROOT = PACKAGE.parent if IN_CHECKOUT else PACKAGE / "_course"
 
 CLIPS = ROOT / "data" / "clips"
 NOTEBOOKS = ROOT / "notebooks"
 SOLUTIONS = ROOT / "solutions"
+START_PAGE = ROOT / "docs" / "start.ipynb"
 
 
 class CourseError(Exception):
@@ -25,3 +26,25 @@ def labs(folder: Path = NOTEBOOKS) -> list[str]:
     return sorted(
         path.stem for path in folder.glob("*/*.ipynb") if path == notebook_path(folder, path.stem)
     )
+
+
+def require_full_course(job: str) -> None:
+    if not labs(SOLUTIONS):
+        raise CourseError(f"{job} needs the solutions, and this is the student kit.")
+
+
+def require_unused(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise CourseError(f"{folder} is in use. Name a new or empty folder.")
+
+
+def write_whole(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Write a file so that an interruption leaves either the old one or the new one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.part")
+    partial.write_text(text, encoding=encoding, newline="")
+    try:
+        partial.replace(path)
+    except PermissionError:
+        partial.unlink()
+        raise CourseError(f"Close {path} in other programs, then run this again.") from None

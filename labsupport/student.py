@@ -1,4 +1,4 @@
-"""What a student calls in a notebook: `check`, `hint` and `use`."""
+"""What a student calls in a notebook: `check`, `hint`, `solution` and `use`."""
 
 import inspect
 import sys
@@ -12,6 +12,7 @@ from .checking import CheckResult, mark, views
 from .checking.calling import answer_is_running
 from .checking.exercise import Function
 from .checking.result import Status
+from .worked.cells import model_answer
 
 _hints_given: Counter[str] = Counter()
 
@@ -42,6 +43,24 @@ def hint(name: str) -> None:
     _hints_given[name] += 1
     for number, text in enumerate(hints[: _hints_given[name]], start=1):
         say(f"Hint {number} of {len(hints)}:", text)
+    if _hints_given[name] >= len(hints) and model_answer(name):
+        say("Still stuck?", f'`solution("{name}")` shows a worked answer.')
+
+
+def solution(name: str) -> None:
+    """Show the worked answer to the exercise `name`, once you have seen all of its hints."""
+    left = len(exercises.find(name).hints) - _hints_given[name]
+    if not (answer := model_answer(name)):
+        say("No worked answers:", "this is the kit for a graded class. Ask your instructor.")
+    elif left > 0:
+        say("Try the hints first:", f'`hint("{name}")` has {left} more for you.')
+    elif _in_notebook():
+        from IPython.display import Code, display
+
+        say("One way to do it.", "Read it, put it aside, and write it again from memory.")
+        display(Code(answer, language="python"))
+    else:
+        print(answer)
 
 
 def use(name: str, function: Any) -> Function:

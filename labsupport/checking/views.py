@@ -108,9 +108,13 @@ def _finding_lines(finding: Finding, said: set[str]) -> Iterator[Line]:
         said.add(advice)
 
 
+def inline(text: str) -> str:
+    """Return text as HTML, with what stands in backticks as code."""
+    return re.sub("`(.+?)`", r"<code>\1</code>", escape(text))
+
+
 def _paragraph(line: Line) -> str:
-    text = escape(line.text)
-    text = f"<code>{text}</code>" if line.verbatim else re.sub("`(.+?)`", r"<code>\1</code>", text)
+    text = f"<code>{escape(line.text)}</code>" if line.verbatim else inline(line.text)
     lead = f"<b>{escape(line.lead)}</b> " if line.lead else ""
     margin = f"0.25em 0 0.25em {1.5 * line.indented}em"
     return f'<p style="margin:{margin};text-align:left">{lead}{text}</p>'

@@ -35,3 +35,8 @@ def lab_of(name: str) -> str:
 def before(name: str) -> dict[str, Exercise]:
     """Return the exercises that come earlier in the course, by name."""
     return dict(itertools.takewhile(lambda item: item[0] != name, BY_NAME.items()))
+
+
+def points(lab: str) -> int:
+    """Return the automatic points of a lab."""
+    return sum(exercise.max_points for exercise in BY_LAB[lab])

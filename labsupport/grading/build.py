@@ -1,5 +1,6 @@
 """Generates the student notebooks from the solutions."""
 
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -8,11 +9,25 @@ from nbgrader.converters import GenerateAssignment, NbGraderException
 
 from ..course import CourseError, labs, notebook_path
 from .config import QUIET, course_at
-from .converters import OneFolder
 
 
-class _Generate(OneFolder, GenerateAssignment):
-    pass
+class _Generate(GenerateAssignment):
+    """Releases one lab, and keeps the reason if that fails."""
+
+    failure = ""
+
+    def init_notebooks(self) -> None:
+        # nbgrader finds its input by a glob pattern, so it skips any path with brackets in it.
+        lab = self.coursedir.assignment_id
+        folder = self._format_source(lab, self.coursedir.student_id)
+        self.assignments = {folder: [f"{folder}{os.sep}{lab}.ipynb"]}
+
+    def convert_single_notebook(self, notebook_filename: str) -> None:
+        try:
+            super().convert_single_notebook(notebook_filename)
+        except Exception as error:
+            self.failure = f"{type(error).__name__}: {error}"
+            raise
 
 
 def release(solutions: Path, root: Path, lab: str) -> Path:

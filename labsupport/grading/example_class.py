@@ -6,6 +6,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from .. import course
+from ..worked.cells import model_answer
 
 LABS = ("01_decimation", "04_pcp")
 NOT_STARTED = None
@@ -40,24 +41,20 @@ EXAMPLES: dict[str, dict[str, tuple[str, str] | None]] = {
 def worked_notebook(lab: str, edits: dict[str, tuple[str, str] | None]) -> NotebookNode:
     """Return a released lab filled in with the model solutions, changed by `edits`."""
     notebook = nbformat.read(course.notebook_path(course.NOTEBOOKS, lab), 4)
-    solution = nbformat.read(course.notebook_path(course.SOLUTIONS, lab), 4)
-    for cell, model in zip(notebook.cells, solution.cells, strict=True):
+    for cell in notebook.cells:
         if not cell.metadata.get("nbgrader", {}).get("solution"):
             continue
+        name = cell.id.removesuffix("-answer")
         if cell.cell_type == "markdown":
             cell.source = "An example answer, to be marked in the formgrader."
-            continue
-        edit = edits.get(cell.id.removesuffix("-answer"), ("", ""))
-        if edit is not NOT_STARTED:
-            lines = [line for line in model.source.splitlines() if "###" not in line]
-            cell.source = "\n".join(lines).replace(*edit)
+        elif (edit := edits.get(name, ("", ""))) is not NOT_STARTED:
+            cell.source = model_answer(name).replace(*edit)
     return notebook
 
 
 def write_example_class(folder: Path) -> int:
     """Write a folder for each example student, and return the number of notebooks."""
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise course.CourseError(f"{folder} is in use. Name a new or empty folder.")
+    course.require_unused(folder)
     for student, edits in EXAMPLES.items():
         for lab in LABS:
             path = course.notebook_path(folder / student, lab)

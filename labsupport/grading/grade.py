@@ -1,148 +1,137 @@
-"""Grades a class: nbgrader's autograde steps, with the notebooks run side by side."""
+"""Grades a class: decides what needs marking, marks it on all cores and publishes the results."""
 
-import csv
-import os
-import tempfile
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import dataclasses
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import as_completed
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import nbformat
-from nbformat import NotebookNode
-from nbgrader.api import Gradebook
-from nbgrader.converters import Autograde, GenerateFeedback
-from nbgrader.coursedir import CourseDirectory
-from nbgrader.preprocessors import Execute
-from nbgrader.utils import setenv
+from tqdm import tqdm
 
 from .. import course, mode
-from .build import release
-from .config import QUIET, course_at
-from .converters import OneFolder
-from .intake import Submission
+from . import intake, marking, reports
+from .kernel import MEGABYTES, SECONDS, Conditions
+from .results import Results
+from .roster import read_roster
+from .sandbox import Sandbox
+from .submission import Submission
 
-CONFIG_FILE = """\
-from pathlib import Path
+DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memory": MEGABYTES}
 
-from labsupport.grading.config import configure
-
-configure(get_config(), Path(__file__).parent)
-"""
-
-
-class Row(NamedTuple):
-    """A line of grades.csv."""
-
-    student: str
-    lab: str
-    status: str
-    auto_score: str
-    auto_max: str
-    notes: str
-
-
-class _Feedback(OneFolder, GenerateFeedback):
-    pass
+Say = Callable[[str], object]
 
 
 def grade(
-    submissions: Sequence[Submission],
+    source: Path,
     out: Path,
     *,
-    seed: str,
+    seed: str | None = None,
+    timeout: int | None = None,
+    memory: int | None = None,
+    roster: Path | None = None,
+    labs: Collection[str] = (),
     jobs: int | None = None,
-    report: Callable[[Row], object] = lambda row: None,
-) -> list[Row]:
-    """Grade into the nbgrader course folder `out`, write its grades.csv and return the rows."""
-    out = out.resolve()
-    out.mkdir(parents=True, exist_ok=True)
-    if not (out / "nbgrader_config.py").exists():
-        (out / "nbgrader_config.py").write_text(CONFIG_FILE, encoding="utf-8")
-    for lab in sorted({submission.lab for submission in submissions if submission.lab}):
-        release(course.SOLUTIONS, out, lab)
-    folder = course_at(out)
+    confine: bool = True,
+    say: Say = print,
+) -> list[reports.Row]:
+    """Grade a folder or zip into the results folder `out`, and return the rows of grades.csv.
 
-    rows = []
-    environment = setenv(NBGRADER_EXECUTION="autograde", **{mode.SEED_VARIABLE: seed})
-    # Each notebook runs in a kernel of its own. Only this thread opens the gradebook.
-    with environment, ThreadPoolExecutor(jobs or os.cpu_count()) as pool:
-        runs = [
-            pool.submit(_execute, folder, _sanitized(folder, s)) if s.notebook else None
-            for s in submissions
-        ]
-        for submission, run in zip(submissions, runs, strict=True):
-            if run and run.exception():
-                submission.status, submission.notes = "failed", repr(run.exception())
-            elif run:
-                _record(folder, submission, run.result())
-            rows.append(_row(folder, submission))
-            report(rows[-1])
+    `seed`, `timeout` (seconds), `memory` (MB) and `roster` hold until they are given anew.
+    """
+    course.require_full_course("Grading a class")
+    results = Results(out)
+    if results.root == source.resolve():
+        raise course.CourseError("The results need a folder other than that of the submissions.")
+    earlier = results.submissions()
+    arrived = intake.collect(source, earlier, skip=results.root)
+    arrived = [s for s in arrived if not labs or s.lab in (*labs, "")]
 
-    with (out / "grades.csv").open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(Row._fields)
-        writer.writerows([_as_text(value) for value in row] for row in rows)
+    given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
+    settings = results.settings = (
+        DEFAULTS | results.settings | {k: v for k, v in given.items() if v}
+    )
+    if roster:
+        settings["roster"], remark = read_roster(roster)
+        if remark:
+            say(remark)
+    if settings["seed"] == mode.DEFAULT_SEED:
+        say("The seed is the public default. For a real class, give your own with --seed.")
+    sandbox = Sandbox([source, results.root], wanted=confine)
+    if not sandbox.confined:
+        say(f"Students' code runs UNCONFINED, with all your rights: {sandbox.why_not}.")
+    conditions = Conditions(
+        mode.scrambled(settings["seed"]), sandbox, settings["timeout"], settings["memory"]
+    )
+
+    results.save_settings()
+    for lab in sorted({s.lab for s in (*earlier, *arrived)} - {""}):
+        results.enter_lab(lab)
+    try:
+        pending, kept = _update(results, earlier, arrived, str(source.resolve()), conditions)
+        say(f"Notebooks to mark: {len(pending)}. Unchanged since the last run: {kept}.")
+        _mark(results, pending, conditions, jobs)
+    finally:  # after an interruption too, or the old scores would stand in grades.csv
+        rows = reports.publish(results)
     return rows
 
 
-def _path(folder: CourseDirectory, step: str, submission: Submission) -> Path:
-    return course.notebook_path(Path(folder.root, step, submission.student), submission.lab)
+def _update(
+    results: Results,
+    earlier: Sequence[Submission],
+    arrived: Sequence[Submission],
+    source: str,
+    conditions: Conditions,
+) -> tuple[list[Submission], int]:
+    """Bring the records up to date. Return those that need marking, and how many do not."""
+    old = {submission.key: submission for submission in earlier}
+    new = {submission.key: submission for submission in arrived}
+    for key, submission in old.items():
+        # What came from another folder or zip, or belongs to another lab, is still handed in.
+        if key not in new and submission.source == source and not submission.lab:
+            results.forget(submission)
+        elif key not in new and submission.source == source and _covers(arrived, submission):
+            note = f"{submission.file or 'It'} is no longer among the submissions."
+            new[key] = Submission(*key, "missing", "", source, submission.lms_id, [note])
+        elif key not in new or _lacks_work(new[key], submission, source):
+            new[key] = submission
+
+    pending, kept = [], 0
+    for key, submission in new.items():
+        before = old.get(key)
+        current = submission.cells and marking.fingerprint(submission, conditions)
+        if before and before.status == "graded" and before.fingerprint == current:
+            kept += 1
+            details = {name: getattr(submission, name) for name in ("file", "source", "notes")}
+            results.write_record(dataclasses.replace(before, **details))
+            continue
+        if submission.cells:
+            submission = dataclasses.replace(
+                submission, status="pending", marks=[], repairs=[], flags=[]
+            )
+            pending.append(submission)
+        results.store(submission)
+    return pending, kept
 
 
-def _apply(
-    steps: Sequence[Any], folder: CourseDirectory, submission: Submission, notebook: Any
-) -> NotebookNode:
-    names = {
-        "student": submission.student,
-        "assignment": submission.lab,
-        "notebook": submission.lab,
-    }
-    resources = {"nbgrader": {**names, "db_url": folder.db_url}}
-    for step in steps:
-        notebook, resources = step(config=folder.config, log=QUIET)(notebook, resources)
-    return notebook
+def _covers(arrived: Sequence[Submission], submission: Submission) -> bool:
+    return any(other.lab == submission.lab for other in arrived)
 
 
-def _write(notebook: Any, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, path)
+def _lacks_work(new: Submission, old: Submission, source: str) -> bool:
+    """Tell whether a student merely has nothing in this batch, having been in another."""
+    return new.status == "missing" and old.source != source
 
 
-def _sanitized(folder: CourseDirectory, submission: Submission) -> NotebookNode:
-    _write(submission.notebook, _path(folder, "submitted", submission))
-    steps = Autograde.sanitize_preprocessors.default()
-    return _apply(steps, folder, submission, submission.notebook)
-
-
-def _execute(folder: CourseDirectory, notebook: NotebookNode) -> NotebookNode:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        execute = Execute(config=folder.config, log=QUIET)
-        return execute.preprocess(notebook, {"metadata": {"path": scratch}})[0]
-
-
-def _record(folder: CourseDirectory, submission: Submission, notebook: NotebookNode) -> None:
-    with Gradebook(folder.db_url, folder.course_id) as gradebook:
-        gradebook.update_or_create_student(submission.student)
-        gradebook.update_or_create_submission(submission.lab, submission.student)
-    steps = [step for step in Autograde.autograde_preprocessors.default() if step is not Execute]
-    _write(_apply(steps, folder, submission, notebook), _path(folder, "autograded", submission))
-    one = course_at(Path(folder.root))
-    one.student_id, one.assignment_id = submission.student, submission.lab
-    _Feedback(coursedir=one, config=one.config, log=QUIET, force=True).start()
-
-
-def _row(folder: CourseDirectory, submission: Submission) -> Row:
-    student, lab, score, most = submission.student, submission.lab, "", ""
-    with Gradebook(folder.db_url, folder.course_id) as gradebook:
-        if lab:
-            most = f"{gradebook.find_assignment(lab).max_code_score:g}"
-        if submission.status == "graded":
-            grades = gradebook.find_submission_notebook(lab, lab, student).grades
-            score = f"{sum(grade.auto_score or 0 for grade in grades):g}"
-    return Row(student, lab, submission.status, score, most, submission.notes)
-
-
-def _as_text(value: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+def _mark(
+    results: Results, pending: Sequence[Submission], conditions: Conditions, jobs: int | None
+) -> None:
+    # The gradebook has one writer: this thread.
+    with marking.workers(conditions, jobs) as pool:
+        runs = as_completed([pool.submit(marking.marked, s, conditions) for s in pending])
+        for run in tqdm(runs, "Marking", len(pending), unit="notebook", disable=not pending):
+            try:
+                results.store(run.result())
+            except (OSError, course.CourseError):
+                raise
+            except Exception as error:
+                results.store(marking.failed(run.result(), error))

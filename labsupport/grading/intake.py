@@ -1,100 +1,160 @@
-"""Finds the notebooks in a folder or zip of submissions, and tells which lab each one is."""
+"""Turns the files that were handed in into one submission for each student and lab."""
 
-import zipfile
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
-from pathlib import Path, PurePosixPath
+import dataclasses
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from pathlib import Path
 
-import nbformat
-from nbformat import NotebookNode
+from .. import course, exercises
+from ..worked.cells import Cell, lab_of, read_cells, released
+from ..worked.programs import WorkedLab
+from .files import File, list_files
+from .owners import Owner, owner_of, wrappers
+from .submission import Submission
 
-from .. import course
+MOST_TEXT = 1_000_000  # characters in all cells, without outputs
+MOST_PICTURES = 3_000_000  # characters of base 64
 
-
-@dataclass
-class Submission:
-    """One student's notebook for one lab, or the reason why it cannot be graded."""
-
-    student: str
-    lab: str
-    notebook: NotebookNode | None = None
-    status: str = "graded"
-    notes: str = ""
+Candidate = tuple[File, Submission]
 
 
-def collect(source: Path) -> list[Submission]:
-    """Return a submission for each student and lab in `source`, sorted by both."""
-    found = defaultdict(list)
-    for path, data in _notebook_files(source):
-        if len(path.parts) == 1:
-            raise course.CourseError(
-                f"{path} belongs to no student. Put each student's notebooks in a folder of "
-                f"their own inside {source}."
-            )
-        submission = read(path.parts[0], path.name, data)
-        found[submission.student, submission.lab].append((path, submission))
-    if not found:
+def collect(
+    source: Path, earlier: Collection[Submission] = (), skip: Path | None = None
+) -> list[Submission]:
+    """Return the submissions in a folder or zip. Students keep their names from `earlier` ones."""
+    labs_of_files = {s.file: s.lab for s in earlier if s.source == str(source.resolve())}
+    found: list[tuple[File, Submission | None]] = []
+    for file in list_files(source, skip):
+        submission = read(file, labs_of_files.get("/".join(file.parts), ""))
+        found.append((file._replace(data=b"" if submission else None), submission))
+    if not any(submission for _, submission in found):
         raise course.CourseError(f"There are no notebooks in {source}.")
 
-    submissions = []
-    for (student, lab), candidates in sorted(found.items()):
-        if len(candidates) == 1:
-            submissions.append(candidates[0][1])
-        else:
-            names = ", ".join(str(path) for path, _ in candidates)
-            submissions.append(Submission(student, lab, None, "ambiguous", f"Keep one of {names}."))
-    return submissions
+    depth = wrappers([file for file, _ in found], source.stem)
+    by_owner = defaultdict(list)
+    for file, submission in found:
+        if owner := owner_of(file, depth):
+            if submission and owner.note:
+                submission.notes.append(owner.note)
+            by_owner[Owner(owner.name, owner.lms_id)].append((file, submission))
+    submissions = [
+        dataclasses.replace(
+            s, student=owner.name, lms_id=owner.lms_id, source=str(source.resolve())
+        )
+        for owner, files in by_owner.items()
+        for s in _one_for_each_lab(files)
+    ]
+    labs = {s.lab for s in submissions} - {""}
+    if len(labs) == 1:
+        (only,) = labs
+        have = {(s.student, s.lms_id) for s in submissions if s.lab}
+        for submission in submissions:
+            if (submission.student, submission.lms_id) not in have:
+                submission.lab = only
+    _tell_namesakes_apart(submissions, earlier)
+    return sorted(submissions, key=lambda submission: submission.key)
 
 
-def read(student: str, name: str, data: bytes) -> Submission:
-    """Make a submission of one file's content."""
-    lab = next((lab for lab in course.labs() if lab in name), "")
+def read(file: File, likely_lab: str = "") -> Submission | None:
+    """Make a submission, without its student, of one file. Return None for other kinds of file."""
+    path, name = "/".join(file.parts), file.parts[-1]
+
+    def refused(status: str, why: str, lab: str = "") -> Submission:
+        named = next((lab for lab in course.labs() if lab in path), "")
+        return Submission("", lab or named or likely_lab, status, path, notes=[f"{name} {why}."])
+
+    if file.problem:
+        return refused(*file.problem)
+    if file.data is None:
+        return None
     try:
-        notebook = nbformat.reads(data.decode("utf-8-sig"), as_version=4)
-        ids = Counter(_grade_ids(notebook))
-    except (ValueError, AttributeError, TypeError, KeyError, nbformat.ValidationError):
-        return Submission(student, lab, None, "unreadable", f"{name} is not a whole notebook.")
-    lab = next((lab for lab in course.labs() if ids.keys() & _released_ids(lab)), lab)
-    if not lab:
-        return Submission(student, lab, None, "unknown", f"{name} is no lab of this course.")
-    # nbgrader would silently give no points for a missing cell.
-    if wrong := sorted(
-        i for i in {*ids, *_released_ids(lab)} if ids[i] != (i in _released_ids(lab))
-    ):
-        notes = f"Cells are missing, doubled or foreign in {name}: {', '.join(wrong)}."
-        return Submission(student, lab, None, "damaged", notes)
-    return Submission(student, lab, notebook)
+        cells, notes = read_cells(file.data)
+    except ValueError:
+        lab = _lab_in_fragment(file.data)
+        if not (lab or ".ipynb" in name.lower()):
+            return None
+        why = "is cut short, damaged or not a notebook" if file.data.strip() else "is empty"
+        return refused("unreadable", why, lab)
+    if sum(len(cell.source) for cell in cells) > MOST_TEXT:
+        return refused("too-large", f"has more than {MOST_TEXT:,} characters in its cells")
+    if not (lab := lab_of(cells)):
+        return Submission("", "", "unknown", path, notes=[f"{name} is no lab of this course."])
+    if _picture_size(cells) > MOST_PICTURES:
+        cells = [dataclasses.replace(cell, pictures={}) for cell in cells]
+        notes.append("Its pasted pictures are too large to show; see the file itself.")
+    return Submission("", lab, "pending", path, notes=notes, cells=cells)
 
 
-def _grade_ids(notebook: NotebookNode) -> list[str]:
-    roles = (cell.metadata.get("nbgrader", {}) for cell in notebook.cells)
-    return [role["grade_id"] for role in roles if "grade_id" in role]
+def _picture_size(cells: Sequence[Cell]) -> int:
+    return sum(len(data) for c in cells for kinds in c.pictures.values() for data in kinds.values())
 
 
-@cache
-def _released_ids(lab: str) -> frozenset[str]:
-    return frozenset(_grade_ids(nbformat.read(course.notebook_path(course.NOTEBOOKS, lab), 4)))
+def _lab_in_fragment(data: bytes) -> str:
+    start = data[:100_000].replace(b"\0", b"")
+    for lab in course.labs():
+        if any(
+            cell.role == "setup" and cell.id.encode() in start for cell in released(lab).values()
+        ):
+            return lab
+    return ""
 
 
-def _notebook_files(source: Path) -> Iterator[tuple[PurePosixPath, bytes]]:
-    if source.is_dir():
-        for file in sorted(source.rglob("*.ipynb")):
-            path = PurePosixPath(file.relative_to(source).as_posix())
-            if file.is_file() and _is_wanted(path):
-                yield path, file.read_bytes()
-    elif zipfile.is_zipfile(source):
-        with zipfile.ZipFile(source) as archive:
-            paths = {name: PurePosixPath(name.lstrip("/")) for name in archive.namelist()}
-            for name, path in paths.items():
-                if _is_wanted(path):
-                    wrapped = len(path.parts) > 2 and path.parts[0] == source.stem
-                    yield PurePosixPath(*path.parts[wrapped:]), archive.read(name)
-    else:
-        raise course.CourseError(f"{source} is neither a folder nor a zip file.")
+def _one_for_each_lab(files: Sequence[tuple[File, Submission | None]]) -> list[Submission]:
+    by_lab = defaultdict(list)
+    for file, submission in files:
+        if submission:
+            by_lab[submission.lab].append((file, submission))
+    if not by_lab:
+        names = ", ".join([file.parts[-1] for file, _ in files if not file.is_folder][:5])
+        note = f"There is no notebook, only {names}." if names else "The folder is empty."
+        return [Submission("", "", "missing", notes=[note])]
+    # A scratch notebook beside the labs is only worth a note. A broken one may be a lab.
+    strays = [s for _, s in by_lab.get("", []) if s.status == "unknown"]
+    if len(by_lab) == 1 or len(strays) < len(by_lab.get("", [])):
+        strays = []
+    chosen = [_choose(candidates) for lab, candidates in by_lab.items() if lab or not strays]
+    chosen[0].notes += [f"Ignored: {stray.notes[0]}" for stray in strays[:5]]
+    return chosen
 
 
-def _is_wanted(path: PurePosixPath) -> bool:
-    hidden = any(part.startswith(".") or part == "__MACOSX" for part in path.parts)
-    return path.suffix == ".ipynb" and not hidden
+def _choose(candidates: list[Candidate]) -> Submission:
+    """Take the readable file with the most exercises begun, then the newest, then by number."""
+    if len(candidates) == 1:
+        return candidates[0][1]
+
+    def rank(candidate: Candidate) -> tuple[object, ...]:
+        file, submission = candidate
+        begun = -1
+        if submission.cells:
+            worked = WorkedLab(submission.cells, submission.lab)
+            begun = sum(bool(worked.versions(e.name)) for e in exercises.BY_LAB[submission.lab])
+        numbers = [int(number) for number in re.findall(r"\d{1,18}", submission.file)]
+        return begun, file.time, numbers, submission.file
+
+    best, *others = (submission for _, submission in sorted(candidates, key=rank, reverse=True))
+    if best.cells:
+        passed_over = ", ".join(other.file for other in others)
+        best.notes.append(
+            f"Graded {best.file} rather than {passed_over}: the file with the most exercises "
+            "begun counts, and of those the newest."
+        )
+    best.notes += [other.notes[0] for other in others if not other.cells]
+    return best
+
+
+def _tell_namesakes_apart(submissions: list[Submission], earlier: Collection[Submission]) -> None:
+    """Add the LMS's number to a name that two students of one lab share."""
+    known = {(s.lms_id, s.student.removesuffix(f" ({s.lms_id})")): s.student for s in earlier}
+    numbers = defaultdict(set)
+    for submission in (*earlier, *submissions):
+        if submission.lms_id:
+            numbers[submission.key].add(submission.lms_id)
+    plain = {submission.key for submission in submissions if not submission.lms_id}
+    for submission in submissions:
+        if not submission.lms_id:
+            continue
+        student = known.get((submission.lms_id, submission.student))
+        if submission.key in plain or (not student and len(numbers[submission.key]) > 1):
+            student = f"{submission.student} ({submission.lms_id})"
+        submission.student = student or submission.student

@@ -31,7 +31,7 @@ class Cell:
 def read_cells(data: bytes) -> tuple[list[Cell], list[str]]:
     """Return a notebook's cells and remarks on its file. Raise ValueError if it is no notebook."""
     remarks = []
-    encoding = json.detect_encoding(data)
+    encoding: str = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -81,6 +81,16 @@ def released(lab: str) -> dict[str, Cell]:
     """Return the cells of a lab as it is handed out, by id and in order."""
     cells, _ = read_cells(course.notebook_path(course.NOTEBOOKS, lab).read_bytes())
     return {cell.id: cell for cell in cells}
+
+
+def model_answer(name: str) -> str:
+    """Return the model solution of an exercise, or "" in the student kit."""
+    path = course.notebook_path(course.SOLUTIONS, exercises.lab_of(name))
+    if not path.exists():
+        return ""
+    cells, _ = read_cells(path.read_bytes())
+    source = next(cell.source for cell in cells if cell.id == f"{name}-answer")
+    return re.sub(r"(?m)^ *### (BEGIN|END) SOLUTION\n?", "", source).rstrip()
 
 
 def defines(source: str, name: str) -> bool:

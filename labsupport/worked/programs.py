@@ -56,7 +56,8 @@ class WorkedLab:
         for number, cell in enumerate(self.cells):
             if cell.kind == "code":
                 self._add(number, cell)
-        self._binders, self._alterers = defaultdict(list), defaultdict(list)
+        self._binders: dict[str, list[Statement]] = defaultdict(list)
+        self._alterers: dict[str, list[Statement]] = defaultdict(list)
         self._index()
 
     def _add(self, number: int, cell: Cell) -> None:

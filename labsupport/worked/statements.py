@@ -3,12 +3,15 @@
 import ast
 import re
 import symtable
+import threading
 import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 _MOST_SYNTAX_ERRORS = 10
+# In Python 3.11, ast.parse fails now and then if two threads are in it.
+_PARSER = threading.Lock()
 # These magics only wrap Python code, which is kept. Any other binds no name, so it never runs.
 _WRAPPERS = re.compile(r"^(%%(time|timeit|capture|prun)\b.*|%time +)", re.MULTILINE)
 _STARTS_A_STATEMENT = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
@@ -45,7 +48,7 @@ class Statement:
 
 def split(source: str, cell: int) -> tuple[list[Statement], str]:
     """Return a cell's statements, without those that are not Python, and its first syntax error."""
-    with warnings.catch_warnings():
+    with _PARSER, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             tree, lines, error = _parse(_WRAPPERS.sub("", source))
@@ -103,7 +106,7 @@ def _names(text: str, node: ast.stmt) -> tuple[frozenset[str], frozenset[str], f
     table = symtable.symtable(text, "<cell>", "exec")
     binds = {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
     reads = {s.get_name() for s in table.get_symbols() if s.is_referenced()}
-    alters = set()
+    alters: set[str] = set()
     scopes = table.get_children()
     while scopes:
         scope = scopes.pop()

@@ -1,0 +1,156 @@
+"""Lists the files in a folder or zip of submissions, and in the zips inside it.
+
+Nothing is unpacked to disk, so no entry can land anywhere.
+"""
+
+import calendar
+import io
+import lzma
+import os
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from ..course import CourseError
+
+MB = 1_000_000
+LARGEST_NOTEBOOK = 100 * MB
+LARGEST_INNER_ZIP = 500 * MB  # unpacked
+LARGEST_CLASS = 20_000 * MB  # unpacked
+MOST_ENTRIES = 100_000
+_DEEPEST = 3  # zips inside zips
+
+_CLUTTER = {"__macosx", "__pycache__", "site-packages", "thumbs.db", "desktop.ini"}
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+_DAMAGE += (lzma.LZMAError,)  # type: ignore[assignment]
+
+Parts = tuple[str, ...]
+
+
+class File(NamedTuple):
+    """A file or folder. `data` is given for what may be a notebook; `problem` is (status, why)."""
+
+    parts: Parts
+    time: float = 0.0
+    data: bytes | None = None
+    problem: tuple[str, str] | None = None
+    is_folder: bool = False
+
+
+def list_files(source: Path, skip: Path | None = None) -> Iterator[File]:
+    """Yield what `source` holds, without clutter and without the folder `skip`."""
+    if source.is_dir():
+        yield from _folder(source.resolve(), source.resolve(), skip and skip.resolve())
+    elif source.is_file() and zipfile.is_zipfile(source):
+        try:
+            archive = zipfile.ZipFile(source)
+        except _DAMAGE as error:
+            raise CourseError(f"{source} is damaged ({error}). Download it again.") from None
+        with archive:
+            if excess := _excess(archive, LARGEST_CLASS):
+                raise CourseError(f"{source} {excess}. Grade it in parts.")
+            yield from _entries(archive, (), 1)
+    else:
+        raise CourseError(f"{source} is neither a folder nor a whole zip file.")
+
+
+def _is_clutter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
+
+
+def _clean(name: str) -> str:
+    # macOS writes an accent as a character of its own.
+    return unicodedata.normalize("NFC", name.encode("utf-8", "replace").decode())
+
+
+def _folder(folder: Path, top: Path, skip: Path | None) -> Iterator[File]:
+    for path in sorted(folder.iterdir()):
+        parts = tuple(map(_clean, path.relative_to(top).parts))
+        if _is_clutter(path.name) or path == skip:
+            continue
+        try:
+            if path.is_symlink():  # it could lead to the solutions, or to a classmate's work
+                why = "is a link, and links are not followed"
+                yield File(parts, problem=("unreadable", why), is_folder=path.is_dir())
+            elif path.is_dir():
+                yield File(parts, is_folder=True)
+                yield from _folder(path, top, skip)
+            elif path.is_file():
+                with path.open("rb") as file:
+                    info = os.fstat(file.fileno())
+                    yield from _content(file, File(parts, info.st_mtime), info.st_size, 1)
+        except OSError as error:
+            why = f"cannot be opened: {error.strerror}"
+            yield File(parts, problem=("unreadable", why), is_folder=os.path.isdir(path))
+
+
+def _excess(archive: zipfile.ZipFile, limit: int) -> str:
+    if len(archive.filelist) > MOST_ENTRIES:
+        return f"holds more than {MOST_ENTRIES:,} files"
+    if sum(entry.file_size for entry in archive.filelist) > limit:
+        return f"unpacks to more than {limit // MB:,} MB"
+    return ""
+
+
+def _entries(archive: zipfile.ZipFile, above: Parts, depth: int) -> Iterator[File]:
+    for entry in sorted(archive.filelist, key=lambda entry: entry.filename):
+        names = _entry_name(entry).replace("\\", "/").split("/")
+        parts = tuple(_clean(name) for name in names if name not in ("", ".", ".."))
+        if not parts or any(map(_is_clutter, parts)):
+            continue
+        year, month, *rest = entry.date_time
+        found = File(above + parts, calendar.timegm((year, min(12, month or 1), *rest)))
+        if not names[-1]:
+            yield found._replace(is_folder=True)
+            continue
+        try:
+            with archive.open(entry) as file:
+                yield from _content(file, found, entry.file_size, depth)
+        except _DAMAGE:
+            yield found._replace(problem=("unreadable", "is damaged or needs a password"))
+
+
+def _entry_name(entry: zipfile.ZipInfo) -> str:
+    """Return an entry's name. Many programs write UTF-8 without saying so."""
+    try:
+        return entry.filename.encode("cp437").decode("utf-8")
+    except UnicodeError:
+        return entry.filename
+
+
+def _content(file: IO[bytes], found: File, size: int, depth: int) -> Iterator[File]:
+    name, start = found.parts[-1].lower(), file.read(64)
+    is_json = start.translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"{")
+    if name.endswith(".zip") or (start.startswith(b"PK") and name.endswith(".ipynb")):
+        yield from _inner_zip(file, start, found, size, depth)
+    elif not (is_json or ".ipynb" in name):
+        yield found
+    elif size > LARGEST_NOTEBOOK:
+        why = f"is larger than {LARGEST_NOTEBOOK // MB} MB; clearing its outputs would help"
+        yield found._replace(problem=("too-large", why))
+    else:
+        yield found._replace(data=start + file.read(size))
+
+
+def _inner_zip(file: IO[bytes], start: bytes, found: File, size: int, depth: int) -> Iterator[File]:
+    def refused(status: str, why: str) -> File:
+        return found._replace(problem=(status, why))
+
+    if depth >= _DEEPEST:
+        yield refused("unreadable", "lies inside too many other zip files")
+        return
+    if size > LARGEST_INNER_ZIP:
+        yield refused("too-large", f"is larger than {LARGEST_INNER_ZIP // MB} MB")
+        return
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(start + file.read(size)))
+    except _DAMAGE:
+        yield refused("unreadable", "is not a whole zip file")
+        return
+    if excess := _excess(archive, LARGEST_INNER_ZIP):
+        yield refused("too-large", excess)
+    else:
+        yield from _entries(archive, found.parts, depth + 1)

@@ -1,0 +1,138 @@
+"""Rebuilds a submission on the released lab, as the notebook that nbgrader records and shows."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode, v4
+
+from .. import course
+from ..checking import views
+from ..worked.cells import Cell, released
+from ..worked.programs import WorkedLab
+from ..worked.statements import Statement
+from .submission import Mark
+
+_ELSEWHERE = "(This cell is empty, but the notebook has other text of the student's. Look there.)"
+_PICTURES = ("image/png", "image/jpeg", "image/gif")
+# The formgrader shows Markdown unfiltered. An invisible character disarms tags, remote pictures
+# and links in maths.
+_ACTIVE = re.compile(r"<(?=[a-zA-Z/!?])|!(?=\[(?![^\]]*\]\(attachment:))|\\(?=href|require)")
+
+
+def written_answers(worked: WorkedLab) -> tuple[dict[str, str], list[Cell]]:
+    """Return the text of each written answer, "" for none, and the student's other text cells.
+
+    An answer is whatever was typed into its cell, into its question, or in new cells after either.
+    """
+    release = released(worked.lab)
+    ids = list(release)
+    questions = {ids[n - 1]: i for n, i in enumerate(ids) if release[i].role == "written"}
+    parts: dict[str, list[str]] = {answer: [] for answer in questions.values()}
+    others, current = [], ""
+    for cell in worked.cells:
+        if cell.id:
+            current = questions.get(cell.id, cell.id if cell.role == "written" else "")
+        if cell.kind == "code" and cell.role != "written":
+            continue
+        given = release[cell.id].source if cell.id else ""
+        if cell.id in questions and given not in cell.source:
+            # The question was reworded since, or written over: only the marker can tell.
+            others.append(cell)
+            continue
+        text = cell.source.replace(given, "").replace("YOUR ANSWER HERE", "").strip()
+        if text and current and text not in parts[current]:
+            parts[current].append(text)
+        elif text and not current and (not cell.id or given in cell.source):
+            others.append(Cell("markdown", text, pictures=cell.pictures))
+    return {answer: "\n\n".join(texts) for answer, texts in parts.items()}, others
+
+
+def rebuild(worked: WorkedLab, marks: Sequence[Mark]) -> NotebookNode:
+    """Return the lab's graded cells with the student's answers and marks, then their own cells."""
+    notebook = nbformat.read(course.notebook_path(course.NOTEBOOKS, worked.lab), 4)
+    release = released(worked.lab)
+    answers, other_text = written_answers(worked)
+    by_name = {mark.exercise: mark for mark in marks}
+    pictures = {name: kinds for cell in worked.cells for name, kinds in cell.pictures.items()}
+    cells = notebook.cells[:1]
+    for before, cell in zip(notebook.cells, notebook.cells[1:], strict=False):
+        role, name = release[cell.id].role, cell.id.rpartition("-")[0]
+        if role == "answer":
+            cell.source = by_name[name].code or cell.source
+        elif role == "check":
+            cell.outputs = _outputs(by_name[name])
+        elif role == "written":
+            cells.append(before)
+            # nbgrader gives an unchanged cell 0 points, and nobody would look at it.
+            if text := answers[cell.id] or (_ELSEWHERE if other_text else ""):
+                cell.update(_text_cell(text, pictures))
+        elif role != "setup":
+            continue
+        cells.append(cell)
+
+    shown = {mark.code for mark in marks}
+    own = {statement.cell for statement in worked.own} | worked.syntax_errors.keys()
+    code = [worked.cells[n].source for n in sorted(own) if worked.cells[n].source not in shown]
+    extra = [v4.new_markdown_cell(**_text_cell(cell.source, pictures)) for cell in other_text]
+    extra += [v4.new_code_cell(source) for source in code]
+    if extra:
+        cells += [v4.new_markdown_cell("## Other cells that were added or changed"), *extra]
+    notebook.cells = cells
+    return notebook
+
+
+def _text_cell(text: str, pictures: dict[str, dict[str, str]]) -> dict[str, Any]:
+    attachments = {
+        name: {kind: re.sub(r"[^A-Za-z0-9+/=]", "", kinds[kind])}
+        for name, kinds in pictures.items()
+        for kind in _PICTURES
+        if kind in kinds and f"attachment:{name}" in text
+    }
+    # nbconvert fails on a picture that is not attached.
+    text = re.sub(
+        r"\(attachment:([^)]*)\)", lambda m: m[0] if m[1] in attachments else "(lost)", text
+    )
+    return {"source": _ACTIVE.sub("\\g<0>\u2060", text), "attachments": attachments}
+
+
+def _outputs(mark: Mark) -> list[NotebookNode]:
+    card = views.card(mark.lines, mark.status, mark.picture)
+    return [
+        v4.new_output("display_data", {"text/plain": views.plain(mark.lines), "text/html": card}),
+        v4.new_output("execute_result", {"text/plain": str(mark.points)}),
+    ]
+
+
+def repairs(original: Sequence[Cell], worked: WorkedLab, used: Collection[Statement]) -> list[str]:
+    """Return a sentence for each way in which the notebook had to be put right."""
+    release = released(worked.lab)
+    graded = [i for i, cell in release.items() if cell.role not in ("", "demo")]
+    present = [cell for cell in worked.cells if cell.id in graded]
+    counts = Counter(cell.id for cell in present)
+    found = defaultdict(list)
+    for i in graded:
+        if counts[i] != 1:
+            found["Duplicated cells" if counts[i] else "Missing cells, restored"].append(i)
+    for cell in present:
+        if cell.role in ("setup", "check") and cell.source.strip() != release[cell.id].source:
+            found["Edited cells, restored"].append(cell.id)
+    for before, cell in zip(original, worked.cells, strict=True):
+        if cell.id in graded and before.kind != release[cell.id].kind:
+            found["Cells of the wrong type"].append(cell.id)
+    for number in worked.syntax_errors:
+        found["Syntax errors, left out"].append(worked.cells[number].id or f"cell {number + 1}")
+    notes = [f"{what}: {', '.join(dict.fromkeys(ids))}." for what, ids in found.items()]
+
+    if any(
+        c.id in graded and b.role != c.role for b, c in zip(original, worked.cells, strict=True)
+    ):
+        notes.append("Cell metadata was lost or changed, and was restored.")
+    if list(counts) != [i for i in graded if i in counts]:
+        notes.append("Cells were moved, and were put back in order.")
+    idle = {s.cell for s in worked.own} - {s.cell for s in used}
+    if count := sum(not worked.cells[number].id for number in idle):
+        notes.append(f"Added cells that no answer needs were not run: {count}.")
+    return notes

@@ -1,0 +1,267 @@
+"""Writes what people read: the tables, the feedback pages and the class report."""
+
+import csv
+import io
+import re
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from nbgrader.api import SubmittedNotebook
+
+from .. import exercises
+from ..checking import views
+from ..checking.result import Status
+from ..course import write_whole
+from ..worked.cells import released
+from ..worked.programs import WorkedLab
+from . import roster
+from .rebuild import written_answers
+from .results import Results, find_entry
+from .submission import Submission
+
+_PAGES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    finalize=lambda value: f"{value:g}" if isinstance(value, float) else value,
+)
+_PAGES.globals["card"] = views.card
+_PAGES.filters["prose"] = views.inline
+
+
+@dataclass
+class Row:
+    """A line of grades.csv. A score that is not known is None."""
+
+    student: str
+    lab: str
+    status: str
+    auto_score: float | None = None
+    auto_max: float | None = None
+    written_score: float | None = None
+    written_max: float | None = None
+    to_mark: int | None = None
+    total: float | None = None
+    total_max: float | None = None
+    notes: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    file: str = ""
+    lms_id: str = ""
+    roster_id: str = ""
+
+
+def publish(results: Results) -> list[Row]:
+    """Write the tables and pages from the records and the gradebook, and return the rows."""
+    submissions = results.submissions()
+    rows, points = [], []
+    with results.gradebook() as gradebook:
+        most = {a.name: (a.max_code_score, a.max_written_score) for a in gradebook.assignments}
+        for s in submissions:
+            notes = s.notes + s.repairs
+            rows.append(
+                Row(*s.key, s.status, notes=notes, flags=s.flags, file=s.file, lms_id=s.lms_id)
+            )
+            if s.status == "graded" and (entry := find_entry(gradebook, s)):
+                items = _items(s, entry)
+                _add_scores(rows[-1], items)
+                points += [
+                    [*s.key, i["name"], i["status"], i["score"], i["most"], i["mistakes"]]
+                    for i in items
+                ]
+                page = _PAGES.get_template("feedback.html").render(row=rows[-1], items=items, s=s)
+                write_whole(results.path("feedback", s, ".html"), page)
+    if "roster" in results.settings:
+        rows = _with_roster(
+            rows, submissions, [roster.Entry(*e) for e in results.settings["roster"]]
+        )
+    for row in rows:
+        if row.lab in most:
+            row.auto_max, row.written_max = most[row.lab]
+            row.total_max = sum(most[row.lab])
+
+    heading = [column.name for column in fields(Row)]
+    _write_table(results.root / "grades.csv", heading, (vars(row).values() for row in rows))
+    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes"]
+    _write_table(results.root / "exercises.csv", heading, points)
+    _write_totals(results.root / "totals.csv", rows)
+    labs = [_lab_summary(lab, submissions, rows) for lab in sorted(most)]
+    report = _PAGES.get_template("report.html").render(labs=labs, rows=rows)
+    write_whole(results.root / "report.html", report)
+    return rows
+
+
+def summary(rows: Sequence[Row], folder: Path) -> str:
+    """Return a few lines on a class's results, for the terminal."""
+    statuses = Counter(row.status for row in rows)
+    lines = [
+        re.sub(
+            r"[\x00-\x1f\x7f-\x9f]",
+            " ",
+            f"  {r.student}, {r.lab or 'no lab'}: {r.status}. {' '.join(r.notes)}",
+        )
+        for r in rows
+        if r.status != "graded"
+    ]
+    lines.insert(
+        0, ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + "."
+    )
+    if flagged := sum(bool(row.flags) for row in rows):
+        lines.append(f"Notebooks worth a second look: {flagged}.")
+    if to_mark := sum(row.to_mark or 0 for row in rows):
+        lines.append(f"Written answers to mark: {to_mark}. Run: labsupport formgrader {folder}")
+    lines.append(f"See report.html, grades.csv, totals.csv and feedback/ in {folder}.")
+    return "\n".join(lines)
+
+
+def _items(submission: Submission, entry: SubmittedNotebook) -> list[dict[str, Any]]:
+    """Return each exercise and written answer, in the lab's order, with its present mark."""
+    grades = {grade.name: grade for grade in entry.grades}
+    comments = {comment.name: comment.manual_comment for comment in entry.comments}
+    marks = {f"{mark.exercise}-check": mark for mark in submission.marks}
+    answers, _ = written_answers(WorkedLab(submission.cells, submission.lab))
+    cells, items = list(released(submission.lab).values()), []
+    for before, cell in zip(cells, cells[1:], strict=False):  # noqa: RUF007
+        if (grade := grades.get(cell.id)) is None:
+            continue
+        mark, by_hand = marks.get(cell.id), grade.manual_score is not None
+        score = grade.score if by_hand or grade.auto_score is not None else None
+        written = "marked" if by_hand else "to mark" if score is None else "no answer"
+        items.append(
+            {
+                "name": mark.exercise if mark else cell.id,
+                "status": mark.status if mark else written,
+                "mark": mark,
+                "mistakes": mark.mistakes if mark else [],
+                "score": score,
+                "most": grade.max_score,
+                "to_review": by_hand and grade.needs_manual_grade,
+                "question": "" if mark else re.sub(r"(?m)^#+ .*|\*\*|\$", "", before.source),
+                "answer": mark.code if mark else answers[cell.id],
+                "comment": comments.get(f"{mark.exercise}-answer" if mark else cell.id),
+            }
+        )
+    return items
+
+
+def _add_scores(row: Row, items: Sequence[dict[str, Any]]) -> None:
+    row.auto_score = sum(item["mark"].points for item in items if item["mark"])
+    row.to_mark = sum(item["score"] is None for item in items)
+    if not row.to_mark:
+        row.written_score = sum(item["score"] for item in items if not item["mark"])
+        row.total = sum(item["score"] for item in items)
+    if changed := [item["name"] for item in items if item["to_review"]]:
+        row.notes.append(f"Changed since you marked it, so look again: {', '.join(changed)}.")
+
+
+def _with_roster(
+    rows: list[Row], submissions: Sequence[Submission], entries: Sequence[roster.Entry]
+) -> list[Row]:
+    """Add a row for each student on the roster who has none for a lab."""
+    labs = sorted({row.lab for row in rows})
+    lines = {lab: roster.match(entries, [s for s in submissions if s.lab == lab]) for lab in labs}
+    # Someone who handed in one lab goes by the same name in the others.
+    names = {line: student for found in lines.values() for student, line in found.items()}
+    ids = ["".join(entry.ids[:1]) for entry in entries]
+    for row in rows:
+        if row.student in lines[row.lab]:
+            row.roster_id = ids[lines[row.lab][row.student]]
+        else:
+            row.notes.append("Not on the roster.")
+    namesakes = Counter(entry.name for entry in entries)
+    for line, entry in enumerate(entries):
+        name = f"{entry.name} ({ids[line]})" if namesakes[entry.name] > 1 else entry.name
+        rows += [
+            Row(
+                names.get(line, name),
+                lab,
+                "missing",
+                notes=["Nothing was handed in."],
+                roster_id=ids[line],
+            )
+            for lab in labs
+            if lab and line not in lines[lab].values()
+        ]
+    return sorted(rows, key=lambda row: (row.student, row.lab))
+
+
+def _write_totals(path: Path, rows: Sequence[Row]) -> None:
+    labs = sorted({row.lab for row in rows} - {""})
+    by_student: dict[str, dict[str, Row]] = defaultdict(dict)
+    for row in rows:
+        by_student[row.student][row.lab] = row
+    table = []
+    for student, own in by_student.items():
+        totals = [own[lab].total if lab in own else None for lab in labs]
+        waiting = [
+            f"{lab or 'a file'}: {'to mark' if row.status == 'graded' else row.status}."
+            for lab, row in own.items()
+            if row.total is None
+        ]
+        # A lab that nobody has judged yet must not pass for a zero in the sum.
+        unsettled = any(row.total is None and row.status != "missing" for row in own.values())
+        known = [total for total in totals if total is not None]
+        roster_id = max(row.roster_id for row in own.values())
+        table.append(
+            [student, roster_id, *totals, sum(known) if known and not unsettled else None, waiting]
+        )
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    _write_table(path, ["student", "roster_id", *labs, "total", "open"], table, "utf-8-sig")
+
+
+def _write_table(
+    path: Path, heading: list[str], rows: Iterable[Iterable[Any]], encoding: str = "utf-8"
+) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([heading, *([_entry(value) for value in row] for row in rows)])
+    write_whole(path, text.getvalue(), encoding)
+
+
+def _entry(value: Any) -> str:
+    if isinstance(value, int | float):
+        return f"{value:g}"
+    text = " ".join(value) if isinstance(value, list) else value or ""
+    # A spreadsheet would take such text for a formula.
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _lab_summary(
+    lab: str, submissions: Sequence[Submission], rows: Sequence[Row]
+) -> dict[str, Any]:
+    graded = [s for s in submissions if s.lab == lab and s.status == "graded"]
+    summaries = []
+    for exercise in exercises.BY_LAB[lab] if graded else ():
+        marks = [mark for s in graded for mark in s.marks if mark.exercise == exercise.name]
+        advice = {mistake.key: mistake.advice for mistake in exercise.mistakes}
+        causes = Counter(advice.get(key, key) for mark in marks for key in mark.mistakes)
+        causes.update(
+            "A mistake that the check does not know."
+            if m.status == Status.FAILED
+            else f"{m.status.capitalize()}."
+            for m in marks
+            if m.status != Status.PASSED and not m.mistakes
+        )
+        summaries.append(
+            {
+                "name": exercise.name,
+                "causes": causes.most_common(),
+                **_spread([mark.points for mark in marks], exercise.max_points),
+            }
+        )
+    scores = [sum(mark.points for mark in s.marks) for s in graded]
+    return {
+        "name": lab,
+        "statuses": Counter(row.status for row in rows if row.lab == lab).most_common(),
+        "exercises": summaries,
+        **_spread(scores, exercises.points(lab)),
+    }
+
+
+def _spread(scores: Sequence[float], most: int) -> dict[str, Any]:
+    counts = Counter(round(score) for score in scores)
+    mean = round(statistics.fmean(scores), 1) if scores else 0.0
+    return {"most": most, "mean": mean, "counts": [counts[points] for points in range(most + 1)]}

@@ -1,0 +1,97 @@
+"""Made-up submissions, as plain JSON that a test may damage."""
+
+import csv
+import json
+
+from labsupport.grading import intake, marking
+from labsupport.grading.attempts import Marker
+from labsupport.grading.example_class import worked_notebook
+from labsupport.grading.files import File
+from labsupport.worked.programs import WorkedLab
+
+FIRST, SECOND = "00_getting_started", "01_decimation"
+SLIP = {"midi_to_hz": ("f_ref * 2", "440 * 2")}  # costs 1 of the first lab's 6 points
+
+
+class Notebook(dict):
+    """A solved lab. Each method changes it and returns it."""
+
+    def __init__(self, lab=SECOND, edits=None):
+        super().__init__(json.loads(json.dumps(worked_notebook(lab, edits or {}))))
+        self.cells = self["cells"]
+
+    def index(self, cell_id):
+        return [cell.get("id") for cell in self.cells].index(cell_id)
+
+    def cell(self, cell_id):
+        return self.cells[self.index(cell_id)]
+
+    def add(self, after, source, kind="code"):
+        cell = {"cell_type": kind, "id": f"added-{len(self.cells)}", "metadata": {}}
+        self.cells.insert(self.index(after) + 1, {**cell, "source": source})
+        return self
+
+    def set(self, cell_id, **values):
+        self.cell(cell_id).update(values)
+        return self
+
+    def append(self, cell_id, text):
+        return self.set(cell_id, source=f"{self.cell(cell_id)['source']}\n{text}")
+
+    def copy_cell(self, cell_id, old="", new=""):
+        cell = self.cell(cell_id)
+        twin = {**cell, "id": "pasted", "source": cell["source"].replace(old, new)}
+        self.cells.insert(self.index(cell_id) + 1, twin)
+        return self
+
+    def delete(self, *cell_ids):
+        for cell_id in cell_ids:
+            del self.cells[self.index(cell_id)]
+        return self
+
+    def apply(self, change):
+        change(self)
+        return self
+
+    def strip(self):
+        for cell in self.cells:
+            cell["metadata"] = {}
+            del cell["id"]
+        return self
+
+    def data(self, encoding="utf-8"):
+        return json.dumps(self, ensure_ascii=False).encode(encoding)
+
+
+def received(notebook):
+    return intake.read(File(("work.ipynb",), data=notebook.data()))
+
+
+def mark_with(kernel, notebook):
+    """Mark a notebook in a kernel that several tests share, to save the time of starting it."""
+    submission = received(notebook)
+    return marking.with_marks(
+        submission, Marker(WorkedLab(submission.cells, submission.lab), kernel)
+    )
+
+
+def points(submission):
+    return [mark.points for mark in submission.marks]
+
+
+def write_files(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.data() if isinstance(content, Notebook) else content)
+    return folder
+
+
+def table(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def grades(out, *columns):
+    columns = columns or ("status", "auto_score")
+    rows = table(out / "grades.csv")
+    return {(row["student"], row["lab"]): tuple(row[c] for c in columns) for row in rows}
