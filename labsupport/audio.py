@@ -1,32 +1,13 @@
-"""Reading audio files, and the clips that come with the course."""
+"""Reading audio files."""
 
-import csv
 import os
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from .course import CLIPS
 from .reference import resample
-
-
-class Note(NamedTuple):
-    """A note of a clip: when its key goes down and up, in seconds, and its MIDI pitch."""
-
-    start: float
-    end: float
-    pitch: int
-
-
-class Chord(NamedTuple):
-    """A chord of a clip: its span in seconds, and its name as in `reference.CHORD_NAMES`."""
-
-    start: float
-    end: float
-    name: str
 
 
 def load_audio(
@@ -50,42 +31,3 @@ def load_audio(
         raise ValueError(f"{path.name} is empty or damaged: it holds no usable samples.")
     x = channels.mean(axis=1)
     return (x, file_rate) if fs is None else (resample(x, file_rate, fs), fs)
-
-
-def clip_names() -> list[str]:
-    """Return the names of the bundled clips."""
-    return sorted(path.stem for path in CLIPS.glob("*.flac"))
-
-
-def load_clip(name: str, fs: float | None = 22050) -> tuple[NDArray[np.float64], float]:
-    """Return `(x, fs)` for a bundled clip, as `load_audio` does for a file."""
-    return load_audio(_clip_file(name, ".flac"), fs)
-
-
-def clip_notes(name: str) -> list[Note]:
-    """Return the notes from which a bundled clip was rendered."""
-    return [Note(float(a), float(b), int(pitch)) for a, b, pitch in _labels(name, "notes")]
-
-
-def clip_chords(name: str) -> list[Chord]:
-    """Return the chords of a bundled clip. Rests have no entry."""
-    return [Chord(float(a), float(b), chord) for a, b, chord in _labels(name, "chords")]
-
-
-def clip_f0(name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return `(times, f0)`, in seconds and Hz, for a bundled melody. A rest is 0 Hz."""
-    times, f0 = np.array(_labels(name, "f0"), dtype=float).T
-    return times, f0
-
-
-def _clip_file(name: str, suffix: str) -> Path:
-    if name not in clip_names():
-        raise ValueError(f"There is no clip {name!r}. The clips are {', '.join(clip_names())}.")
-    return CLIPS / f"{name}{suffix}"
-
-
-def _labels(name: str, kind: str) -> list[list[str]]:
-    path = _clip_file(name, f".{kind}.csv")
-    if not path.exists():
-        raise ValueError(f"The clip {name!r} has no labelled {kind}.")
-    return list(csv.reader(path.read_text(encoding="utf-8").splitlines()))[1:]

@@ -1,14 +1,10 @@
-import importlib.util
-import tomllib
 import wave
 
 import numpy as np
 import pytest
 from helpers import sine
 
-from labsupport import clip_chords, clip_names, clip_notes, course, load_audio, load_clip
-
-DATA = course.ROOT / "data"
+from labsupport import load_audio
 
 
 @pytest.fixture
@@ -34,32 +30,3 @@ def test_what_is_no_audio_gets_a_clear_error(tmp_path):
     (tmp_path / "text.wav").write_text("not audio")
     with pytest.raises(ValueError, match=r"text\.wav cannot be read as audio"):
         load_audio(tmp_path / "text.wav")
-    with pytest.raises(ValueError, match=r"The clips are .*minuet"):
-        load_clip("menuet")
-    with pytest.raises(ValueError, match="no labelled chords"):
-        clip_chords("scale")
-
-
-@pytest.mark.parametrize("name", clip_names())
-def test_a_clip_starts_when_its_labels_say_and_is_not_loud(name):
-    x, fs = load_clip(name, fs=None)
-    notes = clip_notes(name)
-    assert np.argmax(np.abs(x) > 1e-3) / fs == pytest.approx(notes[0].start, abs=0.03)
-    assert max(note.end for note in notes) < len(x) / fs
-    assert np.abs(x).max() <= 0.51
-
-
-def test_labels_are_in_step_with_the_scores():
-    spec = importlib.util.spec_from_file_location("render", DATA / "render.py")
-    render = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(render)
-    scores = sorted((DATA / "scores").glob("*.toml"))
-    assert scores and {path.stem for path in scores} <= set(clip_names())
-    for path in scores:
-        for kind, rows in render.labels_of(tomllib.loads(path.read_text("utf-8"))).items():
-            lines = (course.CLIPS / f"{path.stem}.{kind}.csv").read_text().splitlines()
-            assert lines == [",".join(map(str, row)) for row in rows]
-
-
-def test_data_stays_under_15_mb():
-    assert sum(path.stat().st_size for path in DATA.rglob("*") if path.is_file()) < 15e6

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import signal
 
-from ..audio import Chord, Note
+from ..clips import Chord, Note
 from ..reference import CHORD_NAMES, CLASS_NAMES, note_name
 
 WIDTH = 9.0  # inches
