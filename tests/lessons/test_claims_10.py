@@ -1,0 +1,118 @@
+"""What the prose and the model answers of lab 10 say about its results."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from helpers import notebook_namespace, read_lab
+
+from labsupport import clip_sections, course, load_clip, reference, tracks
+from labsupport.reference import KEY_NAMES, match_excerpt, robust_chroma
+
+LAB = "10_applications"
+RATE = reference.ROBUST_FRAME_RATE
+
+
+@pytest.fixture(scope="module")
+def lab():
+    """The lesson's variables, after the demonstrations that its prose discusses."""
+    names = notebook_namespace(LAB)
+    names |= dict.fromkeys(["play", "explore", "print"], lambda *args, **options: None)
+    names["use"] = lambda name, function: function
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plt, "show", lambda: plt.close("all"))
+        for cell in read_lab(course.SOLUTIONS, LAB).cells:
+            if "demo" in cell.metadata.get("tags", []):
+                exec(cell.source, names)
+    return names
+
+
+def section_scores(chroma, name):
+    """Score the first section against the start of each later one."""
+    first, *later = clip_sections(name)
+    scores = match_excerpt(chroma[:, round(first.start * RATE) : round(first.end * RATE)], chroma)
+    return [scores[round(section.start * RATE)] for section in later]
+
+
+def test_frame_rate_and_noise_power(lab):
+    assert (round(RATE), round(3 / RATE, 1)) == (11, 0.3)
+    music = lab["audio"]["jazz_2"][8 * 11025 : 11 * 11025]
+    assert np.var(lab["mystery"] - music) / np.var(music) == pytest.approx(4, abs=0.1)
+
+
+def test_the_tonic_and_its_triad_fit_best():
+    major, minor = np.argsort(reference.LISTENER_PROFILES)[:, ::-1][:, :3].tolist()
+    assert (major, minor) == ([0, 7, 4], [0, 3, 7])
+
+
+def test_plain_profiles_err_by_a_fifth_and_harmonics_mend_that(lab):
+    errors = []
+    for track in tracks():
+        chroma, key = lab["chromagrams"][track.name], KEY_NAMES.index(track.key)
+        plain, mended = (reference.key_scores(chroma, p).argmax() for p in lab["profiles"].values())
+        assert mended == key
+        if plain != key:
+            errors.append((track.name, (plain - key) % 12))
+    assert ("jazz_1", 7) in errors and {step for _, step in errors} == {7}
+    assert lab["right"] == 11
+
+
+def test_the_faster_version_is_found_but_order_is_lost(lab):
+    best, second = (lab["by_shift"][name] for name in lab["ranking"][:2])
+    assert (lab["ranking"][0], best.argmax()) == ("classical_1", 3)
+    assert second.max() > 0.95
+    assert lab["backwards"] == pytest.approx(best, abs=0.005)
+
+
+def test_the_mystery_is_solved(lab):
+    assert (lab["winner"], lab["start"]) == ("jazz_2", pytest.approx(8, abs=0.1))
+
+
+def test_forms_fail_on_varied_repeats_and_on_drones(lab):
+    found = {track: lab["find_form"](track.name) for track in tracks()}
+    wrong = {track.name: form for track, form in found.items() if form != track.form}
+    assert wrong == {"classical_2": "ABC", "jazz_1": "ABCB", "world_1": "AAAA", "world_2": "AAAA"}
+
+
+def test_a_drone_flattens_the_scores_until_its_mean_is_removed(lab):
+    chroma = lab["chromagrams"]["world_1"]
+    excerpt = robust_chroma(lab["audio"]["world_1"][8 * 11025 : 10 * 11025], 11025)
+    scores = match_excerpt(excerpt, chroma)
+    assert scores.max() - np.median(scores) < 0.06
+    assert min(section_scores(chroma, "world_1")) > 0.9
+    a, b, a_again = section_scores(chroma - chroma.mean(axis=1, keepdims=True), "world_1")
+    assert min(a, a_again) > b + 0.4
+
+
+def test_the_styles_that_find_their_partners(lab):
+    hits, styles = lab["hits"], lab["styles"]
+    assert hits[np.isin(styles, ["rock", "metal", "world"])].all()
+    assert not hits[np.isin(styles, ["jazz", "classical"])].any()
+    assert (lab["by_luck"] >= hits.sum()).mean() < 0.01
+    for columns in ([0], [1], [2], [0, 2], [1, 2], [0, 1, 2]):
+        nearest = reference.nearest_neighbours(lab["table"][:, columns])
+        assert (styles[nearest] == styles).sum() < hits.sum()
+
+
+def test_pieces_of_a_track_find_each_other(lab):
+    pieces = [np.array_split(chroma, 10, axis=1) for chroma in lab["chromagrams"].values()]
+    table = [piece.mean(axis=1) for track in pieces for piece in track]
+    assert np.mean(reference.nearest_neighbours(table) // 10 == np.arange(120) // 10) > 0.7
+
+
+def test_the_three_hard_cases(lab):
+    def ranking(method, x):
+        return np.argsort(-method(x, 22050).mean(axis=1)).tolist()
+
+    clarinet, low, flat = lab["cases"].values()
+    assert (ranking(reference.pcp, clarinet)[0], ranking(robust_chroma, clarinet)[0]) == (7, 0)
+    assert ranking(robust_chroma, low)[:2] == [4, 9]
+    assert ranking(reference.pcp, flat)[0] == 11
+    assert sorted(ranking(robust_chroma, flat)[:3]) == [0, 4, 7]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_widget_copes_with_any_excerpt(lab):
+    for x in (np.zeros(44100), np.ones(3), load_clip("minuet", 11025)[0][:44100]):
+        sound, _ = lab["search"](x, match_excerpt, seconds=4, snr_db=-25)
+        assert len(sound) == len(x) and plt.gcf().axes[1].get_title()
+        plt.close("all")
