@@ -106,6 +106,8 @@ def test_the_three_hard_cases(lab):
     clarinet, low, flat = lab["cases"].values()
     assert (ranking(reference.pcp, clarinet)[0], ranking(robust_chroma, clarinet)[0]) == (7, 0)
     assert ranking(robust_chroma, low)[:2] == [4, 9]
+    a1, e3 = reference.pitch_power(lab["low_note"]).sum(axis=1)[[33 - 21, 52 - 21]]
+    assert a1 < e3
     assert ranking(reference.pcp, flat)[0] == 11
     assert sorted(ranking(robust_chroma, flat)[:3]) == [0, 4, 7]
 
