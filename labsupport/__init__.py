@@ -5,7 +5,7 @@ from .audio import load_audio
 from .carry_over import from_earlier_lab
 from .checking import CheckResult
 from .clips import clip_chords, clip_f0, clip_names, clip_notes, clip_sections, load_clip, tracks
-from .student import check, hint, use
+from .student import check, hint, solution, use
 
 __all__ = [
     "CheckResult",
@@ -20,6 +20,7 @@ __all__ = [
     "load_audio",
     "load_clip",
     "reference",
+    "solution",
     "tracks",
     "use",
 ]

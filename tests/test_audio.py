@@ -1,7 +1,12 @@
+import io
+import subprocess
+import sys
 import wave
 
+import av
 import numpy as np
 import pytest
+import soundfile
 from helpers import sine
 
 from labsupport import load_audio
@@ -30,3 +35,71 @@ def test_what_is_no_audio_gets_a_clear_error(tmp_path):
     (tmp_path / "text.wav").write_text("not audio")
     with pytest.raises(ValueError, match=r"text\.wav cannot be read as audio"):
         load_audio(tmp_path / "text.wav")
+
+
+def encoded(container, codec, seconds=1, rate=48000):
+    """Return 440 Hz in a container, as FFmpeg's encoders write it."""
+    file = io.BytesIO()
+    with av.open(file, "w", format=container) as output:
+        stream = output.add_stream(codec, rate=rate, layout="stereo")
+        samples = np.tile(sine(440, seconds, rate, 0.5), (2, 1)).astype("f4")
+        frame = av.AudioFrame.from_ndarray(samples, format="fltp", layout="stereo")
+        frame.sample_rate, frame.pts = rate, 0
+        output.mux([*stream.encode(frame), *stream.encode(None)])
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("container", "codec"),
+    [
+        ("wav", "pcm_u8"),
+        ("wav", "pcm_s24le"),
+        ("aiff", "pcm_s16be"),
+        ("flac", "flac"),
+        ("ogg", "libopus"),
+        ("mp3", "libmp3lame"),
+        ("ipod", "aac"),
+        ("ipod", "alac"),
+        ("mp4", "aac"),
+        ("webm", "libopus"),
+    ],
+)
+@pytest.mark.parametrize("name", ["wrong.mp3", "wrong.raw"])
+def test_formats_are_known_by_content(tmp_path, container, codec, name):
+    (tmp_path / name).write_bytes(encoded(container, codec, seconds=3))
+    x, fs = load_audio(tmp_path / name, fs=8000)
+    assert len(x) / fs == pytest.approx(3, abs=0.06)
+    spectrum = np.abs(np.fft.rfft(x[4000:20000])) / 8000
+    assert (spectrum.argmax() / 2, spectrum.max()) == (440, pytest.approx(0.5, abs=0.03))
+    assert np.linalg.norm(np.delete(spectrum, 880)) < 0.03
+
+
+def as_wav(x, fs, subtype="PCM_U8"):
+    file = io.BytesIO()
+    soundfile.write(file, x, fs, subtype, format="WAV")
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: b"", "is empty"),
+        (lambda: as_wav([], 8000), "holds no sound"),
+        (lambda: as_wav([0, np.nan], 8000, "FLOAT"), "is damaged"),
+        (lambda: as_wav(np.zeros(121_000), 100), "is longer than 20 minutes"),
+        (lambda: encoded("ipod", "aac")[:3000], "cannot be read as audio"),
+        (lambda: encoded("flac", "flac")[:60], "damaged"),
+        (lambda: b"ffconcat version 1.0\nfile other.wav\n", "cannot be read as audio"),
+    ],
+)
+def test_a_useless_file_gets_one_sentence(tmp_path, monkeypatch, make, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "other.wav").write_bytes(as_wav(sine(440, 1, 8000), 8000))
+    (tmp_path / "mine.m4a").write_bytes(make())
+    with pytest.raises(ValueError, match=rf"^mine\.m4a [^.]*{words}[^.]*\.$"):
+        load_audio("mine.m4a")
+
+
+def test_pyav_is_loaded_only_when_needed():
+    code = "import sys, labsupport; labsupport.load_clip('scale'); sys.exit('av' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,4 +1,6 @@
 import json
+import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import pytest
 
 from labsupport import course
 from labsupport.cli import main
+from labsupport.worked.cells import released
 
 
 def test_start_never_overwrites_work(tmp_path):
@@ -19,6 +22,28 @@ def test_start_never_overwrites_work(tmp_path):
     assert main(["start", str(tmp_path), "--copy-only"]) == 0
     assert first.read_text() == "my work"
     assert course.labs(tmp_path) == course.labs()
+
+
+def test_an_update_replaces_only_what_is_untouched(tmp_path, monkeypatch, capsys):
+    labs, work = tmp_path / "release", tmp_path / "work"
+    shutil.copytree(course.NOTEBOOKS, labs)
+    monkeypatch.setattr(course, "NOTEBOOKS", labs)
+    main(["start", str(work), "--copy-only"])
+    worked, untouched = course.labs()[:2]
+    course.notebook_path(work, worked).write_text("my work")
+    for lab in (worked, untouched):
+        course.notebook_path(labs, lab).write_text("a newer text")
+    main(["start", str(work), "--copy-only"])
+    assert course.notebook_path(work, worked).read_text() == "my work"
+    assert course.notebook_path(work, untouched).read_text() == "a newer text"
+    assert f"{worked} has a newer text" in capsys.readouterr().out
+
+
+def test_the_start_page_gives_each_labs_time_and_link():
+    page = course.START_PAGE.read_text("utf-8")
+    for lab in course.labs():
+        minutes = re.search(r"\*\*Time:\*\* (\d+)", released(lab)["title"].source)[1]
+        assert re.search(rf"\({lab}/{lab}\.ipynb\).*\| {minutes} min", page), lab
 
 
 def test_start_serves_the_labs(tmp_path):
@@ -49,6 +74,10 @@ def test_start_serves_the_labs(tmp_path):
         (["grade", "absent", "--out", "out"], "neither a folder nor a zip"),
         (["grade", "empty", "--out", "out"], "no notebooks"),
         (["example-class", "."], "in use"),
+        (["handout", "."], "in use"),
+        (["export", "empty"], "not a results folder"),
+        (["formgrader", "empty"], "not a results folder"),
+        (["progress", "empty"], "no labs"),
         (["start", str(course.NOTEBOOKS)], "belongs to the course"),
     ],
 )

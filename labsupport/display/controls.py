@@ -8,8 +8,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from .. import clip_names, exercises, load_clip, mode
+from ..audio import read_audio
 from ..checking.result import Status
-from ..decoding import read_audio
 from ..reference._arguments import Array, positive
 from ..student import for_demonstration, mark_quietly, objection
 

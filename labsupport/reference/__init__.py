@@ -5,32 +5,87 @@ Pitches are MIDI numbers, and pitch class 0 is C. No function changes its argume
 """
 
 from .bank import BANK_RATE, PITCHES, band_edges, band_factor, design_band, subband
+from .bounded_q import (
+    EDGE_KERNEL,
+    OCTAVE_CHANNEL,
+    OCTAVE_KERNELS,
+    bqffb_channels,
+    bqffb_pitches,
+    channel_edges,
+    note_weights,
+    split_octaves,
+)
 from .chroma import CHORD_NAMES, fold_pitch_classes, match_chords, normalize_max, pcp
 from .decimation import alias_frequency, decimate, design_antialias, resample
+from .ffb import FFB_KERNELS, ffb_levels, ffb_response, half_band
+from .harmonic_profile import estimate_tuning, hpcp, hpcp_frame, interpolated_peaks
+from .key import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, find_key, key_scores, with_harmonics
+from .peak_profile import npcp, npcp_frame
 from .pitch import CLASS_NAMES, hz_to_midi, midi_to_hz, note_name
 from .power import frame_signal, pitch_power, short_time_power
+from .robust import ROBUST_FRAME_RATE, robust_chroma
+from .similarity import match_excerpt, nearest_neighbours, similarity_matrix, transposition_scores
+from .spectra import interpolate_peak, magnitude_spectra, spectral_peaks
+from .transcription import pick_notes, remove_background, suppress_harmonics, transcribe
 
 __all__ = [
     "BANK_RATE",
     "CHORD_NAMES",
     "CLASS_NAMES",
+    "EDGE_KERNEL",
+    "FFB_KERNELS",
+    "KEY_NAMES",
+    "LISTENER_PROFILES",
+    "OCTAVE_CHANNEL",
+    "OCTAVE_KERNELS",
     "PITCHES",
+    "ROBUST_FRAME_RATE",
+    "SCALE_PROFILES",
     "alias_frequency",
     "band_edges",
     "band_factor",
+    "bqffb_channels",
+    "bqffb_pitches",
+    "channel_edges",
     "decimate",
     "design_antialias",
     "design_band",
+    "estimate_tuning",
+    "ffb_levels",
+    "ffb_response",
+    "find_key",
     "fold_pitch_classes",
     "frame_signal",
+    "half_band",
+    "hpcp",
+    "hpcp_frame",
     "hz_to_midi",
+    "interpolate_peak",
+    "interpolated_peaks",
+    "key_scores",
+    "magnitude_spectra",
     "match_chords",
+    "match_excerpt",
     "midi_to_hz",
+    "nearest_neighbours",
     "normalize_max",
     "note_name",
+    "note_weights",
+    "npcp",
+    "npcp_frame",
     "pcp",
+    "pick_notes",
     "pitch_power",
+    "remove_background",
     "resample",
+    "robust_chroma",
     "short_time_power",
+    "similarity_matrix",
+    "spectral_peaks",
+    "split_octaves",
     "subband",
+    "suppress_harmonics",
+    "transcribe",
+    "transposition_scores",
+    "with_harmonics",
 ]

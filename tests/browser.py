@@ -1,0 +1,64 @@
+"""Starts a labsupport command that serves JupyterLab, and drives it in headless Chromium."""
+
+import contextlib
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
+
+
+@contextlib.contextmanager
+def served(command, folder, home, theme="JupyterLab Light"):
+    """Yield the browser page that `labsupport COMMAND FOLDER` would open. `home` is scratch."""
+    from playwright.sync_api import sync_playwright
+
+    settings = {
+        "notebook-extension/tracker": {"windowingMode": "none"},  # every cell is in the page
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "apputils-extension/themes": {"theme": theme},
+    }
+    for name, values in settings.items():
+        path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    environment = {
+        **os.environ,
+        "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(home / "workspaces"),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+    }
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    options = ["--no-browser", f"--port={port}", "--ip=127.0.0.1", "--IdentityProvider.token=t"]
+    options += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
+    arguments = [sys.executable, "-m", "labsupport", command, folder, *options]
+    server = subprocess.Popen(arguments, env=environment)
+    try:
+        # Jupyter opens the browser on this file, which forwards to the first page.
+        while not (opener := next((home / "runtime").glob("*-open.html"), None)):
+            assert server.poll() is None, "the server has stopped"
+            time.sleep(0.2)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+            page = browser.new_page(viewport={"width": 1300, "height": 1000})
+            page.set_default_timeout(120_000)
+            page.goto(opener.as_uri())
+            page.wait_for_url("http://127.0.0.1:*/**")
+            yield page
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def run_all(page):
+    """Run every cell of the notebook in front, and wait until the last has run."""
+    page.wait_for_function(
+        "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")

@@ -1,0 +1,87 @@
+"""What a student and an instructor click through, in a real browser."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from browser import CHROMIUM, run_all, served
+from helpers import sine
+from submissions import FIRST, Notebook, table, write_files
+
+from labsupport.cli import main
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+
+
+def test_a_student_answers_explores_and_uploads(tmp_path):
+    with served("start", tmp_path / "labs", tmp_path) as page:
+        page.get_by_role("link", name="Short-time power").click()
+        lab = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+        lab.get_by_role("heading", name="Lab 03").wait_for()
+        run_all(page)
+        lab.get_by_text("short_time_power: not started.").wait_for()
+
+        def answer(formula):
+            cell = lab.locator(".jp-CodeCell", has_text="def short_time_power")
+            cell.locator(".cm-content").click()
+            page.keyboard.press("Control+a")
+            page.keyboard.insert_text(
+                "def short_time_power(x, length, hop):\n"
+                f"    frames = reference.frame_signal(x, length, hop)\n    return {formula}"
+            )
+            page.keyboard.press("Shift+Enter")
+            page.keyboard.press("Shift+Enter")
+
+        answer("(frames**2).mean(axis=1)")
+        assert "mean" in lab.locator("p", has_text="Likely cause:").inner_text()
+        answer("(frames**2).sum(axis=1)")
+        lab.get_by_text(re.compile("short_time_power: passed")).wait_for()
+
+        explorer = lab.locator(".widget-vbox").first
+        picture = explorer.locator("img")
+
+        def picture_after(action):
+            before = picture.screenshot()
+            source = picture.get_attribute("src")
+            action()
+            explorer.locator(f'img:not([src="{source}"])').wait_for()
+            assert picture.screenshot() != before and picture.count() == 1
+
+        picture_after(lambda: explorer.locator(".noUi-handle").last.press("ArrowRight"))
+
+        def upload():
+            with page.expect_file_chooser() as chooser:
+                explorer.get_by_role("button", name="Your own").click()
+            chooser.value.set_files(tmp_path / "mine.wav")
+
+        # 12 MB, which is more than Jupyter takes by default.
+        soundfile.write(tmp_path / "mine.wav", np.tile(sine(330, 1, 48000, 0.5), 125), 48000)
+        picture_after(upload)
+        assert "mine.wav" in explorer.locator("select").first.input_value()
+
+
+def test_an_instructor_marks_a_written_answer(tmp_path):
+    notebook, out = Notebook(FIRST), tmp_path / "out"
+    questions = [c["id"] for c in notebook.cells if c["source"].startswith("An example answer")]
+    notebook.set(questions[0], source="<img src=x onerror=\"document.title='run'\"> Mine.")
+    source = write_files(tmp_path / "class", {"Zoë O'Example/mine.ipynb": notebook})
+    main(["grade", str(source), "--out", str(out)])
+
+    with served("formgrader", out, tmp_path) as page:
+        for link in (FIRST, FIRST, "Submission #1"):
+            page.get_by_role("link", name=link).last.click()
+            page.wait_for_load_state("networkidle")
+        assert "onerror" in page.inner_text("body") and page.title() != "run"
+        for selector, text in [
+            *((f"input#{question}", "1") for question in questions),
+            (f"textarea#{questions[0]}-comment", "Half of it."),
+        ]:
+            with page.expect_response(lambda response: response.request.method == "PUT"):
+                page.fill(selector, text)
+                page.locator(selector).blur()
+
+    main(["export", str(out)])
+    (row,) = table(out / "totals.csv")
+    assert (row["student"], row["total"]) == ("Zoë O'Example", str(6 + len(questions)))
+    assert "Half of it." in next((out / "feedback").rglob("*.html")).read_text("utf-8")
