@@ -44,10 +44,8 @@ def hint(name: str) -> None:
     for number, text in enumerate(hints[: _hints_given[name]], start=1):
         say(f"Hint {number} of {len(hints)}:", text)
     if _hints_given[name] >= len(hints) and model_answer(name):
-        say(
-            "Still stuck?",
-            f'`from labsupport import solution; solution("{name}")` shows an answer.',
-        )
+        call = f'from labsupport import solution; solution("{name}")'
+        say("Still stuck?", f"`{call}` shows a worked answer.")
 
 
 def solution(name: str) -> None:

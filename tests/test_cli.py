@@ -42,8 +42,8 @@ def test_an_update_replaces_only_what_is_untouched(tmp_path, monkeypatch, capsys
 def test_the_start_page_gives_each_labs_time_and_link():
     page = course.START_PAGE.read_text("utf-8")
     for lab in course.labs():
-        minutes = re.search(r"\*\*Time:\*\* (\d+)", released(lab)["title"].source)[1]
-        assert re.search(rf"\({lab}/{lab}\.ipynb\).*\| {minutes} min", page), lab
+        time = re.search(r"\*\*Time:\*\* (\d+ \w+)", next(iter(released(lab).values())).source)[1]
+        assert re.search(rf"\({lab}/{lab}\.ipynb\).*\| {time} ", page), lab
 
 
 def test_start_serves_the_labs(tmp_path):

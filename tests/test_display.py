@@ -60,7 +60,7 @@ def test_a_recording_offers_clips_uploads_and_excerpts():
     control.value = "scale"
     control.start.value = 0.5
     minuet, scale = load_clip("minuet", 8000)[0], load_clip("scale", 8000)[0]
-    np.testing.assert_equal(seen, [minuet[16000:24000], scale[:8000], scale[4000:12000]])
+    np.testing.assert_equal(seen, [minuet[16000:24000], scale[16000:24000], scale[4000:12000]])
 
     wav = io.BytesIO()
     soundfile.write(wav, sine(440, 0.5, 16000, 0.5), 16000, format="WAV")

@@ -109,7 +109,7 @@ class Recording(Control):
         name = self.menu.value
         self.x = self.uploads[name] if name in self.uploads else load_clip(name, self.fs)[0]
         self.start.unobserve(self._moved, "value")  # one redraw is enough
-        self.start.value, self.start.max = 0, self._latest_start()
+        self.start.max = self._latest_start()  # the start stays, to compare like with like
         self.start.observe(self._moved, "value")
         self.changed()
 

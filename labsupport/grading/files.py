@@ -54,7 +54,7 @@ def list_files(source: Path, skip: Path | None = None) -> Iterator[File]:
                 raise CourseError(f"{source} {excess}. Grade it in parts.")
             yield from _entries(archive, (), 1)
     else:
-        raise CourseError(f"{source} is neither a folder nor a whole zip file.")
+        raise CourseError(f"{source} is neither a folder nor a zip file, or is cut short.")
 
 
 def _is_clutter(name: str) -> bool:
