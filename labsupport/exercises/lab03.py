@@ -9,8 +9,7 @@ from numpy.random import Generator
 
 from .. import reference
 from ..checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers, overlay
-from ..reference.bank import GROUPS, at_band_rate, filter_band
-from ..reference.power import WINDOWS
+from ..reference.bank import GROUPS, WINDOWS, at_band_rate, filter_band
 from .signals import Array, burst, in_silence, pick
 
 LAB = "03_short_time_power"
@@ -242,27 +241,30 @@ def _judge_group(*factors: int) -> Callable[[Trial], None]:
     return judge
 
 
-def _bank_model(power: Callable[[Array, int], Array]) -> Callable[..., Array]:
-    """Return a `pitch_power` that turns each band and its factor into a row by `power`."""
-
-    def model(x: Array) -> Array:
-        return np.array([power(band, factor) for band, factor in _bands(x.tobytes())])
-
-    return model
-
-
 @functools.lru_cache(maxsize=2)
 def _bands(samples: bytes) -> list[tuple[Array, int]]:
     lowered = {factor: at_band_rate(np.frombuffer(samples), factor) for factor in GROUPS}
     return [(filter_band(lowered[f], p), f) for f, pitches in GROUPS.items() for p in pitches]
 
 
-def _row(band: Array, factor: int) -> Array:
-    return reference.short_time_power(band, *WINDOWS[factor])
+@functools.lru_cache(maxsize=6)
+def _unscaled(samples: bytes, span: int | None) -> Array:
+    """Return the bands' power, in the table's frames or in frames of `span // factor` samples."""
+    return np.array(
+        [
+            reference.short_time_power(band, span // f if span else WINDOWS[f][0], WINDOWS[f][1])
+            for band, f in _bands(samples)
+        ]
+    )
 
 
-def _row_with_length(length: Callable[[int], int]) -> Callable[[Array, int], Array]:
-    return lambda band, f: f * reference.short_time_power(band, length(f), WINDOWS[f][1])
+_FACTORS = np.array([[reference.band_factor(pitch)] for pitch in reference.PITCHES])
+_LENGTHS = np.array([[WINDOWS[factor][0]] for factor in _FACTORS.flat])
+
+
+def _scaled(by: Array | float, span: int | None = None) -> Callable[..., Array]:
+    """Return a `pitch_power` that multiplies its rows by `by`, where `_FACTORS` would be right."""
+    return lambda x: by * _unscaled(x.tobytes(), span)
 
 
 PITCH_POWER = Exercise(
@@ -277,30 +279,24 @@ PITCH_POWER = Exercise(
             "no-factor",
             "The decimated bands are too weak by their factor. Their frames hold fewer samples, "
             "so each sample has to count for more.",
-            like=[_bank_model(_row), _bank_model(lambda band, f: _row(band, f) / f)],
+            like=[_scaled(1), _scaled(1 / _FACTORS)],
         ),
         Mistake(
             "factor-squared",
             "The decimated bands are too strong by their factor. Scale the power, not the "
             "samples, or the factor is squared with them.",
-            like=[_bank_model(lambda band, f: f**2 * _row(band, f))],
+            like=[_scaled(_FACTORS**2)],
         ),
         Mistake(
             "mean",
             "Your values are means over each frame. Use the sum of squares.",
-            like=[
-                _bank_model(lambda band, f: f * _row(band, f) / WINDOWS[f][0]),
-                _bank_model(lambda band, f: _row(band, f) / WINDOWS[f][0]),
-            ],
+            like=[_scaled(_FACTORS / _LENGTHS), _scaled(1 / _LENGTHS)],
         ),
         Mistake(
             "other-lengths",
             "Your frames have other lengths than those in the table. Each is two hops and one "
             "sample, which `501 // factor` is not.",
-            like=[
-                _bank_model(_row_with_length(lambda f: 501 // f)),
-                _bank_model(_row_with_length(lambda f: 500 // f)),
-            ],
+            like=[_scaled(_FACTORS, span=501), _scaled(_FACTORS, span=500)],
         ),
         Mistake(
             "one-hop-for-all",
@@ -311,12 +307,12 @@ PITCH_POWER = Exercise(
         Mistake(
             "top-pitch-missing",
             "C8, pitch 108, is missing: `range` stops one short of its second argument.",
-            like=[lambda x: _bank_model(lambda band, f: f * _row(band, f))(x)[:-1]],
+            like=[lambda x: _scaled(_FACTORS)(x)[:-1]],
         ),
         Mistake(
             "transposed",
             "Your rows are frames. Features have a row for each bin and a column for each frame.",
-            like=[lambda x: _bank_model(lambda band, f: f * _row(band, f))(x).T],
+            like=[lambda x: _scaled(_FACTORS)(x).T],
         ),
     ],
     hints=[

@@ -19,10 +19,11 @@ GROUPS = {
     5: range(57, 93),  # A3 to G#6, at 4,410 Hz
     1: range(93, 109),  # A6 to C8, at 22,050 Hz
 }
+# Decimation factor: (frame length, hop). Every hop lasts 250 samples of the full rate.
+WINDOWS = {1: (501, 250), 5: (101, 50), 25: (21, 10)}
 ORDER, RIPPLE_DB, STOPBAND_DB = 8, 1.0, 50.0
 
-# sosfiltfilt extends each end by 3 * (ORDER + 1) samples, and needs more than that.
-_SHORTEST = 3 * (ORDER + 1) + 1
+_EDGE = 3 * (ORDER + 1)  # samples by which sosfiltfilt extends each end
 
 
 def band_edges(pitch: float, q: float = 25.0) -> tuple[float, float]:
@@ -65,9 +66,24 @@ def at_band_rate(x: ArrayLike, factor: int) -> Array:
 
 
 def filter_band(y: Array, pitch: int, fs: float = BANK_RATE) -> Array:
-    """Filter `y`, already at the band's rate, forwards and backwards."""
-    padded = np.pad(y, (0, max(0, _SHORTEST - len(y))))
-    return signal.sosfiltfilt(design_band(pitch, fs), padded)[: len(y)]
+    """Filter `y`, already at the band's rate, forwards and backwards.
+
+    This is `signal.sosfiltfilt` written out, so that the filter's starting state is solved for
+    only once. On a short signal that takes longer than the filtering.
+    """
+    sections, settled = _prepared(whole(pitch, "pitch", PITCHES[0]), positive(fs, "fs"))
+    z = y if len(y) > _EDGE else np.pad(y, (0, _EDGE + 1 - len(y)))
+    z = np.concatenate([2 * z[0] - z[_EDGE:0:-1], z, 2 * z[-1] - z[-2 : -_EDGE - 2 : -1]])
+    for _ in range(2):
+        z = signal.sosfilt(sections, z, zi=settled * z[0])[0][::-1]
+    return z[_EDGE : _EDGE + len(y)]
+
+
+@lru_cache(maxsize=512)
+def _prepared(pitch: int, fs: float) -> tuple[Array, Array]:
+    """Return a band's sections, and the state in which a constant input of 1 leaves them."""
+    sections = design_band(pitch, fs)
+    return sections, signal.sosfilt_zi(sections)
 
 
 @lru_cache(maxsize=512)

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Array, as_features, whole
-from .bank import BANK_RATE
+from .bank import BANK_RATE, WINDOWS
 from .decimation import resample
 from .pitch import CLASS_NAMES
-from .power import WINDOWS, pitch_power, short_time_power
+from .power import pitch_power, short_time_power
 
 CHORD_NAMES = (*CLASS_NAMES, *(f"{root}m" for root in CLASS_NAMES))
 SILENCE_DB = -60.0
@@ -29,16 +29,17 @@ def normalize_max(features: ArrayLike) -> Array:
     return features / np.where(peak > 0, peak, 1.0)
 
 
-def pcp(x: ArrayLike, fs: float = BANK_RATE) -> Array:
+def pcp(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters") -> Array:
     """Return the pitch class profile, of shape `(12, frames)`, on the frames of `pitch_power`.
 
     The bank rings on into a rest. So frames in which the input itself is 60 dB or more below
-    its loudest frame are zero; in all others the strongest class is 1.
+    its loudest frame are zero; in all others the strongest class is 1. `method` is that of
+    `pitch_power`.
     """
     x = resample(x, fs, BANK_RATE)
     level = short_time_power(x, *WINDOWS[1])
     audible = level > level.max(initial=0.0) * 10 ** (SILENCE_DB / 10)
-    return normalize_max(fold_pitch_classes(pitch_power(x))) * audible
+    return normalize_max(fold_pitch_classes(pitch_power(x, method=method))) * audible
 
 
 def match_chords(chroma: ArrayLike) -> NDArray[np.intp]:

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import signal
 
@@ -35,8 +36,11 @@ def decimate(x: ArrayLike, factor: int) -> Array:
     them, and the signal counts as zero beyond its ends.
     """
     x, factor = as_signal(x), whole(factor, "factor")
-    # The polyphase form computes only the samples that are kept.
-    return signal.resample_poly(x, 1, factor, window=design_antialias(factor))
+    taps = design_antialias(factor)
+    delay = len(taps) // 2
+    # Only the samples that are kept are computed, each from the stretch of input around it.
+    stretches = sliding_window_view(np.pad(x, (delay, delay + 1)), len(taps))[: len(x) : factor]
+    return np.einsum("mk,k->m", stretches, taps)
 
 
 def resample(x: ArrayLike, fs: float, new_fs: float) -> Array:

@@ -5,11 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ._arguments import Array, as_signal, whole
-from .bank import BANK_RATE, GROUPS, PITCHES, at_band_rate, filter_band
+from .bank import BANK_RATE, GROUPS, PITCHES, WINDOWS, at_band_rate, filter_band
 from .decimation import resample
-
-# Decimation factor: (frame length, hop). Every hop lasts 250 samples of the full rate.
-WINDOWS = {1: (501, 250), 5: (101, 50), 25: (21, 10)}
+from .fft_bank import power_by_fft
 
 
 def frame_signal(x: ArrayLike, length: int, hop: int) -> Array:
@@ -33,14 +31,21 @@ def short_time_power(x: ArrayLike, length: int, hop: int) -> Array:
     return np.einsum("kn,kn->k", frames, frames)
 
 
-def pitch_power(x: ArrayLike, fs: float = BANK_RATE) -> Array:
+def pitch_power(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters") -> Array:
     """Return the short-time power of the pitches 21-108, of shape `(88, frames)`.
 
     Audio at another rate is resampled to 22,050 Hz, so frame `k` is always at
     `k * 250 / 22050` seconds. Each band is multiplied by its decimation factor, which puts
     all on one scale.
+
+    `method="fft"` applies the same bank in the frequency domain, many times faster. On music
+    with silence at both ends, the difference is under 3% of the result's Frobenius norm.
     """
+    if method not in ("filters", "fft"):
+        raise ValueError(f'method must be "filters" or "fft", not {method!r}.')
     x = resample(x, fs, BANK_RATE)
+    if method == "fft":
+        return power_by_fft(x)
     rows = {}
     for factor, pitches in GROUPS.items():
         y = at_band_rate(x, factor)

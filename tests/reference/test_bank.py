@@ -38,3 +38,10 @@ def test_a_subband_is_its_tone_2_db_down_and_in_phase(pitch):
 def test_a_caller_cannot_spoil_the_cached_design():
     reference.design_band(69)[:] = 0
     assert reference.design_band(69).any()
+
+
+@pytest.mark.parametrize("samples", [28, 29, 3000])
+def test_a_subband_has_the_ends_that_sosfiltfilt_gives_it(samples):
+    x = 1 + np.random.default_rng(0).standard_normal(samples)
+    expected = signal.sosfiltfilt(reference.design_band(100), x)
+    np.testing.assert_allclose(reference.subband(x, 100), expected, atol=1e-12)
