@@ -20,7 +20,7 @@ ENVELOPE_HOP = 4  # samples of an envelope in a hop: 353 a second, for bands up 
 
 # A long signal goes in blocks. A margin on either side takes up the ringing, which an FFT
 # would otherwise wrap round to the other end. Both are counted in frames.
-BLOCK, MARGIN = 7168, 512
+BLOCK, MARGIN = 6912, 640
 
 
 def power_by_fft(x: Array) -> Array:

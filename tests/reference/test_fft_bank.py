@@ -17,7 +17,8 @@ def test_music_comes_within_3_percent_of_the_filters(clip):
 
 
 def test_so_does_every_single_band():
-    x = np.pad(np.random.default_rng(0).standard_normal(3 * 22050), 3 * 22050)
+    """The silence has to be long: the default method cuts A0's ringing off at the ends."""
+    x = np.pad(np.random.default_rng(0).standard_normal(3 * 22050), 12 * 22050)
     rows = zip(reference.pitch_power(x, method="fft"), reference.pitch_power(x), strict=True)
     assert max(difference(fast, slow) for fast, slow in rows) < 0.03
 
