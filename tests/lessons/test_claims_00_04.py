@@ -5,7 +5,7 @@ import pytest
 from helpers import db
 from scipy import signal
 
-from labsupport import clip_notes, load_clip, reference
+from labsupport import clip_chords, clip_notes, load_clip, reference
 from labsupport.reference import midi_to_hz
 
 
@@ -61,3 +61,19 @@ def test_the_brass_chord_on_c_has_a_strong_b_and_often_reads_as_e_minor():
     chroma = reference.pcp(*load_clip("chords_brass"))[:, 22:110]
     assert chroma[11].mean() > 0.4
     assert np.mean(reference.match_chords(chroma) == reference.CHORD_NAMES.index("Em")) > 0.4
+
+
+def test_the_pulse_of_electronic_1_vanishes_in_frames_of_one_beat():
+    x, fs = load_clip("electronic_1")
+    short, beat = (
+        reference.short_time_power(x, round(seconds * fs), 250)[88:264] for seconds in (0.023, 0.44)
+    )
+    kicks, _ = signal.find_peaks(short, height=short.max() / 2, distance=20)
+    assert np.diff(kicks).mean() / 88.2 == pytest.approx(0.44, abs=0.01)
+    assert short.min() < 0.1 * short.max() and beat.min() > 0.8 * beat.max()
+
+
+@pytest.mark.parametrize("instrument", ["piano", "guitar", "organ", "brass"])
+def test_when_the_four_instruments_play_which_chord(instrument):
+    chords = [(chord.start, chord.name) for chord in clip_chords(f"chords_{instrument}")]
+    assert chords[:4] == [(0.25, "C"), (1.25, "Am"), (2.25, "F"), (3.25, "G")]
