@@ -17,6 +17,7 @@ HPCP_RATE, HPCP_LENGTH, HPCP_HOP = 22050, 4096, 512
 F_MIN, F_MAX, THRESHOLD_DB = 100.0, 5000.0, -40.0  # which peaks count
 WIDTH = 4 / 3  # of the window through which a vote reaches the bins, in semitones
 DECAY = 0.6  # of a vote's weight, from each harmonic to the next
+_BLOCK = 256  # frames that vote at one time
 
 
 def estimate_tuning(freqs: ArrayLike, mags: ArrayLike) -> float:
@@ -60,17 +61,14 @@ def hpcp(
     """
     table = _votes_by_cent(_size(size), whole(harmonics, "harmonics"))
     freqs, mags, starts = interpolated_peaks(x, fs)
-    cents = 100 * _above_c(freqs, estimate_tuning(freqs, mags) if f_ref is None else f_ref)
-
-    # A peak's votes depend only on its place in the octave, so they are looked up, between two
-    # whole cents. That turns all the voting into matrix products, and is right to 0.001.
-    below = np.floor(cents).astype(int)
-    fraction, power, cell = cents - below, mags**2, below % 1200
-    profile = sum(
-        sparse.csr_array((share * power, cell, starts), (len(starts) - 1, 1200)) @ votes
-        for share, votes in [(1 - fraction, table[:-1]), (fraction, table[1:])]
-    )
-    return normalize_max(np.transpose(profile))
+    f_ref = estimate_tuning(freqs, mags) if f_ref is None else f_ref
+    profile = np.zeros((len(starts) - 1, table.shape[1]))
+    for k in range(0, len(profile), _BLOCK):
+        edges = starts[k : k + _BLOCK + 1]
+        own = slice(edges[0], edges[-1])
+        cents = 100 * _above_c(freqs[own], f_ref)
+        profile[k : k + _BLOCK] = _look_up(table, cents, mags[own] ** 2, edges - edges[0])
+    return normalize_max(profile.T)
 
 
 def interpolated_peaks(
@@ -127,6 +125,19 @@ def _votes(semitones: Array, size: int, harmonics: int) -> Array:
 @lru_cache(maxsize=8)
 def _votes_by_cent(size: int, harmonics: int) -> Array:
     return _votes(np.arange(1201) / 100, size, harmonics)
+
+
+def _look_up(table: Array, cents: Array, power: Array, starts: NDArray[np.intp]) -> Array:
+    """Return the votes of frames whose peaks begin at `starts`, of shape `(frames, size)`.
+
+    A peak's votes depend only on its place in the octave, so they can be read between two rows
+    of `table`. That turns all the voting into matrix products, and is right to 0.001.
+    """
+    below, fraction = np.floor(cents).astype(int) % 1200, cents - np.floor(cents)
+    shape = (len(starts) - 1, 1200)
+    lower = sparse.csr_array((power * (1 - fraction), below, starts), shape)
+    upper = sparse.csr_array((power * fraction, below, starts), shape)
+    return lower @ table[:-1] + upper @ table[1:]
 
 
 def _size(size: int) -> int:

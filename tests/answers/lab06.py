@@ -1,0 +1,112 @@
+import math
+from functools import partial
+
+import numpy as np
+from scipy import signal
+
+from labsupport import reference
+
+
+def vertex_by_fitting(left, centre, right):
+    parabola = np.polyfit([-1, 0, 1], [left, centre, right], 2)
+    offset = np.roots(np.polyder(parabola))[0]
+    return [offset, np.polyval(parabola, offset)]
+
+
+def tuning_in_cents(freqs, mags):
+    across = up = 0.0
+    for f, mag in zip(freqs, mags, strict=True):
+        angle = math.radians(3.6 * (1200 * math.log2(f / 440) % 100))
+        across, up = across + mag * math.cos(angle), up + mag * math.sin(angle)
+    return 440 * 2 ** (math.degrees(math.atan2(up, across)) / 3.6 / 1200)
+
+
+def profile_by_loops(freqs, mags, size=36, f_ref=440.0, harmonics=8):
+    profile = [0.0] * size
+    for f, mag in zip(freqs, mags, strict=True):
+        for h in range(harmonics):
+            pitch = 69 + 12 * math.log2(f / (h + 1) / f_ref)
+            nearest = round(pitch * size / 12)
+            for b in range(nearest - 2, nearest + 3):
+                if abs(d := pitch - 12 * b / size) < 2 / 3:
+                    profile[b % size] += 0.6**h * (mag * math.cos(0.75 * math.pi * d)) ** 2
+    return [value / (max(profile) + 1e-12) for value in profile]
+
+
+def hpcp_on_powers(x, fs=22050, size=36, *, power=1, threshold_db=-20, most=60):
+    """A symmetric window, a gate, the strongest peaks only, and no logarithms."""
+    frames, peaks = reference.frame_signal(x, 4096, 512), []
+    level = (frames**2).sum(axis=1)
+    for frame in frames * (level > 1e-6 * level.max())[:, None]:
+        s = np.abs(np.fft.rfft(frame * np.hanning(4096)))
+        k = signal.find_peaks(s, height=s.max() * 10 ** (threshold_db / 20))[0]
+        k = k[np.argsort(-s[k])[:most]]
+        offset, height = reference.interpolate_peak(*(s[k + n] ** power for n in (-1, 0, 1)))
+        freqs = (k + offset) * fs / 4096
+        inside = (freqs > 100) & (freqs < 5000)
+        peaks.append((freqs[inside], height[inside] ** (1 / power)))
+    f_ref = reference.estimate_tuning(*np.hstack(peaks))
+    return np.column_stack([reference.hpcp_frame(*pair, size, f_ref) for pair in peaks])
+
+
+HEIGHT = "a * offset**2 + b * offset + centre"
+MEAN = "np.angle(arrows.sum()) / (2 * np.pi)"
+HERTZ = "440 * 2 ** (deviation / 12)"
+DECAY = "+= 0.6 ** (h - 1)"
+SHORTER = "np.minimum(d, 12 - d)"
+SCALED = "profile / largest if largest > 0 else profile"
+BAND = "100 <= f <= 5000"
+
+SLOW = {"hpcp"}
+RIGHT = {
+    "interpolate_peak": [vertex_by_fitting],
+    "estimate_tuning": [tuning_in_cents],
+    "hpcp_frame": [profile_by_loops],
+    "hpcp": [hpcp_on_powers, partial(hpcp_on_powers, power=2, threshold_db=-200)],
+}
+WRONG = {
+    "interpolate_peak": {
+        "mirrored": [("(right - left)", "(left - right)"), ("-b / (2", "b / (2")],
+        "factor-of-two": [("(2 * a)", "a"), ("(2 * a)", "(4 * a)")],
+        "centre-as-height": (HEIGHT, "centre"),
+        "height-terms": [(HEIGHT, "b * offset + centre"), (HEIGHT, "centre - b * offset / 2")],
+        "swapped": (f"offset, {HEIGHT}", f"{HEIGHT}, offset"),
+    },
+    "estimate_tuning": {
+        "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
+        "wrong-weights": [("mags * np", "np"), ("mags * np", "mags**2 * np")],
+        "half-circle": (
+            "np.angle(arrows.sum())",
+            "np.arctan(arrows.sum().imag / (arrows.sum().real or 1))",
+        ),
+        "always-sharp": (MEAN, f"{MEAN} % 1"),
+        "wrong-sign": ("freqs / 440", "440 / freqs"),
+        "not-hertz": (HERTZ, "100 * deviation if len(freqs) else 440"),
+        "wrong-unit": [(" / (2 * np.pi)", ""), ("deviation / 12", "deviation / 1200")],
+        "no-peaks": ("arrows.sum()", "arrows.mean()"),
+    },
+    "hpcp_frame": {
+        "starts-at-a": [("+ 9", ""), ("+ 9", "- 9")],
+        "fixed-tuning": ("h / f_ref", "h / 440"),
+        "votes-upwards": ("freqs / h", "freqs * h"),
+        "harmonic-weights": [(DECAY, "+= 1"), (DECAY, "+= 1 / h"), ("harmonics + 1", "9")],
+        "one-harmonic-short": ("harmonics + 1", "harmonics"),
+        "no-wrap": (SHORTER, "d"),
+        "distance-in-bins": (SHORTER, f"{SHORTER} * size / 12"),
+        "no-cutoff": (" * (d <= 2 / 3)", ""),
+        "wrong-window": [(")) ** 2 *", ")) *"), ("d / (4 / 3)", "d / 2")],
+        "not-squared": ("mags**2", "mags"),
+        "not-by-the-maximum": [("profile.max()", "profile.sum()"), (SCALED, "profile")],
+        "zero-by-zero": (SCALED, "profile / largest"),
+    },
+    "hpcp": {
+        "no-tuning": ("size, f_ref)", "size)"),
+        "tuning-per-frame": ("size, f_ref)", "size, estimate_tuning(freqs, mags))"),
+        "not-interpolated": ("(k + offset) * bin_hz", "f", "np.exp(height)", "spectrum[k]"),
+        "offset-in-hertz": ("(k + offset) * bin_hz", "f + offset"),
+        "no-band-limits": [(BAND, "f > 10"), (BAND, "f >= 100")],
+        "transposed": ("peaks]).T", "peaks])"),
+        "lab-05-frames": ("(x, 4096, 512)", "(x)", "fs / 4096", "fs / 2048"),
+        "fixed-size": ("size, f_ref)", "36, f_ref)"),
+    },
+}
