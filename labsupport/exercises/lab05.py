@@ -201,7 +201,7 @@ def _weak_peaks(rng: Generator) -> Iterator[Case]:
 
 def _ends_and_no_peaks(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([9.0, 2, pick(rng, 4, 6), 1, 7]), 800)
-    yield Case(np.array([100.0, 1, 5, 1, pick(rng, 20, 90), 1, 0]), 1200)
+    yield Case(np.array([pick(rng, 600, 900), 1, 3, 1, 0.0]), 800)
     yield Case(np.array([5.0, 4, 3, 2, 1]), 800)
     yield Case(np.zeros(5), 800)
 

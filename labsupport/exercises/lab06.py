@@ -110,7 +110,7 @@ def _all_alike(rng: Generator) -> Iterator[Case]:
 
 
 def _unequal(rng: Generator) -> Iterator[Case]:
-    yield _detuned(rng, [pick(rng, 8, 12), -8, -5], [5, 2, 1])
+    yield _detuned(rng, [pick(rng, 5, 7), -5, -3], [5, 2, 1])
 
 
 def _near_the_edge(rng: Generator) -> Iterator[Case]:
@@ -137,12 +137,16 @@ def _circular(deviations: Array, mags: Array) -> float:
     return np.angle(mags @ np.exp(2j * np.pi * deviations)) / (2 * np.pi)
 
 
+def _in_hertz(deviation: float, octaves: float = 1 / 12) -> float:
+    return 440 * 2 ** (deviation * octaves)
+
+
 def _tuning(
     freqs: Array,
     mags: Array,
     *,
     mean: Callable[[Array, Array], float] = _circular,
-    result: Callable[[float], float] = lambda semitones: 440 * 2 ** (semitones / 12),
+    result: Callable[[float], float] = _in_hertz,
 ) -> float:
     """Return a tuning with a slip in the `mean` of the deviations, or in its conversion."""
     semitones = 12 * np.log2(freqs / 440)
@@ -170,7 +174,10 @@ ESTIMATE_TUNING = Exercise(
         Mistake(
             "wrong-weights",
             "Each arrow should be as long as its peak's magnitude: not 1, and not its square.",
-            like=[partial(_tuning, mean=lambda d, m, n=n: _circular(d, m**n)) for n in (0, 2)],
+            like=[
+                partial(_tuning, mean=lambda d, m: _circular(d, m**0)),
+                partial(_tuning, mean=lambda d, m: _circular(d, m**2)),
+            ],
         ),
         Mistake(
             "half-circle",
@@ -199,7 +206,7 @@ ESTIMATE_TUNING = Exercise(
             "The direction is right, but not the size. A whole turn of 2 pi is one semitone, "
             "which is a twelfth of an octave.",
             like=[
-                partial(_tuning, result=lambda d, unit=unit: 440 * 2 ** (d * unit))
+                partial(_tuning, result=partial(_in_hertz, octaves=unit))
                 for unit in (1, 2 * np.pi / 12, 1 / 1200, 100 / 12)
             ],
         ),

@@ -19,7 +19,7 @@ def peaks(pitches: ArrayLike, mags: ArrayLike, *rest: Any, where: str = "") -> C
     """Return a case of peaks at MIDI pitches, in numbers that are short enough to quote."""
     freqs = midi_to_hz(pitches).round(2)
     order = np.argsort(freqs)
-    return Case(freqs[order], np.round(mags, 2)[order].astype(float), *rest, where=where)
+    return Case(freqs[order], np.asarray(mags, float).round(2)[order], *rest, where=where)
 
 
 def in_turn(sounds: Sequence[Sound], samples: int, fs: float) -> Array:
