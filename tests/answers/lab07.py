@@ -1,0 +1,135 @@
+import numpy as np
+from scipy import signal
+
+from labsupport import reference
+
+
+def blocks_by_counting(x, process, length=1024, hop=1024):
+    count = (len(x) - length) // hop + 1
+    return [process(x[k * hop :][:length]) for k in range(count)]
+
+
+def correlation_by_slices(block):
+    return [np.dot(block[t:], block[: len(block) - t]) / len(block) for t in range(len(block))]
+
+
+def correlation_by_fft(block):
+    spectrum = np.fft.fft(block, 2 * len(block))
+    return np.fft.ifft(spectrum * spectrum.conj())[: len(block)] / len(block)
+
+
+def clip_by_loop(block, threshold):
+    return [0 if -threshold < sample < threshold else sample for sample in block]
+
+
+def by_fft(block, factor):
+    return signal.resample(block, len(block) * factor)
+
+
+def by_lines(block, factor):
+    return np.interp(np.arange(len(block) * factor) / factor, np.arange(len(block)), block)
+
+
+def estimator(choose, interpolate=by_fft):
+    """Return an answer in which `choose(r, peaks, length)` picks among the peaks after the lobe."""
+
+    def estimate(block, fs, f_min=30.0, f_max=3000.0, upsample=1):
+        block, fs = interpolate(block, upsample), fs * upsample
+        r = reference.autocorrelation(block)[: round(min(fs / f_min, len(block) / 2))]
+        peaks = signal.argrelmax(r)[0]
+        peaks = peaks[(peaks > np.argmax(r < 0)) & (r[peaks] > 0)]
+        lag = choose(r, peaks, len(block)) if len(peaks) else 0
+        return fs / lag if lag and f_min < fs / lag < f_max else 0
+
+    return estimate
+
+
+def highest(r, peaks, length):
+    return peaks[r[peaks].argmax()]
+
+
+def first_above(share):
+    return lambda r, peaks, length: next((t for t in peaks if r[t] > share * r[0]), 0)
+
+
+def first_without_taper(r, peaks, length):
+    heights = r[peaks] / (length - peaks)
+    return peaks[np.argmax(heights > 0.8 * heights.max())]
+
+
+def highest_with_parabola(r, peaks, length):
+    lag = highest(r, peaks, length)
+    curvature, slope, _ = np.polyfit([-1, 0, 1], r[lag - 1 : lag + 2], 2)
+    return lag - slope / (2 * curvature)
+
+
+STARTS = "range(0, len(x) - length + 1, hop)"
+SUMS = "sums[length - 1 :] / length"
+CLIPPED = "np.where(np.abs(block) < threshold, 0.0, block)"
+UPSAMPLED = "signal.resample_poly(block, upsample, 1)"
+CHOICE = "peaks[r[peaks] >= 0.9 * r[peaks].max()][0]"
+IN_RANGE = "f0 if f_min <= f0 <= f_max else 0.0"
+
+RIGHT = {
+    "process_blocks": [blocks_by_counting],
+    "autocorrelation": [correlation_by_slices, correlation_by_fft],
+    "center_clip": [clip_by_loop],
+    "f0_autocorrelation": [
+        estimator(highest),
+        estimator(first_above(0.3), by_lines),
+        estimator(first_above(0.7)),
+        estimator(first_without_taper),
+        estimator(highest_with_parabola, by_lines),
+    ],
+}
+WRONG = {
+    "process_blocks": {
+        "last-block-dropped": (" + 1, hop", ", hop"),
+        "partial-block": (STARTS, "range(0, len(x), hop)"),
+        "hop-ignored": (" + 1, hop", " + 1, length"),
+        "centred": (
+            STARTS,
+            "range(0, len(x), hop)",
+            "x[start :",
+            "np.pad(x, (length // 2, length))[start :",
+        ),
+    },
+    "autocorrelation": {
+        "circular": lambda x: [np.mean(x * np.roll(x, t)) for t in range(len(x))],
+        "not-divided": (SUMS, "sums[length - 1 :]"),
+        "divided-by-overlap": lambda x: [np.mean(x[t:] * x[: len(x) - t]) for t in range(len(x))],
+        "normalised": (SUMS, "sums[length - 1 :] / sums.max()"),
+        "wrong-lags": [
+            (SUMS, "sums / length"),
+            (SUMS, "sums[length:] / length"),
+            (SUMS, "sums[:length] / length"),
+        ],
+        "mean-removed": ("length = len(block)", "length, block = len(block), block - block.mean()"),
+    },
+    "center_clip": {
+        "no-abs": ("np.abs(block)", "block"),
+        "shrunk": ("0.0, block)", "0.0, block - np.sign(block) * threshold)"),
+        "peaks-clipped": [(CLIPPED, "np.clip(block, -threshold, threshold)"), (" < ", " >= ")],
+        "threshold-included": (" < ", " <= "),
+        "relative-threshold": ("< threshold", "< threshold * max(abs(block))"),
+    },
+    "f0_autocorrelation": {
+        "off-by-one": [("rate / lag", "rate / (lag + 1)"), ("rate / lag", "rate / (lag - 1)")],
+        "fixed-rate": ("rate = fs *", "rate = 44100 *"),
+        "no-range": (IN_RANGE, "f0"),
+        "searched-in-range": ("peaks > negative[0]", "peaks > max(negative[0], rate / f_max)"),
+        "always-a-pitch": [
+            ("len(negative) == 0", "False"),
+            ("len(peaks) == 0:\n        return 0.0", "len(peaks) == 0:\n        return f_min"),
+        ],
+        "old-rate": ("rate / lag", "fs / lag"),
+        "whole-lags": [
+            (UPSAMPLED, "np.repeat(block, upsample)"),
+            (UPSAMPLED, "block", "fs * upsample", "fs"),
+        ],
+        "lag-zero": (CHOICE, "int(r.argmax())"),
+        "no-pitch-found": [(CHOICE, "1 + r[1:].argmax()"), ("0.3 * r[0]", "0.5")],
+        "not-significant": (" & (r[peaks] >= 0.3 * r[0])", "", CHOICE, "peaks[0]"),
+        "multiple": (CHOICE, "peaks[:2][-1]"),
+    },
+}
