@@ -16,7 +16,15 @@ from .bounded_q import (
     split_octaves,
 )
 from .chroma import CHORD_NAMES, fold_pitch_classes, match_chords, normalize_max, pcp
+from .correlation import autocorrelation, center_clip, f0_autocorrelation, process_blocks
 from .decimation import alias_frequency, decimate, design_antialias, resample
+from .distance import (
+    cumulative_mean_normalize,
+    distance_function,
+    f0_distance,
+    f0_yin,
+    gross_error_rate,
+)
 from .ffb import FFB_KERNELS, ffb_levels, ffb_response, half_band
 from .harmonic_profile import estimate_tuning, hpcp, hpcp_frame, interpolated_peaks
 from .key import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, find_key, key_scores, with_harmonics
@@ -26,6 +34,7 @@ from .power import frame_signal, pitch_power, short_time_power
 from .robust import ROBUST_FRAME_RATE, robust_chroma
 from .similarity import match_excerpt, nearest_neighbours, similarity_matrix, transposition_scores
 from .spectra import interpolate_peak, magnitude_spectra, spectral_peaks
+from .tracking import f0_candidates, track_f0
 from .transcription import pick_notes, remove_background, suppress_harmonics, transcribe
 
 __all__ = [
@@ -42,20 +51,29 @@ __all__ = [
     "ROBUST_FRAME_RATE",
     "SCALE_PROFILES",
     "alias_frequency",
+    "autocorrelation",
     "band_edges",
     "band_factor",
     "bqffb_channels",
     "bqffb_pitches",
+    "center_clip",
     "channel_edges",
+    "cumulative_mean_normalize",
     "decimate",
     "design_antialias",
     "design_band",
+    "distance_function",
     "estimate_tuning",
+    "f0_autocorrelation",
+    "f0_candidates",
+    "f0_distance",
+    "f0_yin",
     "ffb_levels",
     "ffb_response",
     "find_key",
     "fold_pitch_classes",
     "frame_signal",
+    "gross_error_rate",
     "half_band",
     "hpcp",
     "hpcp_frame",
@@ -76,6 +94,7 @@ __all__ = [
     "pcp",
     "pick_notes",
     "pitch_power",
+    "process_blocks",
     "remove_background",
     "resample",
     "robust_chroma",
@@ -85,6 +104,7 @@ __all__ = [
     "split_octaves",
     "subband",
     "suppress_harmonics",
+    "track_f0",
     "transcribe",
     "transposition_scores",
     "with_harmonics",
