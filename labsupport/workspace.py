@@ -55,11 +55,9 @@ def open_jupyterlab(folder: Path, page: str | None, options: list[str]) -> None:
     # The kernel must be this environment's, even if the user has another named "python3".
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.chdir(folder)  # nbgrader's extensions take the current folder for the course's
-    arguments = [
-        f"--ServerApp.root_dir={Path.cwd()}",
-        # A widget's upload is one message, and the default of 10 MB is a minute of a WAV file.
-        f"--ServerApp.tornado_settings=websocket_max_message_size={LARGEST_UPLOAD}",
-    ]
+    # A widget's upload is one message, and the default of 10 MB is a minute of a WAV file.
+    LabApp.serverapp_config["tornado_settings"] = {"websocket_max_message_size": LARGEST_UPLOAD}
+    arguments = [f"--ServerApp.root_dir={Path.cwd()}"]
     if page:
         arguments.append(f"--LabApp.default_url={page}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:

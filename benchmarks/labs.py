@@ -1,0 +1,55 @@
+"""Times each solved lab in a fresh kernel, its slowest check, and the redraws of its widgets."""
+
+import json
+from functools import partial
+
+from common import heading, row, seconds_of
+
+# isort: split
+from nbclient import NotebookClient
+from nbformat import read, v4
+
+from labsupport import course
+
+# Runs in the lab's kernel, after its last cell.
+PROBE = """
+import gc, json, statistics, time
+from labsupport import exercises
+from labsupport.checking import mark
+from labsupport.display.explorer import Explorer
+
+def seconds_of(job):
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+checks = [
+    seconds_of(lambda: mark(e, globals()[e.name], exercises.before(e.name), "seed"))
+    for e in exercises.BY_LAB[LAB]
+]
+redraws = []
+for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
+    times = []
+    for control in explorer.controls.values():
+        widget = control.parts[0]
+        first = getattr(widget, "index", None)
+        for index in range(len(getattr(widget, "options", ()))):
+            if index != widget.index:
+                times.append(seconds_of(lambda: setattr(widget, "index", index)))
+                assert "cannot be drawn" not in explorer.below.value, explorer.below.value
+        if first is not None:
+            widget.index = first
+    redraws.append((statistics.median(times), max(times)))
+print(json.dumps([max(checks), *map(max, zip(*redraws))]))
+"""
+
+heading("Lab", "Run All", "Slowest check", "Median redraw", "Slowest redraw")
+for lab in course.labs():
+    notebook = read(course.notebook_path(course.SOLUTIONS, lab), 4)
+    client = NotebookClient(notebook, resources={"metadata": {"path": course.SOLUTIONS / lab}})
+    whole = seconds_of(partial(client.execute, cleanup_kc=False))
+    notebook.cells.append(probe := v4.new_code_cell(f"LAB = {lab!r}\n{PROBE}"))
+    with client.setup_kernel(cleanup_kc=True):
+        client.execute_cell(probe, len(notebook.cells) - 1)
+    times = json.loads(probe.outputs[-1].text)
+    row(lab, f"{whole:.1f} s", *(f"{time:.2f} s" for time in times))
