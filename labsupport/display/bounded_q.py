@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from ..audio import Note
+from ..clips import Note
 from ..reference.bounded_q import BQFFB_HOP, BQFFB_RATE
 from .plots import decibels, note_axis, panels
 
