@@ -85,13 +85,13 @@ def smooth(x: np.ndarray, cutoff: float) -> np.ndarray:
 def periods_so_far(x: np.ndarray, nominal: float) -> np.ndarray:
     """Return how many periods of a recorded note, near `nominal` Hz, have passed at each sample.
 
-    Each of the first six harmonics is shifted to 0 Hz and isolated. How fast its phase still
+    Each of the first eight harmonics is shifted to 0 Hz and isolated. How fast its phase still
     turns tells how far the note is from `nominal`, and strong harmonics count the most.
     """
     turn, weight = np.zeros(len(x)), np.zeros(len(x))
-    for h in range(1, 7):
+    for h in range(1, 9):
         shifted = x * np.exp(-2j * np.pi * h * nominal * np.arange(len(x)) / RATE)
-        harmonic = smooth(shifted, nominal / 3)
+        harmonic = smooth(shifted, 30 + 0.03 * h * nominal)  # wide enough for its vibrato
         turn += h * (harmonic.conj() * np.gradient(harmonic)).imag
         weight += h**2 * np.abs(harmonic) ** 2
     return np.cumsum(nominal / RATE + smooth(turn, 40) / smooth(weight, 40) / (2 * np.pi))

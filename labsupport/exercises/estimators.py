@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy import signal
 
 from ..checking import Case, Criterion, Miss, Mistake, Trial, numbers
 from ..checking.exercise import Judge, Plot
-from ..reference.correlation import pitch_in_range
 from .signals import Array, pick, sine, uniform
 
 if TYPE_CHECKING:
@@ -23,6 +21,7 @@ if TYPE_CHECKING:
 FS, OTHER_FS = 44100, 16000
 BRIGHT = (1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 6)  # the amplitudes of the harmonics
 MELLOW = (1, 1 / 4)
+SMOOTH = (1, 0.45, 0.2)  # makes no ripples, which have their own criterion
 
 # The function of the lag that an estimator searches, and its name, for the feedback's plot.
 Curve = tuple[Callable[[Array], Array], str]
@@ -71,18 +70,18 @@ def _weak_fundamentals(rng: Generator) -> Iterator[Case]:
 
 def _whole_periods(rng: Generator) -> Iterator[Case]:
     """With fewer than ten periods in a block, the taper alone can move a peak by a lag."""
-    yield Tone(rng, FS / pick(rng, 75, 90), 1024)
-    yield Tone(rng, FS / pick(rng, 25, 40), 512)
+    yield Tone(rng, FS / pick(rng, 75, 90), 1024, harmonics=SMOOTH)
+    yield Tone(rng, FS / pick(rng, 25, 40), 512, harmonics=SMOOTH)
 
 
 def _fractional_periods(rng: Generator) -> Iterator[Case]:
     for upsample in (10, 8):
         period = pick(rng, 26, 34) + rng.uniform(0.42, 0.58)
-        yield Tone(rng, FS / period, 384, FS, 30.0, 3000.0, upsample)
+        yield Tone(rng, FS / period, 512, FS, 30.0, 3000.0, upsample, harmonics=SMOOTH)
 
 
 def no_pitch(rng: Generator) -> Iterator[Case]:
-    yield Tone(rng, FS / (pick(rng, 90, 120) + 0.5), 1024, FS, 150.0, 600.0)
+    yield Tone(rng, FS / (pick(rng, 90, 120) + 0.5), 1024, FS, 150.0, 600.0, harmonics=MELLOW)
     yield Case(np.zeros(1024), FS, where="block is 1024 zeros")
     yield Tone(rng, FS / pick(rng, 10, 12), 192, right=0.0)
     yield Tone(rng, uniform(rng, 700, 900), 512, FS, 150.0, 600.0, right=0.0)
@@ -193,17 +192,6 @@ def peak_picker_criteria(curve: Curve) -> list[Criterion]:
         Criterion("silence, and pitches outside the range", 1, no_pitch, roughly(curve)),
         Criterion("finer steps by upsampling", 1, _fractional_periods, period_within(0.25, curve)),
     ]
-
-
-def first_ripple(likeness: Callable[[Array], Array]) -> Callable[..., float]:
-    """Return the faulty estimator that takes the first maximum of `likeness`, however small."""
-
-    def estimate(block: Array, fs: float, f_min: float = 30, f_max: float = 3000, *_: int) -> float:
-        curve = likeness(block)
-        peaks = signal.find_peaks(curve)[0]
-        return pitch_in_range(peaks[peaks > np.argmax(curve < 0)][0], fs, f_min, f_max)
-
-    return estimate
 
 
 COMMON_MISTAKES = [

@@ -11,7 +11,6 @@ from ..reference import autocorrelation, center_clip, frame_signal, process_bloc
 from .estimators import (
     COMMON_MISTAKES,
     UPSAMPLING_MISTAKES,
-    first_ripple,
     peak_picker_criteria,
     up_to_scale,
     value_at,
@@ -242,15 +241,14 @@ F0_AUTOCORRELATION = Exercise(
         ),
         Mistake(
             "no-pitch-found",
-            "Either your lag lies on the lobe at lag 0 and then fails the range test, or no peak "
-            "reaches your threshold. The autocorrelation grows with the square of the level, so "
-            "a threshold has to be a share of `r[0]` or of the highest peak.",
+            "Either your lag lies on the lobe at lag 0 or on an early ripple, and then fails the "
+            "range test, or no peak reaches your threshold. The autocorrelation grows with the "
+            "square of the level, so a threshold has to be a share of `r[0]` or of a peak.",
         ),
         Mistake(
             "not-significant",
             "You stop at a small maximum that comes before the period. Strong harmonics make "
             "such ripples. Ask that a peak comes close to the highest one.",
-            like=[first_ripple(autocorrelation)],
         ),
         Mistake(
             "multiple",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -17,7 +18,6 @@ from .estimators import (
     UPSAMPLING_MISTAKES,
     Curve,
     Tone,
-    first_ripple,
     no_pitch,
     note_criteria,
     peak_picker_criteria,
@@ -37,7 +37,7 @@ def _blocks(rng: Generator) -> Iterator[Case]:
         yield Case(rng.uniform(-2, 2, length), max_lag, where=f"block is {length} random samples")
 
 
-def _each_lag(measure: Callable[[Array, int, int], float]) -> Callable[[Array, int], list[float]]:
+def _each_lag(measure: Callable[[Array, int, int], Any]) -> Callable[[Array, int], list[float]]:
     """Return a distance function from its value for a block, a lag and the number of terms."""
     return lambda x, max_lag: [measure(x, t, len(x) - max_lag) for t in range(max_lag + 1)]
 
@@ -102,7 +102,7 @@ DISTANCE_FUNCTION = Exercise(
         ),
     ],
     hints=[
-        "Every lag compares the same number of samples. How many are there in `j = 0..L-max_lag-1`?",
+        "Every lag compares the same number of samples. How many is `j = 0..L-max_lag-1`?",
         "With `n` samples to compare, lag `t` subtracts `block[t : t + n]` from `block[:n]`. A "
         "loop over the lags is fast enough.",
     ],
@@ -111,11 +111,6 @@ DISTANCE_FUNCTION = Exercise(
 
 def _normalised(block: Array, max_lag: int) -> Array:
     return cumulative_mean_normalize(distance_function(block, max_lag))
-
-
-def _depth(block: Array) -> Array:
-    d = distance_function(block, len(block) // 2)
-    return d.mean() - d
 
 
 _DISTANCE: Curve = (lambda x: distance_function(x, len(x) // 2), "Distance")
@@ -163,7 +158,6 @@ F0_DISTANCE = Exercise(
             "not-significant",
             "You stop at a shallow minimum that comes before the period. Strong harmonics make "
             "such ripples. Ask that a dip comes close to the deepest one.",
-            like=[first_ripple(_depth)],
         ),
     ],
     hints=[
@@ -349,17 +343,13 @@ def _rests(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([0.0, 220.0]), np.zeros(2))
 
 
-def _share(wrong: Array, among: Array) -> float:
-    return float(np.sum(wrong * among) / max(np.sum(among), 1))
-
-
 def _cents(estimate: Array, truth: Array) -> Array:
     """Return the signed errors, and -inf for a miss."""
     return np.nan_to_num(100 * (hz_to_midi(estimate) - hz_to_midi(truth)), nan=-np.inf)
 
 
-def _rate_if(is_wrong: Callable[[Array, Array], Array]) -> Callable[[Array, Array], float]:
-    return lambda estimate, truth: _share(is_wrong(estimate, truth), truth > 0)
+def _rate_if(is_wrong: Callable[[Array, Array], Any]) -> Callable[[Array, Array], float]:
+    return lambda estimate, truth: is_wrong(estimate, truth)[truth > 0].mean() if truth.any() else 0
 
 
 GROSS_ERROR_RATE = Exercise(

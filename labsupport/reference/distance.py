@@ -21,11 +21,11 @@ def distance_function(block: ArrayLike, max_lag: int) -> Array:
     if len(block) == 0:
         raise ValueError("block is empty, but a distance needs at least one sample.")
     width = len(block) - whole(max_lag, "max_lag", 0, len(block) - 1)
-    block = block - block[0]  # an offset changes no difference, but would cost precision
+    x = block - block[0]  # an offset changes no difference, but would cost precision
     # (a - b)**2 = a**2 + b**2 - 2ab: two running sums and one correlation.
-    running = np.concatenate([[0.0], np.cumsum(block**2)])
+    running = np.concatenate([[0.0], np.cumsum(x**2)])
     energy = running[width:] - running[:-width]
-    d = energy[0] + energy - 2 * signal.fftconvolve(block, block[:width][::-1], "valid")
+    d = energy[0] + energy - 2 * signal.fftconvolve(x, x[:width][::-1], "valid")
     return np.where(d > ROUNDING * running[-1], d, 0.0) / width
 
 

@@ -22,8 +22,8 @@ BANDWIDTH = 5000.0  # Hz: above it there is more noise than pitch
 
 # Strengths and costs are on the scale of a correlation, where 1 is a perfect repetition.
 VOICING = 0.5  # the strength of "no pitch" in a frame that is loud enough
-OCTAVE_COST = 0.03  # per octave down, so that a period beats its own multiples
-JUMP_COST = 0.4  # per octave between two frames
+OCTAVE_COST = 0.05  # per octave down, so that a period beats its own multiples
+JUMP_COST = 0.2  # per octave between two frames
 SWITCH_COST = 0.2  # for a change between a pitch and none
 
 # "No pitch" gains strength this far below the loudest frame of all, or of those nearby.
@@ -37,7 +37,8 @@ def track_f0(
 
     Audio at any rate is resampled to 22,050 Hz, and frame `k` is centred on `k * 256 / 22050`
     seconds. Silence, noise and a pitch outside `f_min..f_max` give 0.0. A frame spans three
-    periods of `f_min`, so a higher `f_min` follows fast music more closely.
+    periods of `f_min`, so a higher `f_min` follows fast music more closely. A leap up an octave
+    and back within about 0.1 s is taken for an error, and smoothed away.
     """
     check_range(f_min, f_max)
     freqs, strengths = f0_candidates(x, fs, f_min)

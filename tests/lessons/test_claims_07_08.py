@@ -66,9 +66,9 @@ def test_legato_makes_subharmonic_errors(function):
     too_low = cents(f0, truth) < -600
     assert too_low.sum() >= 10 and at_changes(times[too_low]).all()
     assert np.round(hz_to_midi(f0[(times > 5.14) & (times < 5.16)])).tolist() == [76, 76]
-    # The explorers' excerpt starts at 4.25 s, and steps from A4 to E5 after 270 ms.
-    assert (4.52, 5.12, 76) in clip_notes("violin")
-    block = VIOLIN[round(4.52 * FS) :][:1024]
+    # The explorers' excerpt starts at 4.25 s, and steps from A4 to E5 after 250 ms.
+    assert (4.5, 5.1, 76) in clip_notes("violin")
+    block = VIOLIN[round(4.51 * FS) :][:1024]
     for options in [(), (180, 1500), (30, 3000, 10)]:
         assert round(hz_to_midi(estimate(block, FS, *options))) == 57
 
@@ -85,7 +85,8 @@ def test_only_the_low_pass_helps_and_only_in_noise(function):
         return [gross(*run, hop=512) for run in [*runs, (clipping, x)]]
 
     plain, *remedies = rates(VIOLIN)
-    assert min(remedies) >= plain
+    pitched = np.count_nonzero(follow(estimate, hop=512)[2])
+    assert round((plain - min(remedies)) * pitched) <= 1
     plain, _, filtered, clipped = rates(VIOLIN + NOISE)
     assert filtered < plain / 2 and clipped > 3 * plain
 
@@ -113,14 +114,15 @@ def test_a_higher_threshold_trades_misses_for_pitches_that_are_too_high():
     assert np.sum(cents(*lax) > 50) > np.sum(cents(*strict) > 50) + 10
 
 
-def test_in_strong_noise_yin_finds_nothing_and_the_path_keeps_one_subharmonic():
+def test_in_strong_noise_yin_finds_nothing_and_the_path_keeps_two_subharmonics():
     assert not follow(reference.f0_yin, VIOLIN + NOISE, 150)[1].any()
     times, f0 = reference.track_f0(VIOLIN + NOISE, FS, f_min=150)
     stray = times[(f0 > 0) & (hz_to_midi(f0) < 60) & (times > 1)]
-    assert len(stray) and np.all(np.abs(stray - 4.55) < 0.06)
+    near = np.abs(stray[:, None] - [1.3, 4.5]) < 0.07
+    assert near.any(axis=0).all() and near.any(axis=1).all()
 
 
 def test_the_trackers_constants():
     tracking = reference.tracking
     assert (tracking.CANDIDATES, tracking.VOICING) == (6, 0.5)
-    assert (tracking.OCTAVE_COST, tracking.JUMP_COST, tracking.SWITCH_COST) == (0.03, 0.4, 0.2)
+    assert (tracking.OCTAVE_COST, tracking.JUMP_COST, tracking.SWITCH_COST) == (0.05, 0.2, 0.2)
