@@ -38,7 +38,7 @@ def test_a_student_answers_explores_and_uploads(tmp_path):
         answer("(frames**2).sum(axis=1)")
         lab.get_by_text(re.compile("short_time_power: passed")).wait_for()
 
-        explorer = lab.locator(".widget-vbox").first
+        explorer = lab.locator(".widget-vbox", has_text="Your own").first
         picture = explorer.locator("img")
 
         def picture_after(action):

@@ -224,6 +224,15 @@ def test_only_the_faulty_earlier_function_is_replaced():
     assert "band_factor" in result.substituted and "band_edges" not in result.substituted
 
 
+def test_an_error_is_not_hidden_by_a_more_forgiving_reference():
+    namespace = notebook_namespace("03_short_time_power")
+    code = "def short_time_power(x, n, hop): return (frame_signal(x, n / 1, hop) ** 2).sum(axis=1)"
+    exec(code, namespace)
+    result = marked("short_time_power", namespace["short_time_power"])
+    assert (result.points, result.substituted) == (0, ())
+    assert "TypeError" in result.message
+
+
 def inputs_seen():
     seen = []
     check("alias_frequency", lambda *args: seen.append(args))

@@ -23,7 +23,8 @@ def mark(
     """Mark `answer`. With a `seed`, inputs drawn from it join the public ones.
 
     An answer that falls short is tried again with references in place of the student's functions
-    for the `earlier` exercises: first the faulty ones, then all. The best mark stands.
+    for the `earlier` exercises: first the faulty ones, then all, since a right one may give other
+    numbers than its reference. The best mark stands.
     """
     best = _mark_as_it_is(exercise, answer, seed)
     if best.passed or best.status is Status.USES_REFERENCE:
@@ -36,11 +37,13 @@ def mark(
     def retry(names: set[str]) -> CheckResult:
         with substituted(answer, [slot for slot in slots if slot.exercise in names], references):
             result = _mark_as_it_is(exercise, answer, seed)
-        return dataclasses.replace(result, substituted=tuple(n for n in earlier if n in names))
+        return dataclasses.replace(result, substituted=tuple(n for n in earlier if n in faulty))
 
     if faulty:
         best = max(retry(faulty), best, key=lambda result: result.points)
-    if not best.passed and faulty != set(own):
+    # An error must be shown even if a reference, which forgives more, would not raise it.
+    raised = any(finding.raised for finding in best.findings)
+    if not best.passed and not raised and faulty != set(own):
         best = max(best, retry(set(own)), key=lambda result: result.points)
     return best
 
@@ -119,6 +122,7 @@ def _judge(
                 printed=trial.printed,
                 mistake=diagnose(exercise, trial, miss, own, every),
                 plot=miss.plot,
+                raised=bool(trial.error),
             )
     return Finding(criterion.label, criterion.points, criterion.points)
 

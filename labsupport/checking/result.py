@@ -27,6 +27,7 @@ class Finding:
     printed: str = ""
     mistake: Mistake | None = None
     plot: Plot | None = None
+    raised: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +39,7 @@ class CheckResult:
     points: float
     max_points: float
     findings: tuple[Finding, ...] = ()
-    substituted: tuple[str, ...] = ()  # earlier exercises whose references stood in
+    substituted: tuple[str, ...] = ()  # faulty earlier exercises whose references stood in
 
     @property
     def passed(self) -> bool:

@@ -10,7 +10,7 @@ from ..checking.result import Status
 from ..checking.views import Line
 from ..worked.cells import defines
 from ..worked.in_kernel import CHECKING
-from ..worked.programs import Program, WorkedLab
+from ..worked.programs import Program, Settled, WorkedLab
 from ..worked.statements import Statement
 from .kernel import Kernel, Stopped
 from .submission import Mark
@@ -29,6 +29,7 @@ class Marker:
         self.used: set[Statement] = set()
         self.repairs: list[str] = []
         self.flags: list[str] = []
+        self._faulty: set[str] = set()
         self._stops = 0  # in the present exercise
 
     def mark_all(self) -> list[Mark]:
@@ -50,6 +51,7 @@ class Marker:
         best, program = max(results, key=lambda r: (r[0].points, r[0].status != STOPPED))
         runs = best.status not in (STOPPED, Status.NOT_A_FUNCTION)
         self.settled[name] = program.definition if runs else None
+        self._faulty |= set() if best.status == Status.PASSED else {name}
         self.used.update(program.statements)
         cell = self.worked.cells[program.definition.cell]
         best.code = cell.source
@@ -64,18 +66,22 @@ class Marker:
     def _programs(self, name: str) -> Iterator[Program]:
         """Yield each distinct program, and start afresh when a statement turns out fatal."""
         tried: list[Program] = []
-        # A check puts references in place of earlier functions itself, but it cannot once it has
-        # been stopped, or where one of them was called before the check began.
-        references = dict.fromkeys(exercises.before(name))
-        for settled in (self.settled, references):
+
+        def untried(settled: Settled) -> Iterator[Program]:
             while program := next(
                 (p for p in self.worked.programs(name, settled, self.fatal) if p not in tried), None
             ):
                 tried.append(program)
                 yield program
-            own = [s for program in tried for s in program.statements if s.cell >= 0]
-            if not self._stops and all(s.is_definition or s.is_import for s in own):
-                return
+
+        yield from untried(self.settled)
+        # A check puts references in place of earlier functions itself. It cannot once it has been
+        # stopped, nor where a faulty one was called before the check began.
+        own = [s for program in tried for s in program.statements if s in self.worked.own]
+        if self._stops:
+            yield from untried(dict.fromkeys(exercises.before(name)))
+        elif not all(s.is_definition or s.is_import for s in own):
+            yield from untried(self.settled | dict.fromkeys(self._faulty))
 
     def _attempt(self, exercise: Exercise, program: Program) -> Mark:
         sources = [statement.source for statement in program.statements]
