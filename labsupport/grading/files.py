@@ -5,12 +5,11 @@ Nothing is unpacked to disk, so no entry can land anywhere.
 
 import calendar
 import io
-import lzma
 import os
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -25,9 +24,11 @@ _DEEPEST = 3  # zips inside zips
 
 _CLUTTER = {"__macosx", "__pycache__", "site-packages", "thumbs.db", "desktop.ini"}
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
-_DAMAGE += (lzma.LZMAError,)  # type: ignore[assignment]
+# Python cannot unpack the other methods a piece at a time, so no limit would hold for them.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 Parts = tuple[str, ...]
+Opened = list[zipfile.ZipInfo]  # of an inner zip and those inside it, which share one limit
 
 
 class File(NamedTuple):
@@ -50,9 +51,11 @@ def list_files(source: Path, skip: Path | None = None) -> Iterator[File]:
         except _DAMAGE as error:
             raise CourseError(f"{source} is damaged ({error}). Download it again.") from None
         with archive:
-            if excess := _excess(archive, LARGEST_CLASS):
+            # One student's huge file is never read, and must not stop the class.
+            entries = [e for e in archive.filelist if e.file_size <= LARGEST_INNER_ZIP]
+            if excess := _excess(entries, LARGEST_CLASS):
                 raise CourseError(f"{source} {excess}. Grade it in parts.")
-            yield from _entries(archive, (), 1)
+            yield from _entries(archive, (), 1, [])
     else:
         raise CourseError(f"{source} is neither a folder nor a zip file, or is cut short.")
 
@@ -81,21 +84,21 @@ def _folder(folder: Path, top: Path, skip: Path | None) -> Iterator[File]:
             elif path.is_file():
                 with path.open("rb") as file:
                     info = os.fstat(file.fileno())
-                    yield from _content(file, File(parts, info.st_mtime), info.st_size, 1)
+                    yield from _content(file, File(parts, info.st_mtime), info.st_size, 1, [])
         except OSError as error:
             why = f"cannot be opened: {error.strerror}"
             yield File(parts, problem=("unreadable", why), is_folder=os.path.isdir(path))
 
 
-def _excess(archive: zipfile.ZipFile, limit: int) -> str:
-    if len(archive.filelist) > MOST_ENTRIES:
+def _excess(entries: Sequence[zipfile.ZipInfo], limit: int) -> str:
+    if len(entries) > MOST_ENTRIES:
         return f"holds more than {MOST_ENTRIES:,} files"
-    if sum(entry.file_size for entry in archive.filelist) > limit:
+    if sum(entry.file_size for entry in entries) > limit:
         return f"unpacks to more than {limit // MB:,} MB"
     return ""
 
 
-def _entries(archive: zipfile.ZipFile, above: Parts, depth: int) -> Iterator[File]:
+def _entries(archive: zipfile.ZipFile, above: Parts, depth: int, opened: Opened) -> Iterator[File]:
     for entry in sorted(archive.filelist, key=lambda entry: entry.filename):
         names = _entry_name(entry).replace("\\", "/").split("/")
         parts = tuple(_clean(name) for name in names if name not in ("", ".", ".."))
@@ -105,12 +108,14 @@ def _entries(archive: zipfile.ZipFile, above: Parts, depth: int) -> Iterator[Fil
         found = File(above + parts, calendar.timegm((year, min(12, month or 1), *rest)))
         if not names[-1]:
             yield found._replace(is_folder=True)
-            continue
-        try:
-            with archive.open(entry) as file:
-                yield from _content(file, found, entry.file_size, depth)
-        except _DAMAGE:
-            yield found._replace(problem=("unreadable", "is damaged or needs a password"))
+        elif entry.compress_type not in _METHODS:
+            yield found._replace(problem=("unreadable", "is not packed as a standard zip file is"))
+        else:
+            try:
+                with archive.open(entry) as file:
+                    yield from _content(file, found, entry.file_size, depth, opened)
+            except _DAMAGE:
+                yield found._replace(problem=("unreadable", "is damaged or needs a password"))
 
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
@@ -121,11 +126,11 @@ def _entry_name(entry: zipfile.ZipInfo) -> str:
         return entry.filename
 
 
-def _content(file: IO[bytes], found: File, size: int, depth: int) -> Iterator[File]:
+def _content(file: IO[bytes], found: File, size: int, depth: int, opened: Opened) -> Iterator[File]:
     name, start = found.parts[-1].lower(), file.read(64)
     is_json = start.translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"{")
     if name.endswith(".zip") or (start.startswith(b"PK") and name.endswith(".ipynb")):
-        yield from _inner_zip(file, start, found, size, depth)
+        yield from _inner_zip(file, found, size, depth, opened if depth > 1 else [])
     elif not (is_json or ".ipynb" in name):
         yield found
     elif size > LARGEST_NOTEBOOK:
@@ -135,7 +140,9 @@ def _content(file: IO[bytes], found: File, size: int, depth: int) -> Iterator[Fi
         yield found._replace(data=start + file.read(size))
 
 
-def _inner_zip(file: IO[bytes], start: bytes, found: File, size: int, depth: int) -> Iterator[File]:
+def _inner_zip(
+    file: IO[bytes], found: File, size: int, depth: int, opened: Opened
+) -> Iterator[File]:
     def refused(status: str, why: str) -> File:
         return found._replace(problem=(status, why))
 
@@ -146,11 +153,13 @@ def _inner_zip(file: IO[bytes], start: bytes, found: File, size: int, depth: int
         yield refused("too-large", f"is larger than {LARGEST_INNER_ZIP // MB} MB")
         return
     try:
-        archive = zipfile.ZipFile(io.BytesIO(start + file.read(size)))
+        file.seek(0)
+        archive = zipfile.ZipFile(io.BytesIO(file.read(size)))
     except _DAMAGE:
         yield refused("unreadable", "is not a whole zip file")
         return
-    if excess := _excess(archive, LARGEST_INNER_ZIP):
+    opened += archive.filelist
+    if excess := _excess(opened, LARGEST_INNER_ZIP):
         yield refused("too-large", excess)
     else:
-        yield from _entries(archive, found.parts, depth + 1)
+        yield from _entries(archive, found.parts, depth + 1, opened)

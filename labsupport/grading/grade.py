@@ -17,6 +17,7 @@ from .sandbox import Sandbox
 from .submission import Submission
 
 DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memory": MEGABYTES}
+_OUTCOME = ("status", "fingerprint", "marks", "repairs", "flags")
 
 Say = Callable[[str], object]
 
@@ -85,41 +86,46 @@ def _update(
     """Bring the records up to date. Return those that need marking, and how many do not."""
     old = {submission.key: submission for submission in earlier}
     new = {submission.key: submission for submission in arrived}
-    for key, submission in old.items():
-        # What came from another folder or zip, or belongs to another lab, is still handed in.
-        if key not in new and submission.source == source and not submission.lab:
-            results.forget(submission)
-        elif key not in new and submission.source == source and _covers(arrived, submission):
-            note = f"{submission.file or 'It'} is no longer among the submissions."
-            new[key] = Submission(*key, "missing", "", source, submission.lms_id, [note])
-        elif key not in new or _lacks_work(new[key], submission, source):
-            new[key] = submission
+    labs = {submission.lab for submission in arrived}
+    for key, before in old.items():
+        if key in new:
+            new[key] = _later_of(before, new[key])
+        elif before.source == source and not before.lab:
+            results.forget(before)
+        elif before.source == source and before.lab in labs:
+            note = "It is no longer among the submissions."
+            new[key] = Submission(*key, "missing", "", source, before.lms_id, [note])
+        else:  # it came from another folder or zip, or belongs to another lab
+            new[key] = before
 
-    pending, kept = [], 0
+    pending, kept, recorded = [], 0, results.in_gradebook()
     for key, submission in new.items():
-        before = old.get(key)
         current = submission.cells and marking.fingerprint(submission, conditions)
-        if before and before.status == "graded" and before.fingerprint == current:
+        if (
+            (submission.id, submission.lab) in recorded
+            and key in old
+            and old[key].fingerprint == current
+        ):
             kept += 1
-            details = {name: getattr(submission, name) for name in ("file", "source", "notes")}
-            results.write_record(dataclasses.replace(before, **details))
+            outcome = {name: getattr(old[key], name) for name in _OUTCOME}
+            results.write_record(dataclasses.replace(submission, **outcome))
             continue
         if submission.cells:
             submission = dataclasses.replace(
-                submission, status="pending", marks=[], repairs=[], flags=[]
+                submission, status="pending", fingerprint="", marks=[], repairs=[], flags=[]
             )
             pending.append(submission)
         results.store(submission)
     return pending, kept
 
 
-def _covers(arrived: Sequence[Submission], submission: Submission) -> bool:
-    return any(other.lab == submission.lab for other in arrived)
-
-
-def _lacks_work(new: Submission, old: Submission, source: str) -> bool:
-    """Tell whether a student merely has nothing in this batch, having been in another."""
-    return new.status == "missing" and old.source != source
+def _later_of(before: Submission, arrived: Submission) -> Submission:
+    """Let a new file replace the one on record, but never a file that the latter replaced."""
+    if before.source == arrived.source:
+        return dataclasses.replace(arrived, replaces=before.replaces)
+    if arrived.status == "missing" or arrived.origin in before.replaces:
+        return before
+    return dataclasses.replace(arrived, replaces=[*before.replaces, before.origin])
 
 
 def _mark(

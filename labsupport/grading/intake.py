@@ -14,6 +14,7 @@ from .owners import Owner, owner_of, wrappers
 from .submission import Submission
 
 MOST_TEXT = 1_000_000  # characters in all cells, without outputs
+MOST_STATEMENTS = 5000  # at the top level of code cells, roughly counted
 MOST_PICTURES = 3_000_000  # characters of base 64
 
 Candidate = tuple[File, Submission]
@@ -78,6 +79,9 @@ def read(file: File, likely_lab: str = "") -> Submission | None:
         return refused("unreadable", why, lab)
     if sum(len(cell.source) for cell in cells) > MOST_TEXT:
         return refused("too-large", f"has more than {MOST_TEXT:,} characters in its cells")
+    code = "\n".join(cell.source for cell in cells if cell.kind == "code")
+    if len(re.findall(r"(?m)^[a-zA-Z_]|;", code)) > MOST_STATEMENTS:
+        return refused("too-large", f"has more than {MOST_STATEMENTS:,} statements")
     if not (lab := lab_of(cells)):
         return Submission("", "", "unknown", path, notes=[f"{name} is no lab of this course."])
     if _picture_size(cells) > MOST_PICTURES:

@@ -54,7 +54,9 @@ def with_marks(submission: Submission, marker: Marker) -> Submission:
 
 def failed(submission: Submission, error: Exception) -> Submission:
     reason = f"The grader failed, and will try again on the next run. {error!r}"[:300]
-    return dataclasses.replace(submission, status="failed", marks=[], repairs=[reason], flags=[])
+    return dataclasses.replace(
+        submission, status="failed", fingerprint="", marks=[], repairs=[reason], flags=[]
+    )
 
 
 def fingerprint(submission: Submission, conditions: Conditions) -> str:

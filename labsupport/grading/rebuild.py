@@ -10,7 +10,7 @@ from nbformat import NotebookNode, v4
 
 from .. import course
 from ..checking import views
-from ..worked.cells import Cell, released
+from ..worked.cells import Cell, questions, released
 from ..worked.programs import WorkedLab
 from ..worked.statements import Statement
 from .submission import Mark
@@ -28,17 +28,18 @@ def written_answers(worked: WorkedLab) -> tuple[dict[str, str], list[Cell]]:
     An answer is whatever was typed into its cell, into its question, or in new cells after either.
     """
     release = released(worked.lab)
-    ids = list(release)
-    questions = {ids[n - 1]: i for n, i in enumerate(ids) if release[i].role == "written"}
-    parts: dict[str, list[str]] = {answer: [] for answer in questions.values()}
+    answer_to = questions(worked.lab)
+    parts: dict[str, list[str]] = {answer: [] for answer in answer_to.values()}
+    programs = {statement.cell for statement in worked.own}
     others, current = [], ""
-    for cell in worked.cells:
+    for number, cell in enumerate(worked.cells):
         if cell.id:
-            current = questions.get(cell.id, cell.id if cell.role == "written" else "")
-        if cell.kind == "code" and cell.role != "written":
+            current = answer_to.get(cell.id, cell.id if cell.role == "written" else "")
+        # An added code cell with only comments or prose in it is text too.
+        if cell.kind == "code" and cell.role != "written" and (cell.id or number in programs):
             continue
         given = release[cell.id].source if cell.id else ""
-        if cell.id in questions and given not in cell.source:
+        if cell.id in answer_to and given not in cell.source:
             # The question was reworded since, or written over: only the marker can tell.
             others.append(cell)
             continue

@@ -1,28 +1,25 @@
 """Writes what people read: the tables, the feedback pages and the class report."""
 
-import csv
-import io
+import itertools
 import re
-import statistics
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 from nbgrader.api import SubmittedNotebook
 
-from .. import exercises
 from ..checking import views
-from ..checking.result import Status
 from ..course import write_whole
 from ..worked.cells import released
 from ..worked.programs import WorkedLab
 from . import roster
+from .overview import lab_overview
 from .rebuild import written_answers
 from .results import Results, find_entry
 from .submission import Submission
+from .tables import Row, write_tables
 
 _PAGES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -32,27 +29,6 @@ _PAGES = jinja2.Environment(
 )
 _PAGES.globals["card"] = views.card
 _PAGES.filters["prose"] = views.inline
-
-
-@dataclass
-class Row:
-    """A line of grades.csv. A score that is not known is None."""
-
-    student: str
-    lab: str
-    status: str
-    auto_score: float | None = None
-    auto_max: float | None = None
-    written_score: float | None = None
-    written_max: float | None = None
-    to_mark: int | None = None
-    total: float | None = None
-    total_max: float | None = None
-    notes: list[str] = field(default_factory=list)
-    flags: list[str] = field(default_factory=list)
-    file: str = ""
-    lms_id: str = ""
-    roster_id: str = ""
 
 
 def publish(results: Results) -> list[Row]:
@@ -84,12 +60,8 @@ def publish(results: Results) -> list[Row]:
             row.auto_max, row.written_max = most[row.lab]
             row.total_max = sum(most[row.lab])
 
-    heading = [column.name for column in fields(Row)]
-    _write_table(results.root / "grades.csv", heading, (vars(row).values() for row in rows))
-    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes"]
-    _write_table(results.root / "exercises.csv", heading, points)
-    _write_totals(results.root / "totals.csv", rows)
-    labs = [_lab_summary(lab, submissions, rows) for lab in sorted(most)]
+    write_tables(results.root, rows, points)
+    labs = [lab_overview(lab, submissions, rows) for lab in sorted(most)]
     report = _PAGES.get_template("report.html").render(labs=labs, rows=rows)
     write_whole(results.root / "report.html", report)
     return rows
@@ -125,7 +97,7 @@ def _items(submission: Submission, entry: SubmittedNotebook) -> list[dict[str, A
     marks = {f"{mark.exercise}-check": mark for mark in submission.marks}
     answers, _ = written_answers(WorkedLab(submission.cells, submission.lab))
     cells, items = list(released(submission.lab).values()), []
-    for before, cell in zip(cells, cells[1:], strict=False):  # noqa: RUF007
+    for before, cell in itertools.pairwise(cells):
         if (grade := grades.get(cell.id)) is None:
             continue
         mark, by_hand = marks.get(cell.id), grade.manual_score is not None
@@ -187,81 +159,3 @@ def _with_roster(
             if lab and line not in lines[lab].values()
         ]
     return sorted(rows, key=lambda row: (row.student, row.lab))
-
-
-def _write_totals(path: Path, rows: Sequence[Row]) -> None:
-    labs = sorted({row.lab for row in rows} - {""})
-    by_student: dict[str, dict[str, Row]] = defaultdict(dict)
-    for row in rows:
-        by_student[row.student][row.lab] = row
-    table = []
-    for student, own in by_student.items():
-        totals = [own[lab].total if lab in own else None for lab in labs]
-        waiting = [
-            f"{lab or 'a file'}: {'to mark' if row.status == 'graded' else row.status}."
-            for lab, row in own.items()
-            if row.total is None
-        ]
-        # A lab that nobody has judged yet must not pass for a zero in the sum.
-        unsettled = any(row.total is None and row.status != "missing" for row in own.values())
-        known = [total for total in totals if total is not None]
-        roster_id = max(row.roster_id for row in own.values())
-        table.append(
-            [student, roster_id, *totals, sum(known) if known and not unsettled else None, waiting]
-        )
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    _write_table(path, ["student", "roster_id", *labs, "total", "open"], table, "utf-8-sig")
-
-
-def _write_table(
-    path: Path, heading: list[str], rows: Iterable[Iterable[Any]], encoding: str = "utf-8"
-) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([heading, *([_entry(value) for value in row] for row in rows)])
-    write_whole(path, text.getvalue(), encoding)
-
-
-def _entry(value: Any) -> str:
-    if isinstance(value, int | float):
-        return f"{value:g}"
-    text = " ".join(value) if isinstance(value, list) else value or ""
-    # A spreadsheet would take such text for a formula.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def _lab_summary(
-    lab: str, submissions: Sequence[Submission], rows: Sequence[Row]
-) -> dict[str, Any]:
-    graded = [s for s in submissions if s.lab == lab and s.status == "graded"]
-    summaries = []
-    for exercise in exercises.BY_LAB[lab] if graded else ():
-        marks = [mark for s in graded for mark in s.marks if mark.exercise == exercise.name]
-        advice = {mistake.key: mistake.advice for mistake in exercise.mistakes}
-        causes = Counter(advice.get(key, key) for mark in marks for key in mark.mistakes)
-        causes.update(
-            "A mistake that the check does not know."
-            if m.status == Status.FAILED
-            else f"{m.status.capitalize()}."
-            for m in marks
-            if m.status != Status.PASSED and not m.mistakes
-        )
-        summaries.append(
-            {
-                "name": exercise.name,
-                "causes": causes.most_common(),
-                **_spread([mark.points for mark in marks], exercise.max_points),
-            }
-        )
-    scores = [sum(mark.points for mark in s.marks) for s in graded]
-    return {
-        "name": lab,
-        "statuses": Counter(row.status for row in rows if row.lab == lab).most_common(),
-        "exercises": summaries,
-        **_spread(scores, exercises.points(lab)),
-    }
-
-
-def _spread(scores: Sequence[float], most: int) -> dict[str, Any]:
-    counts = Counter(round(score) for score in scores)
-    mean = round(statistics.fmean(scores), 1) if scores else 0.0
-    return {"most": most, "mean": mean, "counts": [counts[points] for points in range(most + 1)]}

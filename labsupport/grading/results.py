@@ -80,9 +80,15 @@ class Results:
         """Put a lab's cells in the gradebook, unless it has this very release."""
         ours = course.notebook_path(self.root / "notebooks", lab)
         theirs = course.notebook_path(course.NOTEBOOKS, lab)
-        has_gradebook = (self.root / "gradebook.db").exists()
-        if not (has_gradebook and ours.exists() and ours.read_bytes() == theirs.read_bytes()):
+        with self.gradebook() as gradebook:
+            known = any(a.name == lab and a.notebooks for a in gradebook.assignments)
+        if not (known and ours.exists() and ours.read_bytes() == theirs.read_bytes()):
             release(course.SOLUTIONS, self.root, lab)
+
+    def in_gradebook(self) -> set[tuple[str, str]]:
+        """Return the student id and lab of each submission that the gradebook holds."""
+        with self.gradebook() as gradebook:
+            return {(s.student_id, a.name) for a in gradebook.assignments for s in a.submissions}
 
     def path(self, step: str, submission: Submission, suffix: str) -> Path:
         lab = submission.lab or "unknown"

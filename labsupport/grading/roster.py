@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..course import CourseError
+from ..worked.cells import decode
 from .submission import Submission
 
 # Headings, without case, spaces or punctuation. For each field the earlier ones win.
@@ -36,11 +36,9 @@ def read_roster(path: Path) -> tuple[list[Entry], str]:
     data, remark = path.read_bytes(), ""
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise CourseError(f"{path} is a workbook. Save it as CSV.")
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-        remark = f"{path.name} is not UTF-8 and was read as Windows-1252. Check accented names."
+    text, encoding = decode(data)
+    if not encoding.startswith("UTF"):
+        remark = f"{path.name} is not UTF-8 and was read as {encoding}. Check accented names."
     text = re.sub("\r+\n?", "\n", text).replace("\0", "").replace("\x1a", "")
     try:
         tables = [_rows(text, delimiter) for delimiter in ",;\t|"]
@@ -57,7 +55,7 @@ def read_roster(path: Path) -> tuple[list[Entry], str]:
             f"{path} has no heading that names the students. Call a column Name, Student, ID, "
             "Username or Email, or two of them First name and Last name."
         )
-    distinct = {entry: 1 for entry in entries if entry.name}
+    distinct = {entry: 1 for entry in entries if _plain(entry.name)}
     if not (students := [entry for entry in distinct if _plain(entry.name) not in _NOT_STUDENTS]):
         raise CourseError(f"{path} lists no students.")
     return students, remark
@@ -71,7 +69,8 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
 
 def _tidy(value: str) -> str:
     value = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", value)).split())
-    return re.sub(r"""^="(.*)"$|^'(\d+)$""", r"\1\2", value)  # how a number is kept as text
+    # The forms that a spreadsheet gives an id: ="007", '007 and 7.0.
+    return re.sub(r"""^="(.*)"$|^'(\d+)$|^(\d+)[.,]0$""", r"\1\2\3", value)
 
 
 def _columns(row: list[str]) -> dict[str, int]:

@@ -66,9 +66,9 @@ def _mounts(private: Iterable[Path]) -> list[str]:
     hidden = [
         *private,
         Path.home(),
-        course.SOLUTIONS,
+        course.ROOT,
         course.PACKAGE / "grading",  # its example class quotes the solutions
-        *(library / "labsupport" / "_course" / "solutions" for library in libraries),
+        *(library / "labsupport" / "_course" for library in libraries),
     ]
     shown = [path for path in dict.fromkeys(shown) if path.exists()]
     mounts = []
@@ -83,4 +83,7 @@ def _mounts(private: Iterable[Path]) -> list[str]:
                 cover = ["--tmpfs"] if secret.is_dir() else ["--ro-bind", os.devnull]
                 mounts.append((inner, [*cover, str(inner)]))
     # A later mount lies on top of an earlier one, so the deeper paths come last.
-    return [word for _, words in sorted(mounts, key=lambda m: len(m[0].parts)) for word in words]
+    mounts.sort(key=lambda mount: len(mount[0].parts))
+    covers = dict.fromkeys(path for path, words in mounts if words[0] == "--tmpfs")
+    mounts += [(path, ["--remount-ro", str(path)]) for path in covers]
+    return [word for _, words in mounts for word in words]

@@ -38,6 +38,7 @@ class Submission:
     lms_id: str = ""
     notes: list[str] = field(default_factory=list)  # on the file
     cells: list[Cell] = field(default_factory=list)
+    replaces: list[str] = field(default_factory=list)  # the origins of files from other batches
     # The outcome, which holds for as long as the fingerprint does:
     fingerprint: str = ""
     marks: list[Mark] = field(default_factory=list)
@@ -47,6 +48,12 @@ class Submission:
     @property
     def key(self) -> tuple[str, str]:
         return self.student, self.lab
+
+    @property
+    def origin(self) -> str:
+        """A digest of what was handed in, and in which folder or zip."""
+        texts = [cell.source for cell in self.cells]
+        return hashlib.sha256(repr((self.source, self.file, texts)).encode()).hexdigest()
 
     @property
     def id(self) -> str:

@@ -5,6 +5,7 @@ JSON is read directly.
 """
 
 import dataclasses
+import itertools
 import json
 import re
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from typing import Any
 from .. import course, exercises
 
 _OPENING = 60  # characters by which a cell without an id is known
+_WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,20 @@ class Cell:
     pictures: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
+def decode(data: bytes) -> tuple[str, str]:
+    """Return a file's text and its encoding. Bytes that are not Unicode count as Windows-1252."""
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding), encoding.upper().removesuffix("-SIG")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8-sig", "surrogateescape")
+        return text.translate(_WINDOWS), "Windows-1252"
+
+
 def read_cells(data: bytes) -> tuple[list[Cell], list[str]]:
     """Return a notebook's cells and remarks on its file. Raise ValueError if it is no notebook."""
-    remarks = []
-    encoding: str = json.detect_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        encoding, text = "Windows-1252", data.decode("cp1252", "replace")
-    if not encoding.startswith("utf-8"):
-        remarks.append(f"The file was read as {encoding.upper()} text.")
+    text, encoding = decode(data)
+    remarks = [] if encoding == "UTF-8" else [f"The file was read as {encoding} text."]
     try:
         notebook = json.loads(text.rstrip("\0"), strict=False)
         if "worksheets" in notebook:
@@ -122,17 +128,25 @@ def _openings(lab: str) -> dict[str, str]:
     return {_opening(cell): cell.id for cell in cells}
 
 
+def questions(lab: str) -> dict[str, str]:
+    """Return the id of each written answer's cell, by the id of its question's."""
+    pairs = itertools.pairwise(released(lab).values())
+    return {before.id: cell.id for before, cell in pairs if cell.role == "written"}
+
+
 def identify(cells: Sequence[Cell], lab: str) -> list[Cell]:
     """Give each cell the id and role of the released cell that it is, or none if it was added."""
     release = released(lab)
     taken = {cell.id for cell in cells if cell.id in release}
     names = [exercise.name for exercise in exercises.BY_LAB[lab]]
-    known = []
+    known: list[Cell] = []
     for cell in cells:
         found = cell.id if cell.id in release else ""
         if not found:
             guesses = [f"{name}-answer" for name in names if defines(cell.source, name)]
             guesses.append(_openings(lab).get(_opening(cell), ""))
+            if known and cell.kind != "code":
+                guesses.append(questions(lab).get(known[-1].id, ""))
             found = next((guess for guess in guesses if guess and guess not in taken), "")
             taken.add(found)
         role = release[found].role if found else ""

@@ -43,7 +43,10 @@ class Statement:
         if not isinstance(self.node, ast.FunctionDef):
             return False
         body = self.node.body[ast.get_docstring(self.node) is not None :]
-        return [ast.unparse(step) for step in body] == ["raise NotImplementedError()"]
+        if len(body) != 1 or not isinstance(body[0], ast.Raise):
+            return False
+        names = {node.id for node in ast.walk(body[0]) if isinstance(node, ast.Name)}
+        return names == {"NotImplementedError"}
 
 
 def split(source: str, cell: int) -> tuple[list[Statement], str]:

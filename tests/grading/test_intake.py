@@ -114,8 +114,9 @@ def test_encodings(collect, encoding):
         (b'{"cells": ' + b"[" * 100_000, "unreadable", "not a notebook"),
         (SCRATCH, "unknown", "no lab of this course"),
         (Notebook(FIRST).add("title", "#" * 1_000_001).data(), "too-large", "characters"),
+        (Notebook(FIRST).add("title", "a = a; " * 5001).data(), "too-large", "statements"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_cannot_be_read_gets_a_status_and_a_reason(collect, content, status, words):
     found = collect({"ann/work.ipynb": content, "bo/work.ipynb": ONE})
@@ -163,9 +164,15 @@ def test_limits(collect, monkeypatch):
             "cy/a.zip": zipped({"b.zip": zipped({"c.zip": zipped({"a.ipynb": ONE})})}),
             "di/a.zip": zipped({"a.ipynb": ONE})[:500],
             "ed/a.ipynb": ONE,
+            "fay/a.zip": zipped({f"{n}.zip": zipped({"a": bytes(90_000)}) for n in range(2)}),
         }
     )
-    assert [s.status for s in found] == ["too-large"] * 2 + ["unreadable"] * 2 + ["pending"]
+    assert [s.status for s in found] == [
+        *["too-large"] * 2,
+        *["unreadable"] * 2,
+        "pending",
+        "too-large",
+    ]
 
 
 def test_a_class_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):

@@ -119,6 +119,17 @@ def test_batches_add_up_and_a_withdrawn_file_loses_its_score(course, tmp_path):
     assert grades(course.out)["bo", FIRST] == ("missing", "")
 
 
+def test_a_file_sent_again_is_not_undone_by_the_first_batch(course, tmp_path):
+    course.grade({"ann/a.ipynb": b"", "bo/a.ipynb": Notebook(FIRST, SLIP)})
+    again = {f"{name}/a.ipynb": Notebook(FIRST) for name in ("ann", "bo")}
+    course.grade(again, source=tmp_path / "again")
+    assert course.grade() == []
+    assert set(grades(course.out).values()) == {("graded", "6")}
+    (course.out / "gradebook.db").unlink()
+    assert course.grade() == ["ann", "bo"]
+    assert set(grades(course.out).values()) == {("graded", "6")}
+
+
 def test_a_kernel_that_cannot_start_is_no_zero_and_is_tried_again(tmp_path, monkeypatch):
     source = write_files(tmp_path / "class", {"ann/a.ipynb": Notebook(FIRST)})
     arguments = ["grade", str(source), "--out", str(tmp_path / "out")]

@@ -256,6 +256,7 @@ BLANK = "YOUR ANSWER HERE"
         lambda n: n.set("lab01-swap", source="Mine.", cell_type="code"),
         lambda n: n.add("lab01-swap", "Mine.", "markdown"),
         lambda n: n.add("question-swap", "Mine.", "markdown").delete("lab01-swap"),
+        lambda n: n.add("lab01-swap", "Mine."),
         lambda n: n.append("question-swap", "Mine."),
         lambda n: n.copy_cell("lab01-swap", BLANK, "Mine."),
     ],

@@ -1,0 +1,80 @@
+"""The CSV files of a results folder."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from ..course import write_whole
+
+
+@dataclass
+class Row:
+    """A line of grades.csv. A score that is not known is None."""
+
+    student: str
+    lab: str
+    status: str
+    auto_score: float | None = None
+    auto_max: float | None = None
+    written_score: float | None = None
+    written_max: float | None = None
+    to_mark: int | None = None
+    total: float | None = None
+    total_max: float | None = None
+    notes: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    file: str = ""
+    lms_id: str = ""
+    roster_id: str = ""
+
+
+def write_tables(folder: Path, rows: Sequence[Row], points: Iterable[Iterable[Any]]) -> None:
+    heading = [column.name for column in fields(Row)]
+    _write_table(folder / "grades.csv", heading, (vars(row).values() for row in rows))
+    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes"]
+    _write_table(folder / "exercises.csv", heading, points)
+    _write_totals(folder / "totals.csv", rows)
+
+
+def _write_totals(path: Path, rows: Sequence[Row]) -> None:
+    labs = sorted({row.lab for row in rows} - {""})
+    by_student: dict[str, dict[str, Row]] = defaultdict(dict)
+    for row in rows:
+        by_student[row.student][row.lab] = row
+    table = []
+    for student, own in by_student.items():
+        totals = [own[lab].total if lab in own else None for lab in labs]
+        waiting = [
+            f"{lab or 'a file'}: {'to mark' if row.status == 'graded' else row.status}."
+            for lab, row in own.items()
+            if row.total is None
+        ]
+        # A lab that nobody has judged yet must not pass for a zero in the sum.
+        unsettled = any(row.total is None and row.status != "missing" for row in own.values())
+        known = [total for total in totals if total is not None]
+        roster_id = max(row.roster_id for row in own.values())
+        table.append(
+            [student, roster_id, *totals, sum(known) if known and not unsettled else None, waiting]
+        )
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    _write_table(path, ["student", "roster_id", *labs, "total", "open"], table, "utf-8-sig")
+
+
+def _write_table(
+    path: Path, heading: list[str], rows: Iterable[Iterable[Any]], encoding: str = "utf-8"
+) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([heading, *([_entry(value) for value in row] for row in rows)])
+    write_whole(path, text.getvalue(), encoding)
+
+
+def _entry(value: Any) -> str:
+    if isinstance(value, int | float):
+        return f"{value:g}"
+    text = " ".join(value) if isinstance(value, list) else value or ""
+    # A spreadsheet would take such text for a formula.
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
