@@ -75,7 +75,7 @@ class Kernel(contextlib.AbstractContextManager["Kernel"]):
 
     def attempt(self, name: str, sources: list[str], stand_ins: list[str]) -> dict[str, Any]:
         """Return the outcome of `in_kernel.attempt`, or raise Stopped."""
-        if not self._running:
+        if fresh := not self._running:
             self._start()
         seconds, arguments = self.conditions.seconds, (name, sources, stand_ins)
         try:
@@ -91,6 +91,9 @@ class Kernel(contextlib.AbstractContextManager["Kernel"]):
         except CellTimeoutError:
             why = f"was still running after {seconds} seconds"
         except DeadKernelError:
+            if not (fresh or self._killed_for):  # an earlier exercise may have left the cause
+                self.close()
+                return self.attempt(name, sources, stand_ins)
             why = self._killed_for or "crashed Python"
         self._steps.seek(0)
         step = self._steps.read(8).strip()

@@ -51,6 +51,14 @@ def test_a_runaway_costs_only_its_own_exercise(impatient, code, words):
     assert "reference in place of your `design_antialias`" in plain(submission.marks[2].lines)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs alarm")
+def test_a_kernel_lost_between_two_exercises_costs_neither(kernel):
+    alarm = "__import__('signal').alarm(1); return"  # it ends the process a second later
+    slow = "np.waited = getattr(np, 'waited', 0) or __import__('time').sleep(2) or 1; return"
+    edits = {"alias_frequency": ("return", alarm), "design_antialias": ("return", slow)}
+    assert points(mark_with(kernel, Notebook(edits=edits))) == [2, 3, 4]
+
+
 def test_memory_of_child_processes_counts(kernel):
     hog = "import time; keep = b'x' * 400_000_000; time.sleep(50)"
     code = (
