@@ -166,13 +166,23 @@ def _deep_trees(rng: Generator) -> Iterator[Case]:
     yield _noise_case(rng, list(FFB_KERNELS))
 
 
-def _faulty_tree(x: Array, kernels: list[Array], fault: str) -> Array:
-    """Return the levels of a tree that is right but for one `fault`."""
+def _faulty_tree(
+    x: Array, kernels: list[Array], fault: str, origin: float = 0, delay: float = 0
+) -> Array:
+    """Return the magnitudes of a tree that is right but for one `fault`.
+
+    A "long" kernel ends in zeros and can have an even length, so that it has no middle tap.
+    `origin` and `delay` then say how far after its midpoint `n = 0` and the present sample lie.
+    """
     nodes = np.array([x])
     for kernel, spacing in zip(kernels, _spacings(kernels).astype(int), strict=True):
         taps = kernel if fault == "dense" else signal.upfirdn([1], kernel, spacing)
         middle = len(taps) // 2
-        n = np.arange(len(taps)) - (0 if fault == "origin" else middle)
+        zero: float = {"origin": 0, "short-origin": len(kernel) // 2}.get(fault, middle)
+        if fault == "long" and spacing > 1:
+            taps = np.pad(taps, (0, spacing - 1))
+            zero, middle = (len(taps) - 1) / 2 + origin, round((len(taps) - 1) / 2 + delay)
+        n = (np.arange(len(taps)) - zero) / (spacing if fault == "short-n" else 1)
         shifted = taps * np.exp(2j * np.pi * np.outer(range(len(nodes)), n) / 2 ** len(kernels))
         first = signal.fftconvolve(nodes, shifted, axes=1)[:, 0 if fault == "late" else middle :]
         pair = [first[:, : len(x)], nodes - first[:, : len(x)]]
@@ -187,7 +197,16 @@ def _in_tree_order(x: Array, kernels: list[Array]) -> Array:
 
 def _judge_levels(trial: Trial) -> None:
     _refuse_signs(trial)
-    close_to(of_peak=1e-5, xlabel="Sample")(trial)
+    got, expected = numbers(trial.value, trial.expected.shape), trial.expected
+    wrong = ~np.isclose(got, expected, rtol=1e-5, atol=1e-5 * expected.max())
+    if wrong.any():
+        k, n = np.unravel_index((np.abs(got - expected) * wrong).argmax(), got.shape)
+        raise Miss(
+            f"Wrong channels: {wrong.any(axis=1).sum()} of {len(got)}. The largest error is in "
+            f"channel {k}: at sample {n} you have {got[k, n]:.6g}, where {expected[k, n]:.6g} is "
+            "expected.",
+            plot=overlay(got[k], expected[k], "Sample", f"Magnitude of channel {k}"),
+        )
 
 
 FFB_LEVELS = Exercise(
@@ -209,6 +228,22 @@ FFB_LEVELS = Exercise(
             "You use each kernel as it is. Its taps have to stand `M` samples apart, with zeros "
             "between them.",
             like=[partial(_faulty_tree, fault="dense")],
+        ),
+        Mistake(
+            "trailing-zeros",
+            "Your stretched kernel ends in zeros, so the middle of the array is not its middle "
+            "tap. Zeros stand only between the taps: `len(kernel) * M` is `M - 1` too many.",
+            like=[
+                partial(_faulty_tree, fault="long", origin=origin, delay=delay)
+                for origin in (0.5, -0.5, 0)
+                for delay in (-0.5, 0.5)
+            ],
+        ),
+        Mistake(
+            "n-before-stretching",
+            "Your `n` comes from the kernel as it was before stretching, so the combs are shifted "
+            "wrongly. `n` counts samples from the middle of the stretched kernel, zeros included.",
+            like=[partial(_faulty_tree, fault=fault) for fault in ("short-n", "short-origin")],
         ),
         Mistake(
             "phase-from-first-tap",

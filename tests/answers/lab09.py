@@ -71,6 +71,10 @@ def weights_by_centre(edges, pitches):
 SPACING = "channels / 2 ** (level + 1)"
 CLIPPED = "np.clip(edges, rate / 2, rate)"
 WIDTH = " / (edges[:, 1] - edges[:, 0])"
+LENGTH = "(len(kernel) - 1) * spacing + 1"
+TOO_LONG = (LENGTH, "len(kernel) * spacing")
+MIDDLE = "- len(taps) // 2"
+SAME = 'signal.convolve(y, shifted, mode="same")'
 PADDING = "[(1, 1), (0, 0)]"
 
 SLOW = {"ffb_response", "ffb_levels"}
@@ -93,9 +97,19 @@ WRONG = {
         "no-magnitude": ("np.abs(response)", "response"),
     },
     "ffb_levels": {
-        "delay": ('signal.convolve(y, shifted, mode="same")', "np.convolve(y, shifted)[: len(y)]"),
+        "delay": (SAME, "np.convolve(y, shifted)[: len(y)]"),
         "not-stretched": ("channels // 2 ** (level + 1)", "1"),
-        "phase-from-first-tap": (" - len(taps) // 2", ""),
+        "trailing-zeros": [
+            TOO_LONG,
+            (*TOO_LONG, MIDDLE, "- (len(taps) - 1) // 2"),
+            (*TOO_LONG, MIDDLE, "- (len(taps) - 1) / 2"),
+            (*TOO_LONG, SAME, "np.convolve(y, shifted)[len(taps) // 2 :][: len(y)]"),
+        ],
+        "n-before-stretching": [
+            ("r * n", "r * (n // spacing)"),
+            (MIDDLE, "- len(kernel) // 2"),
+        ],
+        "phase-from-first-tap": (MIDDLE, ""),
         "shifted-down": ("2j", "-2j"),
         "outputs-in-pairs": ("seconds.append", "firsts.append"),
         "real-part-only": ("[x]", "[x.astype(float)]"),

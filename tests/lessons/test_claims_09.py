@@ -42,6 +42,38 @@ def test_each_level_halves_the_number_of_passbands():
     assert ndimage.label(gains[0] > 0.9)[1] == 32
 
 
+def test_the_highest_side_lobe_is_far_off_in_the_ffb_and_next_door_in_the_fft():
+    away = np.linspace(1, 32, 3101)
+    assert away[ffb_response(FFB_KERNELS, 0, away / 64).argmax()] > 31
+    assert away[ffb_response([[0.5, 0.5]] * 6, 0, away / 64).argmax()] < 2
+
+
+def test_the_centre_of_an_fft_channel_is_a_zero_of_all_the_others():
+    assert ffb_response([[0.5, 0.5]] * 6, 0, np.arange(1, 64) / 64).max() < 1e-12
+
+
+def test_q_climbs_from_32_to_64_and_the_lowest_channels_are_two_thirds_of_a_hertz_wide():
+    edges = channel_edges(9)
+    width = edges[1, 1] - edges[1, 0]
+    assert [edges[0, 0] / width, edges[-1, 1] / width] == pytest.approx([32, 64])
+    assert round(width, 2) == round(44100 / 2**16, 2) == 0.67
+
+
+def test_the_octave_filter_is_still_open_at_700_hz_and_shut_for_its_twin():
+    f = np.array([700, -700]) / (4 * BOUNDARY)
+    tone, twin = ffb_response(OCTAVE_KERNELS, reference.OCTAVE_CHANNEL, f)
+    assert round(tone, 1) == 0.3
+    assert db(twin) < -67
+
+
+@pytest.mark.parametrize("hz", [360, 440, 680, 695, 760])
+def test_the_whole_bank_keeps_the_side_lobes_of_its_trees(hz):
+    times, edges, levels = reference.bqffb_channels(sine(hz, 4, 5512.5), 5512.5, range(4, 7))
+    middle = levels[:, len(times) // 2]
+    far = np.abs(edges.mean(axis=1) - hz) > 3 * np.diff(edges)[:, 0]
+    assert db(middle[far].max() / middle.max()) < -65
+
+
 def test_a_hann_window_widens_a_channel_over_its_neighbours():
     spectrum = np.abs(np.fft.fft(signal.get_window("hann", 64)))
     assert spectrum[1] / spectrum[0] == pytest.approx(0.5)
@@ -87,7 +119,9 @@ def test_the_model_of_the_seam_is_what_the_bank_does_to_sines(seam, compensate, 
     assert measured == pytest.approx(expected, abs=0.03)
 
 
-def test_without_compensation_an_f_is_nearly_5_db_too_weak(seam):
+def test_an_f_is_nearly_5_db_too_weak_without_compensation_and_1_db_too_strong_with_it(seam):
+    assert reference.midi_to_hz(76.5) < BOUNDARY < reference.midi_to_hz(77)
+    assert db(seam([reference.midi_to_hz(77)]))[0] == pytest.approx(1, abs=0.2)
     assert -5 < db(seam([reference.midi_to_hz(77)], compensation=False))[0] < -4
 
 
