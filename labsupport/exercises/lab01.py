@@ -130,12 +130,12 @@ def _judge_form(trial: Trial) -> None:
 def _judge_cutoff(trial: Trial) -> None:
     mine, nyquist = _cutoff(_taps(trial)), FS / 2 / trial["factor"]
     if abs(mine / _cutoff(trial.expected) - 1) > 0.003:
-        known = {0.5: "cutoff-halved", 2.0: "cutoff-doubled"}.get(round(mine / nyquist, 1))
+        causes = {0.5: "cutoff-halved", 2.0: "cutoff-doubled", 3.1: "pi-twice"}
         raise Miss(
             f"For audio at 22,050 Hz your filter is 6 dB down at {mine:,.0f} Hz, but it should "
             f"reach {nyquist:,.0f} Hz.",
             plot=_response_plot(trial),
-            mistake=known,
+            mistake=causes.get(round(mine / nyquist, 1)),
         )
 
 
@@ -187,6 +187,11 @@ DESIGN_ANTIALIAS = Exercise(
             "Your cutoff is the new sampling rate. It must be the new Nyquist frequency, or tones "
             "between the two will alias.",
             error="Invalid cutoff frequency",
+        ),
+        Mistake(
+            "pi-twice",
+            "Your cutoff is too high by a factor of pi. `np.sinc(t)` multiplies `t` by pi itself, "
+            "so its argument needs no `np.pi`.",
         ),
         Mistake(
             "order-as-taps",
@@ -300,7 +305,7 @@ DECIMATE = Exercise(
     reference.decimate,
     criteria=[
         Criterion("low tones kept and aliases removed", 1, _two_tones, _judge_aliases),
-        Criterion("no delay", 1, _clicks, _judge_timing),
+        Criterion("the timing, to the nearest output sample", 1, _clicks, _judge_timing),
         Criterion(
             "the length and every sample, up to the ends",
             2,

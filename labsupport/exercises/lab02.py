@@ -9,7 +9,7 @@ from scipy import signal
 
 from .. import reference
 from ..checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers, overlay
-from ..checking.exercise import Plot
+from ..checking.exercise import Judge, Plot
 from ..reference import midi_to_hz
 from .signals import Array, burst, in_silence, pick, uniform
 
@@ -182,6 +182,23 @@ def _band_plot(trial: Trial) -> Plot:
     return overlay(mine.clip(-90), target.clip(-90), "Frequency (Hz)", "Gain (dB)", f)
 
 
+def _naming_rounding(judge: Judge) -> Judge:
+    """Blame rounding if `judge` fails sections whose product is the right pair of polynomials."""
+
+    def named(trial: Trial) -> None:
+        try:
+            judge(trial)
+        except Miss as miss:
+            sos = _sections(trial)
+            if len(sos) == 4 and np.allclose(
+                signal.sos2tf(sos), signal.sos2tf(trial.expected), rtol=1e-10, atol=0
+            ):
+                miss.mistake = "through-b-and-a"
+            raise
+
+    return named
+
+
 def _judge_order(trial: Trial) -> None:
     sos = _sections(trial)
     if len(sos) != 4:
@@ -254,8 +271,8 @@ DESIGN_BAND = Exercise(
     reference.design_band,
     criteria=[
         Criterion("stable sections of order 8", 1, _bands, _judge_order),
-        Criterion("the passband's edges", 2, _bands, _judge_passband),
-        Criterion("ripple and stopband", 1, _bands, _judge_ripple_and_stopband),
+        Criterion("the passband's edges", 2, _bands, _naming_rounding(_judge_passband)),
+        Criterion("ripple and stopband", 1, _bands, _naming_rounding(_judge_ripple_and_stopband)),
     ],
     mistakes=[
         Mistake(
@@ -267,6 +284,11 @@ DESIGN_BAND = Exercise(
             "b-and-a",
             "`ellip` returns the two polynomials `(b, a)` unless its `output` argument asks for "
             "sections.",
+        ),
+        Mistake(
+            "through-b-and-a",
+            "Your design is right, but going through `(b, a)` has rounded its poles, and `tf2sos` "
+            "cannot bring them back. Have `ellip` return the sections itself.",
         ),
         Mistake(
             "full-rate",

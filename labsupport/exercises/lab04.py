@@ -1,7 +1,7 @@
 """Lab 04: the pitch class profile, and chords."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.random import Generator
@@ -75,7 +75,9 @@ FOLD_PITCH_CLASSES = Exercise(
         Mistake("mean", "You average the octaves. They should be added.", like=[_fold_by_mean]),
         Mistake(
             "overwritten",
-            "Only the top octave is left: each row replaces the one before it. Add with `+=`.",
+            "Only the top octave is left: each row replaces the one before it. Add one row at a "
+            "time with `+=`, or use `np.add.at`. With an array of indices, even `+=` keeps only "
+            "the last row for an index that repeats.",
             like=[_fold_by_overwriting],
         ),
         Mistake(
@@ -198,8 +200,21 @@ def _also_silence(rng: Generator) -> Iterator[Case]:
     yield Case(np.zeros(1000), where="x is 1000 zeros")
 
 
+@functools.lru_cache(maxsize=10)
+def _pitch_power(samples: bytes, method: str) -> Array:
+    return reference.pitch_power(np.frombuffer(samples), method=method)
+
+
+def _ungated(power: Array) -> Array:
+    return normalize_max(fold_pitch_classes(power))
+
+
+def _level(x: Array) -> Array:
+    return reference.short_time_power(x, 501, 250)
+
+
 def _level_db(x: Array) -> Array:
-    level = reference.short_time_power(x, 501, 250)
+    level = _level(x)
     return 10 * np.log10(np.maximum(level / (level.max() or 1), 1e-30))
 
 
@@ -207,7 +222,11 @@ def _judge_profile(trial: Trial) -> None:
     chroma, expected = numbers(trial.value, trial.expected.shape, finite=False), trial.expected
     loud = _level_db(trial["x"]) > -20
     error = np.abs(numbers(np.where(loud, chroma, expected)) - expected)
-    if error.max() > 0.01:
+    if error.max() <= 0.01:
+        return
+    # The two methods of `pitch_power` differ by more than the tolerance, and either is right.
+    by_fft = _ungated(_pitch_power(trial["x"].tobytes(), "fft"))
+    if np.abs(chroma - by_fft)[:, loud].max() > 0.01:
         row, frame = np.unravel_index(error.argmax(), error.shape)
         raise Miss(
             f"In frame {frame}, class {row} ({reference.CLASS_NAMES[row]}) is "
@@ -237,21 +256,17 @@ def _judge_silence(trial: Trial) -> None:
         )
 
 
-@functools.lru_cache(maxsize=4)
-def _pitch_power(samples: bytes) -> Array:
-    return reference.pitch_power(np.frombuffer(samples))
+def _by_either_method(*models: Callable[[Array, Array], Array]) -> list[Callable[[Array], Array]]:
+    """Turn faulty functions of `x` and its pitch spectrogram into functions of `x` alone."""
+
+    def of_x(model: Callable[[Array, Array], Array], method: str, x: Array) -> Array:
+        return model(x, _pitch_power(x.tobytes(), method))
+
+    return [functools.partial(of_x, m, method) for method in ("filters", "fft") for m in models]
 
 
-def _power(x: Array) -> Array:
-    return _pitch_power(x.tobytes())
-
-
-def _ungated(x: Array) -> Array:
-    return normalize_max(fold_pitch_classes(_power(x)))
-
-
-def _gated_by_bank(x: Array, level: Array) -> Array:
-    return _ungated(x) * (level > 1e-6 * level.max())
+def _gated(power: Array, level: Array) -> Array:
+    return _ungated(power) * (level > 1e-6 * level.max())
 
 
 PCP = Exercise(
@@ -265,37 +280,44 @@ PCP = Exercise(
             "no-gate",
             "The bank rings on into the silence, and normalising lifts that ringing to 1. The "
             "quiet frames have to be set to zero.",
-            like=[_ungated],
+            like=_by_either_method(lambda x, power: _ungated(power)),
         ),
         Mistake(
             "gate-on-bank",
             "You decide what is silent from the bank's output, which is still ringing. Measure "
             "the short-time power of `x` itself.",
-            like=[
-                lambda x: _gated_by_bank(x, _power(x).sum(axis=0)),
-                lambda x: _gated_by_bank(x, _power(x).max(axis=0)),
-                lambda x: _gated_by_bank(x, fold_pitch_classes(_power(x)).max(axis=0)),
-            ],
+            like=_by_either_method(
+                lambda x, power: _gated(power, power.sum(axis=0)),
+                lambda x, power: _gated(power, power.max(axis=0)),
+                lambda x, power: _gated(power, fold_pitch_classes(power).max(axis=0)),
+            ),
         ),
         Mistake(
             "amplitude-decibels",
             "Your threshold is 30 dB down, not 60. Short-time power is squared already, so its "
             "decibels are `10 * log10`, not `20 * log10`.",
-            like=[lambda x: _ungated(x) * (_level_db(x) > -30)],
+            like=_by_either_method(lambda x, power: _ungated(power) * (_level_db(x) > -30)),
         ),
         Mistake(
             "absolute-threshold",
             "Your threshold is a fixed number. It should be relative to the loudest frame, so "
             "that a quiet recording gives the same result as a loud one.",
-            like=[lambda x: _ungated(x) * (reference.short_time_power(x, 501, 250) > 1e-6)],
+            like=_by_either_method(lambda x, power: _ungated(power) * (_level(x) > 1e-6)),
+        ),
+        Mistake(
+            "epsilon",
+            "A small constant inside the logarithm acts as a fixed threshold: in a faint "
+            "recording, not even silence gets 60 dB below the loudest frame. Compare the powers "
+            "themselves, with no constant.",
+            like=_by_either_method(lambda x, power: _gated(power, _level(x) + 1e-8)),
         ),
         Mistake(
             "not-normalised",
             "The strongest class of a frame is not 1. Normalise, and do so after folding.",
-            like=[
-                lambda x: fold_pitch_classes(_power(x)) * (_level_db(x) > -60),
-                lambda x: fold_pitch_classes(normalize_max(_power(x))) * (_level_db(x) > -60),
-            ],
+            like=_by_either_method(
+                lambda x, power: fold_pitch_classes(power) * (_level_db(x) > -60),
+                lambda x, power: fold_pitch_classes(normalize_max(power)) * (_level_db(x) > -60),
+            ),
         ),
     ],
     hints=[

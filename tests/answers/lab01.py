@@ -51,6 +51,11 @@ def sinc_taps(factor, order=1000, middle=0.0):
     return np.sinc((np.arange(order + 1) - order / 2 - middle) / factor) * np.hamming(order + 1)
 
 
+def taps_with_pi_twice(factor, order=1000):
+    taps = np.sinc(np.pi * (np.arange(order + 1) - order / 2) / factor) * np.hamming(order + 1)
+    return taps / taps.sum()
+
+
 ALIGNED = "signal.oaconvolve(x, taps)[delay : delay + len(x)]"
 FOLD = "min(remainder, fs - remainder)"
 
@@ -69,6 +74,7 @@ WRONG = {
     "design_antialias": {
         "cutoff-halved": ("1 / factor", "1 / (2 * factor)"),
         "cutoff-doubled": ("1 / factor", "2 / factor"),
+        "pi-twice": taps_with_pi_twice,
         "order-as-taps": ("firwin(order + 1", "firwin(order"),
         "fixed-order": ("firwin(order + 1", "firwin(1001"),
         "off-centre": lambda *args: sinc_taps(*args, middle=0.5) / sinc_taps(*args).sum(),

@@ -23,6 +23,11 @@ def band_in_another_order(pitch, fs=22050):
     return sections.tolist()
 
 
+def band_through_polynomials(pitch, fs=22050):
+    edges = np.array(edges_by_ratio(pitch)) * 2 * reference.band_factor(pitch) / fs
+    return signal.tf2sos(*signal.ellip(4, 1, 50, edges, "bandpass"))
+
+
 def subband_by_two_passes(x, pitch, fs=22050):
     factor, sos = reference.band_factor(pitch), reference.design_band(pitch, fs)[::-1].copy()
     y = x if factor == 1 else signal.decimate(x, factor, n=1000, ftype="fir")
@@ -60,6 +65,10 @@ WRONG = {
     "design_band": {
         "order-doubled": ("ellip(4", "ellip(8"),
         "b-and-a": (', output="sos"', ""),
+        "through-b-and-a": [
+            ("signal.ellip(", "signal.tf2sos(*signal.ellip(", 'output="sos", fs=rate', "fs=rate)"),
+            band_through_polynomials,
+        ],
         "full-rate": ("fs=rate", "fs=fs"),
         "nyquist-units": (
             "band_edges(pitch), b",

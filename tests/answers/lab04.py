@@ -23,6 +23,23 @@ def pcp_in_decibels(x, fs=22050):
     return np.where(level - level.max() > -60, chroma / chroma.max(axis=0), 0)
 
 
+def pcp_by_fft(x, fs=22050):
+    level = reference.short_time_power(x, 501, 250)
+    chroma = reference.fold_pitch_classes(reference.pitch_power(x, method="fft"))
+    return reference.normalize_max(chroma) * (level > level.max() / 1e6)
+
+
+def fold_by_repeated_indices(power, lowest_pitch=21):
+    chroma = np.zeros((12, power.shape[1]))
+    chroma[(lowest_pitch + np.arange(len(power))) % 12] += power
+    return chroma
+
+
+def gate_in_decibels(power):
+    """Edit `pcp` so that it finds the quiet frames from the logarithm of `power`."""
+    return f"chroma[:, {QUIET}]", f"db = 10 * np.log10({power}); chroma[:, db <= db.max() - 60]"
+
+
 def chords_by_loops(chroma):
     def score(frame, number):
         return sum(frame[(number + step) % 12] for step in (0, 4 - number // 12, 7))
@@ -32,12 +49,14 @@ def chords_by_loops(chroma):
 
 CLASS = "(lowest_pitch + row) % 12"
 GUARD = "largest[largest == 0] = 1"
+QUIET = "level <= 1e-6 * level.max()"
+BY_FFT = ("pitch_power(x, fs)", 'reference.pitch_power(x, method="fft")')
 
 SLOW = {"pcp"}
 RIGHT = {
     "fold_pitch_classes": [fold_by_reshaping],
     "normalize_max": [normalize_with_a_warning, normalize_with_epsilon],
-    "pcp": [pcp_in_decibels],
+    "pcp": [pcp_in_decibels, pcp_by_fft],
     "match_chords": [chords_by_loops],
 }
 WRONG = {
@@ -46,7 +65,7 @@ WRONG = {
         "rotated-backwards": (CLASS, "(row - lowest_pitch) % 12"),
         "fixed-lowest": (CLASS, "(row + 9) % 12"),
         "mean": lambda p, low=21: [p[(c - low) % 12 :: 12].mean(axis=0) for c in range(12)],
-        "overwritten": ("+=", "="),
+        "overwritten": [("+=", "="), fold_by_repeated_indices],
         "whole-octaves-only": lambda p, low=21: np.roll(
             p.reshape(-1, 12, p.shape[1]).sum(0), low, 0
         ),
@@ -59,10 +78,14 @@ WRONG = {
         "epsilon": [(GUARD, "largest += 1e-6"), ("largest == 0", "largest < 1e-3")],
     },
     "pcp": {
-        "no-gate": ("level <= 1e-6 * level.max()", "level < 0"),
+        "no-gate": [(QUIET, "level < 0"), (QUIET, "level < 0", *BY_FFT)],
         "gate-on-bank": ("= short_time_power(x, 501, 250)", "= pitch_power(x).sum(axis=0)"),
         "amplitude-decibels": ("1e-6", "10 ** (-60 / 20)"),
         "absolute-threshold": ("1e-6 * level.max()", "1e-6"),
+        "epsilon": [
+            gate_in_decibels("level + 1e-9"),
+            (*gate_in_decibels("np.maximum(level, 1e-6)"), *BY_FFT),
+        ],
         "not-normalised": ("normalize_max(", "("),
     },
     "match_chords": {
