@@ -6,6 +6,7 @@ from helpers import db
 from scipy import signal
 
 from labsupport import clip_chords, clip_notes, load_clip, reference
+from labsupport.display import tone
 from labsupport.reference import midi_to_hz
 
 
@@ -27,6 +28,13 @@ def test_the_wrong_cutoff_unit_deletes_pitches_86_to_92():
     assert gain[1:].max() < -64
 
 
+def test_the_leak_just_above_the_new_nyquist_frequency():
+    f = [2205, 2210, 2230, *range(2250, 5600, 10)]
+    gain = db(signal.freqz(reference.design_antialias(5), worN=np.array(f, float), fs=22050)[1])
+    assert gain[:3] == pytest.approx([-6, -8, -26], abs=0.5)
+    assert gain[3:].max() < -50
+
+
 def test_all_bands_at_4410_hz_lie_below_1700_hz():
     assert reference.band_edges(92)[1] < 1700
 
@@ -36,6 +44,15 @@ def test_elliptic_against_butterworth_at_the_neighbours():
     butterworth = signal.butter(4, (431.2, 448.8), "bandpass", output="sos", fs=4410)
     assert band_gain(reference.design_band(69), neighbours).max() < -50
     assert band_gain(butterworth, neighbours).min() > -40
+
+
+def test_a_single_polynomial_distorts_the_lowest_band():
+    edges = reference.band_edges(21)
+    f = np.linspace(*edges, 200)
+    whole = signal.freqz(*signal.ellip(4, 1, 50, edges, "bandpass", fs=882), f, fs=882)[1]
+    sections = signal.sosfreqz(reference.design_band(21), f, fs=882)[1]
+    assert db(sections[[0, -1]]) == pytest.approx([-1, -1], abs=1e-6)
+    assert np.abs(db(whole / sections)).max() > 0.01
 
 
 def test_how_far_out_of_tune_a_note_may_be():
@@ -51,6 +68,29 @@ def test_the_minuet_has_d5_only_as_a_harmonic_after_8_seconds():
     assert 68 not in [note.pitch for note in notes]
     power = reference.pitch_power(*load_clip("minuet"))[:, round(8.5 * 88.2) :].sum(axis=1)
     assert power[74 - 21] > 30 * power[73 - 21]
+
+
+def test_the_minuet_has_a_faint_g4_at_7_seconds_that_nobody_struck():
+    assert not [n for n in clip_notes("minuet") if n.pitch == 67 and n.end > 6 and n.start < 8]
+    g4 = np.abs(reference.subband(load_clip("minuet")[0], 67))
+    before, ghost = (g4[round(t * 4410) :][:1500].max() for t in (6.4, 7.1))
+    assert 5 * before < ghost < g4.max() / 3
+
+
+def test_a_tone_at_the_centre_of_its_band_is_2_db_down():
+    x = tone(midi_to_hz(96), 2.0)
+    plain, in_band = (
+        np.median(reference.short_time_power(y, 501, 250)) for y in (x, reference.subband(x, 96))
+    )
+    assert [x.max(), plain, in_band] == pytest.approx([0.1, 2.5, 1.58], rel=0.005)
+    assert 10 * np.log10(in_band / plain) == pytest.approx(-2, abs=0.02)
+
+
+def test_the_banks_frames_are_shorter_than_a_period_from_a0_to_e1():
+    seconds = 21 / 882
+    longer = [pitch for pitch in reference.PITCHES if 1 / midi_to_hz(pitch) > seconds]
+    assert round(1000 * seconds) == 24
+    assert [reference.note_name(pitch) for pitch in (longer[0], longer[-1])] == ["A0", "E1"]
 
 
 def test_the_clarinets_third_harmonic_wins():
