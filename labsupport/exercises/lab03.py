@@ -305,6 +305,13 @@ PITCH_POWER = Exercise(
             error="inhomogeneous|could not broadcast|must have the same shape|must match exactly",
         ),
         Mistake(
+            "float-sizes",
+            "`length` and `hop` must be ints: use `//`. In Python `/` gives a float even when the "
+            "division comes out whole.",
+            error="integral type|interpreted as an integer|indices must be (of )?integer|"
+            "only integers|(length|hop) must be a whole",
+        ),
+        Mistake(
             "top-pitch-missing",
             "C8, pitch 108, is missing: `range` stops one short of its second argument.",
             like=[lambda x: _scaled(_FACTORS)(x)[:-1]],

@@ -82,6 +82,11 @@ WRONG = {
         "mean": ("factor * short", "factor / length * short"),
         "other-lengths": ("windows[factor]", "501 // factor, 250 // factor"),
         "one-hop-for-all": ("windows[factor]", "windows[1]"),
+        "float-sizes": [
+            ("windows[factor]", "500 / factor + 1, 250 / factor"),
+            ("windows[factor]", "500 // factor + 1, 250 / factor"),
+            ("windows[factor]", "501 / factor, 250 / factor"),
+        ],
         "top-pitch-missing": ("21, 109", "21, 108"),
         "transposed": ("np.array(rows)", "np.stack(rows, axis=1)"),
     },
