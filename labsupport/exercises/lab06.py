@@ -53,6 +53,14 @@ def _vertex(stretch: float = 1, lift: float = 1) -> Callable[..., tuple[float, f
     return model
 
 
+def _times_a(left: float, centre: float, right: float, *, height: str) -> tuple[float, float]:
+    """Return the offset `-b / 2 * a`, with the `height` by one of three right formulas."""
+    a, b = (left + right) / 2 - centre, (right - left) / 2
+    t = -b / 2 * a
+    rise = {"parabola": a * t**2 + b * t, "short": b * t / 2, "direct": -(b**2) / (4 * a)}
+    return t, centre + rise[height]
+
+
 INTERPOLATE_PEAK = Exercise(
     interpolate_peak,
     criteria=[
@@ -74,6 +82,12 @@ INTERPOLATE_PEAK = Exercise(
             + [_vertex(0.5, lift) for lift in (1, 0.5, 0.75)],
         ),
         Mistake(
+            "missing-brackets",
+            "You multiply by `a` where you mean to divide by it. Python reads `x / 2 * a` as "
+            "`(x / 2) * a`, so a divisor of two factors needs brackets.",
+            like=[partial(_times_a, height=form) for form in ("parabola", "short", "direct")],
+        ),
+        Mistake(
             "centre-as-height",
             "You return the middle value as the height. The vertex lies above it, unless the "
             "offset is 0.",
@@ -92,8 +106,8 @@ INTERPOLATE_PEAK = Exercise(
         ),
     ],
     hints=[
-        "Put -1, 0 and 1 into `a * t**2 + b * t + c`. The sum and the difference of `left` and "
-        "`right` then give `a` and `b`.",
+        "Try the values 1, 4 and 3 on paper first. They give `a = -2` and `b = 1`. The vertex must "
+        "lie between 0 and 0.5, towards the 3, and a little higher than 4.",
         "The slope `2 * a * t + b` is zero at the vertex. Put that `t` back into the parabola.",
     ],
 )
@@ -242,7 +256,8 @@ def _one_vote(rng: Generator) -> Iterator[Case]:
 
 def _around_c(rng: Generator) -> Iterator[Case]:
     yield peaks([72], [1], 36, 440.0, 1)
-    yield peaks([60 - uniform(rng, 0.1, 0.4)], [1], 36, 440.0, 1)
+    for c in (60, 36, 96):
+        yield peaks([c - uniform(rng, 0.1, 0.4)], [1], 36, 440.0, 1)
 
 
 def _with_harmonics(rng: Generator) -> Iterator[Case]:
@@ -281,6 +296,7 @@ def _profile(
     harmonics: int = 8,
     *,
     shift: int = 9,
+    fold: bool = True,
     direction: int = -1,
     exponent: int = 2,
     decay: Callable[[int], float] = lambda h: 0.6 ** (h - 1),
@@ -291,7 +307,8 @@ def _profile(
     """Return a profile with any of the slips that the options describe."""
     profile = np.zeros(size)
     for h in range(1, harmonics + 1):
-        places = (12 * np.log2(freqs * float(h) ** direction / f_ref) + shift) % 12
+        places = 12 * np.log2(freqs * float(h) ** direction / f_ref) + shift
+        places = places % 12 if fold else places
         d = distance(np.abs(places[:, None] - np.arange(size) * 12 / size), size)
         profile += decay(h) * mags**exponent @ window(d)
     return profile / divisor(profile)
@@ -359,6 +376,15 @@ HPCP_FRAME = Exercise(
             like=[partial(_profile, distance=lambda d, size: d)],
         ),
         Mistake(
+            "no-modulo",
+            "Votes go astray when they lie outside one octave. There the difference from a bin "
+            "can exceed 12, and `12 - d` is then negative. Take the difference modulo 12 first.",
+            like=[
+                partial(_profile, fold=False),
+                partial(_profile, fold=False, window=lambda d: _window(np.abs(d))),
+            ],
+        ),
+        Mistake(
             "distance-in-bins",
             "Your window gets narrower as `size` grows, because you measure `d` in bins. Measure "
             "it in semitones.",
@@ -367,7 +393,8 @@ HPCP_FRAME = Exercise(
         Mistake(
             "no-cutoff",
             "Every bin gets a vote, because the cosine comes up again after its zero. Bins more "
-            "than 2/3 of a semitone away get nothing.",
+            "than 2/3 of a semitone away get nothing. If you do test for that, see whether your "
+            "`d` is negative: the difference must be taken modulo 12 first.",
             like=[partial(_profile, window=lambda d: np.cos(np.pi * d / (4 / 3)) ** 2)],
         ),
         Mistake(
@@ -415,17 +442,30 @@ HPCP_FRAME = Exercise(
 _HOPS = 10
 # Room for a parabola through magnitudes, their squares or their logarithms.
 _TOLERANCE = 0.2
+# Those readings all agree on sines that lie alike between the FFT's bins, and at 12 bins a few
+# cents of tuning hardly show. So there, the weights of peaks and votes can be measured closely.
+_CLOSE_TOLERANCE = 0.01
 
 
 def _recording(sounds: list[Sound], *size: int, where: str) -> Case:
     return Case(in_turn(sounds, _HOPS * HPCP_HOP, FS), *((FS, *size) if size else ()), where=where)
 
 
+def _beside_a_bin(pitch: int) -> float:
+    """Return the pitch just above the nearest FFT bin. Right on it, other bins could be 0."""
+    return float(reference.hz_to_midi((np.round(midi_to_hz(pitch) / BIN_HZ) + 0.05) * BIN_HZ))
+
+
 def _notes_in_tune(rng: Generator) -> Iterator[Case]:
-    root = pick(rng, 84, 95) + 0.0
-    where = "x is a sine, then a fifth of two sines"
-    for size in [(), (12,), (24,)]:
-        yield _recording([{root: 0.3}, {root - 3: 0.3, root + 4: 0.15}], *size, where=where)
+    root = pick(rng, 90, 101)
+    low, high = _beside_a_bin(root), _beside_a_bin(root + 2)
+    pair = {low: 1.0, high: 0.5}
+    yield _recording([{low: 1.0}], 12, where="x is one sine")
+    yield _recording([pair], 12, where="x is two sines together, of the amplitudes 1 and 0.5")
+    where = "x is two sines together, one of them 16 dB below the other"
+    yield _recording([{low: 1.0, high: 10 ** (-16 / 20)}], 12, where=where)
+    for size in [(), (24,)]:
+        yield _recording([{high: 0.3}, pair], *size, where="x is one sine, then two together")
 
 
 def _out_of_tune(rng: Generator) -> Iterator[Case]:
@@ -461,22 +501,31 @@ def _steady_frames(
     stretch: float = 1,
     band: tuple[float, float] = (F_MIN, F_MAX),
     tuning: str = "recording",
+    threshold_db: float = -20,
+    magnitude: Callable[[Array], Array] = np.exp,
+    harmonics: int = 8,
 ) -> Array:
     """Return the judged frames of a chromagram with any of the slips that the options describe."""
     found = []
     for spectrum in reference.magnitude_spectra(x, HPCP_LENGTH, HPCP_HOP).T[_HOPS // 2 :: _HOPS]:
-        bins = np.round(reference.spectral_peaks(spectrum, FS)[0] / BIN_HZ).astype(int)
+        coarse, _ = reference.spectral_peaks(spectrum, FS, threshold_db)
+        bins = np.round(coarse / BIN_HZ).astype(int)
         offsets, heights = interpolate_peak(*(np.log(spectrum[bins + n]) for n in (-1, 0, 1)))
         freqs = (bins + stretch * offsets) * BIN_HZ
         inside = (freqs >= band[0]) & (freqs <= band[1])
-        found.append((freqs[inside], (np.exp(heights) if stretch else spectrum[bins])[inside]))
+        found.append((freqs[inside], (magnitude(heights) if stretch else spectrum[bins])[inside]))
     f_refs = {
         "recording": [estimate_tuning(*np.hstack(found))] * len(found),
         "frame": [estimate_tuning(*pair) for pair in found],
         "none": [440.0] * len(found),
     }[tuning]
     frames = zip(found, f_refs, strict=True)
-    return np.array([hpcp_frame(*pair, size, f_ref) for pair, f_ref in frames]).T
+    return np.array([hpcp_frame(*pair, size, f_ref, harmonics) for pair, f_ref in frames]).T
+
+
+def _to_the_power(exponent: float) -> dict[str, Any]:
+    """Return the slip that raises each magnitude to a power, as a wrongly undone logarithm does."""
+    return {"magnitude": lambda heights: np.exp(exponent * heights)}
 
 
 _SLIPS: list[tuple[str, dict[str, Any]]] = [
@@ -484,6 +533,14 @@ _SLIPS: list[tuple[str, dict[str, Any]]] = [
     ("tuning-per-frame", {"tuning": "frame"}),
     ("not-interpolated", {"stretch": 0}),
     ("offset-in-hertz", {"stretch": 1 / BIN_HZ}),
+    ("offset-subtracted", {"stretch": -1}),
+    ("logarithm-left-in", {"magnitude": np.abs}),
+    *[("other-logarithm", _to_the_power(factor / np.log(10))) for factor in (1, 10, 20)],
+    ("other-logarithm", _to_the_power(np.log(10))),
+    ("squared-twice", _to_the_power(2)),
+    ("equal-peaks", _to_the_power(0)),
+    ("high-threshold", {"threshold_db": -10}),
+    *[("few-harmonics", {"harmonics": count}) for count in range(1, 7)],
     ("no-band-limits", {"band": (0, FS)}),
     ("no-band-limits", {"band": (F_MIN, FS)}),
     ("no-band-limits", {"band": (0, F_MAX)}),
@@ -502,20 +559,24 @@ def _chroma_of(trial: Trial, *, finite: bool = True) -> Array:
         raise
 
 
-def _judge_steady_frames(trial: Trial) -> None:
+def _judge_steady_frames(trial: Trial, tolerance: float = _TOLERANCE) -> None:
     """Judge by result. The slips are matched as loosely, since the open details remain open."""
     chroma = _chroma_of(trial, finite=False)
     frames = np.arange(_HOPS // 2, chroma.shape[1], _HOPS)
     try:
-        judge_frames(chroma, trial.expected, frames, _TOLERANCE)
+        judge_frames(chroma, trial.expected, frames, tolerance)
     except Miss as miss:
         errors = [
             np.abs(chroma[:, frames] - _steady_frames(trial["x"], trial["size"], **slip)).max()
             for _, slip in _SLIPS
         ]
-        if min(errors) < _TOLERANCE / 2:
+        if min(errors) < tolerance / 2:
             miss.mistake = _SLIPS[int(np.argmin(errors))][0]
         raise
+
+
+def _judge_notes(trial: Trial) -> None:
+    _judge_steady_frames(trial, _CLOSE_TOLERANCE if trial["size"] == 12 else _TOLERANCE)
 
 
 def _judge_rests(trial: Trial) -> None:
@@ -525,7 +586,7 @@ def _judge_rests(trial: Trial) -> None:
 HPCP = Exercise(
     reference.hpcp,
     criteria=[
-        Criterion("notes in tune, at every size", 1, _notes_in_tune, _judge_steady_frames),
+        Criterion("loud and soft notes, at every size", 1, _notes_in_tune, _judge_notes),
         Criterion("one tuning for the recording", 1, _out_of_tune, _judge_steady_frames),
         Criterion("a low note between two bins", 1, _between_bins, _judge_steady_frames),
         Criterion("only peaks from 100 to 5,000 Hz", 1, _hum_and_whistle, _judge_steady_frames),
@@ -553,6 +614,39 @@ HPCP = Exercise(
             "in bins, not in Hz.",
         ),
         Mistake(
+            "offset-subtracted",
+            "Your peaks move away from the tone. A positive offset points to the next higher "
+            "bin, so add it to `k`, and give `interpolate_peak` the lower neighbour first.",
+        ),
+        Mistake(
+            "logarithm-left-in",
+            "Your soft peaks count too much, because you hand on the logarithm of each magnitude. "
+            "The height of a parabola through logarithms is a logarithm too: undo it.",
+        ),
+        Mistake(
+            "other-logarithm",
+            "You seem to undo another logarithm than the one you took. `np.exp(height)` undoes "
+            "`np.log`, `10**height` undoes `np.log10`, and `10 ** (height / 20)` undoes decibels.",
+        ),
+        Mistake(
+            "squared-twice",
+            "Your soft peaks count too little. `hpcp_frame` squares the magnitudes itself, so do "
+            "not hand it powers. From decibels, `10 ** (height / 10)` is a power: divide by 20.",
+        ),
+        Mistake(
+            "equal-peaks",
+            "All your peaks count the same. Hand each one's magnitude on with its frequency.",
+        ),
+        Mistake(
+            "high-threshold",
+            "The soft note is missing from your profile. The threshold for the peaks must be "
+            "-20 dB or lower.",
+        ),
+        Mistake(
+            "few-harmonics",
+            "The votes of the higher harmonics are missing. `hpcp_frame` should use 8 of them.",
+        ),
+        Mistake(
             "no-band-limits",
             "A peak below 100 Hz or above 5,000 Hz shows in your profile. Drop such peaks.",
         ),
@@ -567,8 +661,8 @@ HPCP = Exercise(
     hints=[
         "Go through the frames twice: first to collect each one's refined peaks in a list, and "
         "then, when the tuning is known, to make the profiles.",
-        "A peak at `f` Hz is in bin `k = round(f * 4096 / fs)`. Interpolate the bins `k - 1`, `k` "
-        "and `k + 1`; the peak then lies at `(k + offset) * fs / 4096` Hz.",
+        "Try one frame of `tone(110, 1)` first. Its peak is in FFT bin 20, at 107.7 Hz, and "
+        "refining should move it to about 110 Hz and make its magnitude a little larger.",
         "If you interpolate logarithms, add a tiny number before `np.log`, and take `np.exp` of "
         "the height. `np.concatenate` joins all frames' peaks for `estimate_tuning`.",
     ],

@@ -314,8 +314,13 @@ SIMILARITY_MATRIX = Exercise(
         Mistake(
             "one-length",
             "You divide by one length for the whole chromagram, which is what `np.linalg.norm` "
-            "gives without an axis. Each frame has its own.",
-            like=[lambda a, b: a.T @ b / np.linalg.norm(a) / np.linalg.norm(b)],
+            "gives without `axis=0`. Each frame of `a` and of `b` has its own.",
+            like=[
+                lambda a, b: a.T @ b / np.linalg.norm(a) / np.linalg.norm(b),
+                lambda a, b: a.T @ unit_length(b) / np.linalg.norm(a),
+                lambda a, b: unit_length(a).T @ b / np.linalg.norm(b),
+            ],
+            error="float64' object does not support item assignment|invalid index to scalar",
         ),
         Mistake(
             "rows-scaled",

@@ -90,7 +90,13 @@ WRONG = {
     },
     "similarity_matrix": {
         "not-divided": (UNIT, "np.dot(a.T, b)"),
-        "one-length": ("axis=0", "keepdims=True"),
+        "one-length": [
+            ("axis=0", "keepdims=True"),
+            (", axis=0", ""),
+            (UNIT, "a.T @ unit_frames(b) / np.linalg.norm(a)"),
+            (UNIT, "unit_frames(a).T @ b / np.linalg.norm(b)"),
+            (UNIT, "a.T @ b / np.linalg.norm(a)[:, None] / np.linalg.norm(b)"),
+        ],
         "rows-scaled": ("axis=0", "axis=1, keepdims=True"),
         "other-norm": ("np.linalg.norm", "np.sum"),
         "transposed": (UNIT, "unit_frames(b).T @ unit_frames(a)"),
