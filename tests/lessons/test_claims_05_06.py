@@ -94,6 +94,21 @@ def test_the_order_of_the_three_profiles_on_the_flat_passage():
     assert pcp < min(npcp, held) <= max(npcp, held) < 0.98 < 0.995 < tuned
 
 
+def test_the_npcp_of_the_flat_passage_loses_a_third_of_its_c():
+    def mean(name):
+        x, fs = load_clip(f"passage_{name}")
+        chroma = reference.npcp(x[: 7 * fs], fs)[:, 5:65]
+        return (chroma / np.linalg.norm(chroma, axis=0)).mean(axis=1)
+
+    ratio = mean("flat") / mean("in_tune")
+    assert ratio[0] == pytest.approx(2 / 3, abs=0.05) and ratio[11] > 1.2
+
+
+def test_the_flat_c_wraps_round_to_the_last_bins():
+    profile = reference.hpcp(*load_clip("passage_flat"), f_ref=440).mean(axis=1)
+    assert profile[35] > 2 * profile[0]
+
+
 def test_a_flat_note_lies_on_the_slope_of_its_filter():
     response = signal.sosfreqz(reference.design_band(69), midi_to_hz([68.58, 68.62]), fs=4410)[1]
     assert 2 * np.ptp(db(response)) > 6

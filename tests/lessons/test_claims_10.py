@@ -56,6 +56,20 @@ def test_plain_profiles_err_by_a_fifth_and_harmonics_mend_that(lab):
     assert lab["right"] == 11
 
 
+def test_keys_share_their_classes():
+    major, minor = np.array([0, 2, 4, 5, 7, 9, 11]), np.array([0, 2, 3, 5, 7, 8, 10])
+    assert [len(set(scale) & set((scale + 7) % 12)) for scale in (major, minor)] == [6, 6]
+    assert set(major) == set((minor + 9) % 12)
+
+
+def test_fullness_counts_classes(lab):
+    assert set(lab["chromagrams"]["classical_2"].max(axis=0)) == {0, 1}
+    assert (lab["describe"](np.eye(12))[0], lab["describe"](np.ones((12, 5)))[0]) == (
+        pytest.approx(1),
+        12,
+    )
+
+
 def test_the_faster_version_is_found_but_order_is_lost(lab):
     best, second = (lab["by_shift"][name] for name in lab["ranking"][:2])
     assert (lab["ranking"][0], best.argmax()) == ("classical_1", 3)
@@ -87,6 +101,8 @@ def test_the_styles_that_find_their_partners(lab):
     hits, styles = lab["hits"], lab["styles"]
     assert hits[np.isin(styles, ["rock", "metal", "world"])].all()
     assert not hits[np.isin(styles, ["jazz", "classical"])].any()
+    partner = {name: lab["names"][i] for name, i in zip(lab["names"], lab["nearest"], strict=True)}
+    assert (partner["electronic_2"], partner["electronic_1"]) == ("electronic_1", "jazz_2")
     assert (lab["by_luck"] >= hits.sum()).mean() < 0.01
     for columns in ([0], [1], [2], [0, 2], [1, 2], [0, 1, 2]):
         nearest = reference.nearest_neighbours(lab["table"][:, columns])
@@ -106,6 +122,7 @@ def test_the_three_hard_cases(lab):
     clarinet, low, flat = lab["cases"].values()
     assert (ranking(reference.pcp, clarinet)[0], ranking(robust_chroma, clarinet)[0]) == (7, 0)
     assert ranking(robust_chroma, low)[:2] == [4, 9]
+    assert (ranking(reference.pcp, low)[0], ranking(reference.pcp, lab["low_note"])[0]) == (9, 4)
     a1, e3 = reference.pitch_power(lab["low_note"]).sum(axis=1)[[33 - 21, 52 - 21]]
     assert a1 < e3
     assert ranking(reference.pcp, flat)[0] == 11
