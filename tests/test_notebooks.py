@@ -81,6 +81,20 @@ def test_the_grade_ids_of_the_releases_are_all_still_there():
     ]
 
 
+AWKWARD_UPLOADS = """
+import gc
+from labsupport.display.explorer import Explorer
+
+for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
+    for control in explorer.controls.values():
+        for upload in (np.zeros(50_000), np.array([0.1, -0.2, 0.1])) * hasattr(control, "uploads"):
+            control.start.value = 0
+            control.x = upload
+            explorer.redraw()
+            assert "cannot be drawn" not in explorer.below.value, explorer.below.value
+"""
+
+
 @pytest.mark.parametrize("lab", LABS)
 @pytest.mark.parametrize(
     ("folder", "status", "whose"),
@@ -92,6 +106,8 @@ def test_the_grade_ids_of_the_releases_are_all_still_there():
 )
 def test_run_all(lab, folder, status, whose):
     notebook = read_lab(folder, lab)
+    if status == "passed":
+        notebook.cells.append(nbformat.v4.new_code_cell(AWKWARD_UPLOADS))
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder / lab}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []

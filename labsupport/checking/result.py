@@ -7,6 +7,13 @@ from typing import Any
 from .exercise import Mistake, Plot
 
 
+# What the class report counts besides an exercise's own mistakes.
+GENERAL_FAULTS = {
+    "changed-argument": "The function changes an array that it is given.",
+    "error": "The function stops with an error.",
+}
+
+
 class Status(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
@@ -49,6 +56,13 @@ class CheckResult:
     def mistakes(self) -> tuple[str, ...]:
         """The keys of the known mistakes that were recognised."""
         return tuple(dict.fromkeys(f.mistake.key for f in self.findings if f.mistake))
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """The keys in GENERAL_FAULTS that apply."""
+        changed = any(finding.points < 0 for finding in self.findings)
+        raised = any(finding.raised and not finding.mistake for finding in self.findings)
+        return ("changed-argument",) * changed + ("error",) * raised
 
     @property
     def score(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import exercises
 from ..checking import Exercise
-from ..checking.result import Status
+from ..checking.result import GENERAL_FAULTS, Status
 from ..checking.views import Line
 from ..worked.cells import defines
 from ..worked.in_kernel import CHECKING
@@ -116,7 +116,7 @@ class Marker:
             for lead, text, indented, verbatim in outcome["lines"]
         ]
         picture = base64.b64encode(base64.b64decode(outcome["picture"])).decode()
-        mistakes = [key for key in known if key in outcome["mistakes"]]
+        mistakes = [key for key in (*known, *GENERAL_FAULTS) if key in outcome["mistakes"]]
         return Mark(exercise.name, str(Status(outcome["status"])), points, lines, mistakes, picture)
 
     def _unseeded(self, text: object) -> str:

@@ -25,7 +25,7 @@ def flags(worked: WorkedLab, answers: Mapping[str, Statement | None]) -> list[st
         if answer and isinstance(answer.node, ast.FunctionDef):
             shape = _shape(answer.node)
             found += [
-                f"{name} is {what}, but for names and comments."
+                f"{name} follows {what} almost line for line."
                 for what, model in _models(name).items()
                 if _alike(shape, model)
             ][:1]

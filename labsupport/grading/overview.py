@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import exercises
-from ..checking.result import Status
+from ..checking.result import GENERAL_FAULTS, Status
 from .submission import Submission
 from .tables import Row
 
@@ -18,7 +18,7 @@ def lab_overview(
     summaries = []
     for exercise in exercises.BY_LAB[lab] if graded else ():
         marks = [mark for s in graded for mark in s.marks if mark.exercise == exercise.name]
-        advice = {mistake.key: mistake.advice for mistake in exercise.mistakes}
+        advice = GENERAL_FAULTS | {mistake.key: mistake.advice for mistake in exercise.mistakes}
         causes = Counter(advice.get(key, key) for mark in marks for key in mark.mistakes)
         causes.update(
             "A mistake that the check does not know."

@@ -67,7 +67,7 @@ def attempt(name: str, sources: Sequence[str], stand_ins: Sequence[str], seed: s
         "status": str(result.status),
         "points": result.points,
         "lines": [list(line) for line in views.lines_of(result)],
-        "mistakes": list(result.mistakes),
+        "mistakes": [*result.mistakes, *result.faults],
         "picture": views.picture_of(result),
         "errors": list(errors.items()),
         "alters_labsupport": any(module.startswith("labsupport") for module in altered),

@@ -37,6 +37,7 @@ def test_the_example_class(tmp_path):
     assert [row["points"] for row in rows] == ["3", "3", "2", "3", "0"]
     report = (out / "report.html").read_text("utf-8")
     assert "<b>1 &times;</b> Your cutoff is half" in report
+    assert "changes an array" in report and "stops with an error" in report
     assert "Students with 0, 1, 2 and more points: 0, 0, 1, 0, 1, 1, 0, 0, 1, 1" in report
 
 

@@ -22,13 +22,13 @@ def answering(source):
 def test_a_renamed_copy_is_flagged_and_keeps_its_mark(kernel):
     notebook = Notebook("04_pcp", {"match_chords": ("templates", "mine"), "pcp": None})
     submission = mark_with(kernel, notebook.append("match_chords-answer", "    # my own work"))
-    assert submission.flags == ["match_chords is the model solution, but for names and comments."]
+    assert submission.flags == ["match_chords follows the model solution almost line for line."]
     assert submission.marks[-1].status == "passed"
 
 
 def test_a_renamed_reference_is_flagged():
     source = inspect.getsource(reference.match_chords).replace("with_fifth", "a")
-    assert "is the reference" in flags(answering(source), "match_chords")[0]
+    assert "follows the reference" in flags(answering(source), "match_chords")[0]
 
 
 def test_another_way_and_a_short_answer_are_not_flagged():
