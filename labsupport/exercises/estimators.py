@@ -28,7 +28,11 @@ Curve = tuple[Callable[[Array], Array], str]
 
 
 class Tone(Case):
-    """A block of a tone at `f0` Hz. `right` is the right answer, if that is not `f0`."""
+    """A block of a tone at `f0` Hz. `right` is the right answer, if that is not `f0`.
+
+    `catches` is the key of the mistake that the tone is made to show. Such a tone comes after
+    ordinary ones in its criterion, so that an answer with a broader fault fails on those first.
+    """
 
     def __init__(
         self,
@@ -40,6 +44,7 @@ class Tone(Case):
         harmonics: Sequence[float] = BRIGHT,
         kind: str = "a tone",
         right: float | None = None,
+        catches: str | None = None,
     ) -> None:
         # Harmonics above fs / 8 would make the peaks too narrow to be seen at whole lags.
         block = np.zeros(length)
@@ -48,7 +53,11 @@ class Tone(Case):
         block *= rng.uniform(0.1, 1) / np.abs(block).max()
         where = f"block is {length} samples of {kind} at {f0:.1f} Hz"
         super().__init__(block, fs, *options, where=where)
-        self.f0, self.right = f0, f0 if right is None else right
+        self.f0, self.right, self.catches = f0, f0 if right is None else right, catches
+
+
+class Noise(Case):
+    """A block that has peaks and dips, but no period."""
 
 
 def _across_the_range(rng: Generator) -> Iterator[Case]:
@@ -68,6 +77,16 @@ def _weak_fundamentals(rng: Generator) -> Iterator[Case]:
         yield Tone(rng, FS / (pick(rng, 110, 180) + 0.5), 1024, harmonics=harmonics, kind=kind)
 
 
+def _also_a_click(rng: Generator) -> Iterator[Case]:
+    """The click puts ripples on the lobe at lag 0, as hiss does, but none near the period."""
+    yield from _weak_fundamentals(rng)
+    f0, kind = FS / pick(rng, 240, 280), "a short click and a tone"
+    tone = Tone(rng, f0, 2048, harmonics=MELLOW, kind=kind, catches="lag-zero")
+    block = tone.args[0]
+    block[100:132] += 1.2 * np.abs(block).max() * np.hanning(32) * sine(8000, 32, FS)
+    yield tone
+
+
 def _whole_periods(rng: Generator) -> Iterator[Case]:
     """With fewer than ten periods in a block, the taper alone can move a peak by a lag."""
     yield Tone(rng, FS / pick(rng, 75, 90), 1024, harmonics=SMOOTH)
@@ -75,9 +94,10 @@ def _whole_periods(rng: Generator) -> Iterator[Case]:
 
 
 def _fractional_periods(rng: Generator) -> Iterator[Case]:
-    for upsample in (10, 8):
-        period = pick(rng, 26, 34) + rng.uniform(0.42, 0.58)
-        yield Tone(rng, FS / period, 512, FS, 30.0, 3000.0, upsample, harmonics=SMOOTH)
+    """In new samples, only the second period is longer than half the old block."""
+    for upsample, shortest, catches in [(8, 24, None), (10, 30, "old-length")]:
+        f0 = FS / (pick(rng, shortest, shortest + 3) + rng.uniform(0.42, 0.58))
+        yield Tone(rng, f0, 512, FS, 30.0, 3000.0, upsample, harmonics=SMOOTH, catches=catches)
 
 
 def no_pitch(rng: Generator) -> Iterator[Case]:
@@ -86,6 +106,10 @@ def no_pitch(rng: Generator) -> Iterator[Case]:
     yield Tone(rng, FS / pick(rng, 10, 12), 192, right=0.0)
     yield Tone(rng, uniform(rng, 700, 900), 512, FS, 150.0, 600.0, right=0.0)
     yield Tone(rng, uniform(rng, 195, 220), 1024, FS, 300.0, 600.0, harmonics=MELLOW, right=0.0)
+    # Noise has its highest peak at any lag, so the range is too wide to turn that away by luck.
+    for size in (0.05, 1.0):
+        yield Noise(rng.uniform(-size, size, 2048), FS, 30.0, 20000.0, where="block is white noise")
+    yield Tone(rng, FS / pick(rng, 595, 620), 1024, right=0.0, catches="beyond-half")
 
 
 def period_within(samples: float, curve: Curve, share: float = 0.0) -> Judge:
@@ -98,6 +122,8 @@ def period_within(samples: float, curve: Curve, share: float = 0.0) -> Judge:
             if got == 0:
                 return
             why = "That pitch is outside the range" if f0 else "There is no pitch"
+            if f0 and fs / f0 > len(trial["block"]) / 2:
+                why = f"The period of {fs / f0:.0f} samples is longer than half the block"
             text = f"You get {got:.1f} Hz. {why}, so the result should be 0.0."
         elif got <= 0:
             text = f"You get {got:g}, but there is a pitch, {right:.1f} Hz."
@@ -119,9 +145,12 @@ def period_within(samples: float, curve: Curve, share: float = 0.0) -> Judge:
 def _cause(trial: Trial, got: float, f0: float, right: float) -> str | None:
     """Return the key of the mistake to which a wrong result points."""
     if f0 == 0:
-        return "always-a-pitch"
+        return "pitch-in-noise" if isinstance(trial.case, Noise) else "always-a-pitch"
+    catches: str | None = getattr(trial.case, "catches", None)
     if got <= 0:
-        return "no-pitch-found"
+        return catches or "no-pitch-found"
+    if catches and right and got > 1.1 * f0:
+        return catches
     fs = trial["fs"]
     period, found = fs / f0, fs / got
     upsample = (
@@ -130,6 +159,10 @@ def _cause(trial: Trial, got: float, f0: float, right: float) -> str | None:
     ratio, error = found / period, found - period
     is_multiple = ratio > 1.5 and abs(ratio - round(ratio)) < 0.15
     if right == 0:
+        if catches == "beyond-half" and found < len(trial["block"]) / 2 + 2:
+            return "always-a-pitch"
+        if catches:
+            return catches
         if abs(ratio - 1) < 0.15:
             return "no-range"
         return "searched-in-range" if is_multiple else "always-a-pitch"
@@ -180,7 +213,7 @@ def note_criteria(curve: Curve) -> list[Criterion]:
     """Return the criteria of finding the right note, which all three estimators have."""
     return [
         Criterion("tones across the range, at two rates", 2, _across_the_range, roughly(curve)),
-        Criterion("a weak or missing fundamental", 1, _weak_fundamentals, roughly(curve)),
+        Criterion("a weak or missing fundamental, and a click", 1, _also_a_click, roughly(curve)),
     ]
 
 
@@ -189,7 +222,7 @@ def peak_picker_criteria(curve: Curve) -> list[Criterion]:
     return [
         *note_criteria(curve),
         Criterion("exactly the right lag", 1, _whole_periods, period_within(0.5, curve)),
-        Criterion("silence, and pitches outside the range", 1, no_pitch, roughly(curve)),
+        Criterion("silence, noise, and pitches out of range", 1, no_pitch, roughly(curve)),
         Criterion("finer steps by upsampling", 1, _fractional_periods, period_within(0.25, curve)),
     ]
 
@@ -220,6 +253,11 @@ COMMON_MISTAKES = [
     ),
 ]
 UPSAMPLING_MISTAKES = [
+    Mistake(
+        "old-length",
+        "Your search ends too early when the block is upsampled. Lags count the new samples, so "
+        "its limit needs the new length, and the new rate too.",
+    ),
     Mistake(
         "old-rate",
         "Your pitch is too low by the factor `upsample`. The lag counts samples of the upsampled "

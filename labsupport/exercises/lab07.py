@@ -246,6 +246,16 @@ F0_AUTOCORRELATION = Exercise(
             "square of the level, so a threshold has to be a share of `r[0]` or of a peak.",
         ),
         Mistake(
+            "pitch-in-noise",
+            "Noise has local maxima too, but they are low. Being the highest is not enough: a "
+            "significant peak also reaches a good share of `r[0]`.",
+        ),
+        Mistake(
+            "beyond-half",
+            "You search beyond half the block. So little overlaps there that a peak cannot be "
+            "trusted: stop at half the block, even if the period of `f_min` is longer.",
+        ),
+        Mistake(
             "not-significant",
             "You stop at a small maximum that comes before the period. Strong harmonics make "
             "such ripples. Ask that a peak comes close to the highest one.",

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import signal
 
 from .. import reference
-from ..checking import Case, Criterion, Exercise, Mistake, Trial, close_to, numbers
+from ..checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
 from ..reference import cumulative_mean_normalize, distance_function, gross_error_rate, hz_to_midi
-from ..reference.correlation import longest_lag, pitch_in_range
+from ..reference.correlation import first_significant_peak, longest_lag, pitch_in_range
 from .estimators import (
     COMMON_MISTAKES,
     FS,
@@ -123,8 +124,8 @@ _GLOBAL_MINIMUM = Mistake(
 )
 _TOP_OF_DIP = Mistake(
     "top-of-dip",
-    "Your period is a little short: you stop where the curve crosses the threshold, on the way "
-    "into the dip. Go on to its bottom.",
+    "You stop where the curve crosses the threshold, while it is still on the way down. Go on to "
+    "the bottom of the dip.",
 )
 _LAG_TOO_LONG = Mistake(
     "lag-too-long",
@@ -132,6 +133,20 @@ _LAG_TOO_LONG = Mistake(
     "than the block itself.",
     error="max_lag must be|could not be broadcast|negative dimensions|interpreted as an integer",
 )
+_BEYOND_HALF = Mistake(
+    "beyond-half",
+    "Your `max_lag` goes beyond half the block. Every lag compares only `L - max_lag` samples, and "
+    "too few of them match by chance. Stop at half the block, even if `fs / f_min` is longer.",
+)
+
+
+def _dip_in_whole_block(
+    block: Array, fs: float, f_min: float = 30.0, f_max: float = 3000.0, upsample: int = 1
+) -> float:
+    block, rate = signal.resample_poly(block, upsample, 1), fs * upsample
+    d = distance_function(block, int(min(rate / f_min, len(block) - 1)))
+    return pitch_in_range(first_significant_peak(d.mean() - d), rate, f_min, f_max)
+
 
 F0_DISTANCE = Exercise(
     reference.f0_distance,
@@ -142,6 +157,12 @@ F0_DISTANCE = Exercise(
         _GLOBAL_MINIMUM,
         _TOP_OF_DIP,
         _LAG_TOO_LONG,
+        replace(_BEYOND_HALF, like=[_dip_in_whole_block]),
+        Mistake(
+            "pitch-in-noise",
+            "Noise has local minima too, but they are shallow. Being the deepest is not enough: a "
+            "significant dip also lies well below the mean of `d`.",
+        ),
         Mistake(
             "lag-zero",
             "Your minimum lies in the valley at lag 0, where every signal matches itself. Look "
@@ -157,7 +178,8 @@ F0_DISTANCE = Exercise(
         Mistake(
             "not-significant",
             "You stop at a shallow minimum that comes before the period. Strong harmonics make "
-            "such ripples. Ask that a dip comes close to the deepest one.",
+            "such ripples, so ask that a dip comes close to the deepest one. A `max_lag` beyond "
+            "half the block makes false dips too.",
         ),
     ],
     hints=[
@@ -186,6 +208,19 @@ def _judge_from_lag_one(trial: Trial) -> None:
     _SAME_LAGS(replace(trial, value=np.append(1, got[1:])))
 
 
+def _judge_the_zeros(trial: Trial) -> None:
+    """Judge only the lags at which `d` is 0, so that a wrong mean costs nothing here."""
+    got, d = numbers(trial.value, trial.expected.shape, finite=False), trial["d"]
+    try:
+        _SAME_LAGS(replace(trial, value=np.where(d == 0, got, trial.expected)))
+    except Miss as miss:
+        if not np.isclose(got[0], 1):
+            miss.mistake = "lag-zero"
+        elif not np.allclose(got[np.cumsum(d) == 0], 1):
+            miss.mistake = "zero-mean"
+        raise
+
+
 def _over(d: Array, divisor: Array, undefined: float = 1.0, first: float = 1.0) -> Array:
     """Return `d / divisor` from lag 1 on, with the given values at lag 0 and for 0 / 0."""
     return np.append(first, np.where(divisor > 0, d[1:] / divisor, undefined))
@@ -199,7 +234,7 @@ CUMULATIVE_MEAN_NORMALIZE = Exercise(
     cumulative_mean_normalize,
     criteria=[
         Criterion("the values from lag 1 on", 2, _distances, _judge_from_lag_one),
-        Criterion("1 at lag 0, and where the mean is 0", 1, _zero_means, _SAME_LAGS),
+        Criterion("1 at lag 0, and where the mean is 0", 1, _zero_means, _judge_the_zeros),
     ],
     mistakes=[
         Mistake(
@@ -251,9 +286,10 @@ def _between_samples(rng: Generator) -> Iterator[Case]:
         yield Tone(rng, FS / period, length, harmonics=MELLOW)
 
 
-def _also_noise(rng: Generator) -> Iterator[Case]:
+def _also_no_bottom(rng: Generator) -> Iterator[Case]:
+    """The last tone's curve is below the threshold at the last lag, and still falling."""
     yield from no_pitch(rng)
-    yield Case(rng.uniform(-0.5, 0.5, 1024), FS, where="block is white noise")
+    yield Tone(rng, FS / pick(rng, 520, 528), 1024, harmonics=MELLOW, right=0.0, catches="last-lag")
 
 
 def _two_thresholds(rng: Generator) -> Iterator[Case]:
@@ -265,15 +301,25 @@ def _two_thresholds(rng: Generator) -> Iterator[Case]:
     yield Tone(rng, f0, 1024, FS, 30.0, 3000.0, 0.4, harmonics=harmonics, kind=kind, right=2 * f0)
 
 
+def _vertex(d: Array, lag: int) -> float:
+    left, centre, right = d[lag - 1 : lag + 2]
+    return float(lag + (left - right) / (left - 2 * centre + right) / 2)
+
+
 def _parabola_at_the_top(
     block: Array, fs: float, f_min: float = 30.0, f_max: float = 3000.0, threshold: float = 0.1
 ) -> float:
     d = _normalised(block, longest_lag(len(block), fs, f_min, f_max))
     lag = int(np.argmax(d[:-1] < threshold))
-    if lag == 0:
-        return 0.0
-    left, centre, right = d[lag - 1 : lag + 2]
-    return pitch_in_range(lag + (left - right) / (left - 2 * centre + right) / 2, fs, f_min, f_max)
+    return pitch_in_range(_vertex(d, lag), fs, f_min, f_max) if lag else 0.0
+
+
+def _yin_in_whole_block(
+    block: Array, fs: float, f_min: float = 30.0, f_max: float = 3000.0, threshold: float = 0.1
+) -> float:
+    d = _normalised(block, int(min(fs / f_min, len(block) - 1)))
+    bottoms = signal.find_peaks(-d, height=-threshold)[0]
+    return pitch_in_range(_vertex(d, bottoms[0]), fs, f_min, f_max) if len(bottoms) else 0.0
 
 
 F0_YIN = Exercise(
@@ -283,14 +329,32 @@ F0_YIN = Exercise(
         Criterion(
             "periods between two lags", 1, _between_samples, period_within(0.15, _NORMALISED)
         ),
-        Criterion("silence, noise, and pitches out of range", 1, _also_noise, roughly(_NORMALISED)),
+        Criterion(
+            "silence, noise, and pitches out of range", 1, _also_no_bottom, roughly(_NORMALISED)
+        ),
         Criterion("the threshold decides", 1, _two_thresholds, roughly(_NORMALISED)),
     ],
     mistakes=[
+        Mistake(
+            "last-lag",
+            "Here the curve is still falling at the last lag. That lag has no neighbour after it, "
+            "so it is not the bottom of a dip: return 0.0.",
+            error=r"expected 3, got 2|index [1-9]\d* is out of bounds",
+        ),
         *COMMON_MISTAKES,
         _GLOBAL_MINIMUM,
-        replace(_TOP_OF_DIP, like=[_parabola_at_the_top]),
+        replace(
+            _TOP_OF_DIP,
+            advice=_TOP_OF_DIP.advice + " A parabola laid on the slope can err either way.",
+            like=[_parabola_at_the_top],
+        ),
         _LAG_TOO_LONG,
+        replace(_BEYOND_HALF, like=[_yin_in_whole_block]),
+        Mistake(
+            "pitch-in-noise",
+            "No dip goes below `threshold` here. Return 0.0 then, and do not fall back on the "
+            "deepest one.",
+        ),
         Mistake(
             "no-pitch-found",
             "Do you compare the normalised function with the threshold? The plain distance is "

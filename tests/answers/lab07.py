@@ -37,11 +37,19 @@ def estimator(choose, interpolate=by_fft):
         block, fs = interpolate(block, upsample), fs * upsample
         r = reference.autocorrelation(block)[: round(min(fs / f_min, len(block) / 2))]
         peaks = signal.argrelmax(r)[0]
-        peaks = peaks[(peaks > np.argmax(r < 0)) & (r[peaks] > 0)]
+        peaks = peaks[(peaks > np.argmax(r < 0)) & (r[peaks] > 0.15 * r[0])]
         lag = choose(r, peaks, len(block)) if len(peaks) else 0
         return fs / lag if lag and f_min < fs / lag < f_max else 0
 
     return estimate
+
+
+def highest_value_after_the_lobe(block, fs, f_min=30.0, f_max=3000.0, upsample=1):
+    block, fs = by_fft(block, upsample), fs * upsample
+    r = reference.autocorrelation(block)[: int(min(fs / f_min, len(block) / 2)) + 1]
+    start = np.argmax(r < 0)
+    lag = start + r[start:].argmax()
+    return fs / lag if start and r[lag] > 0.3 * r[0] and f_min <= fs / lag <= f_max else 0
 
 
 def highest(r, peaks, length):
@@ -68,6 +76,8 @@ SUMS = "sums[length - 1 :] / length"
 CLIPPED = "np.where(np.abs(block) < threshold, 0.0, block)"
 UPSAMPLED = "signal.resample_poly(block, upsample, 1)"
 CHOICE = "peaks[r[peaks] >= 0.9 * r[peaks].max()][0]"
+HALF = "len(block) // 2"
+OLD_LENGTH = (HALF, "len(block) // upsample // 2")
 IN_RANGE = "f0 if f_min <= f0 <= f_max else 0.0"
 
 RIGHT = {
@@ -76,6 +86,7 @@ RIGHT = {
     "center_clip": [clip_by_loop],
     "f0_autocorrelation": [
         estimator(highest),
+        highest_value_after_the_lobe,
         estimator(first_above(0.3), by_lines),
         estimator(first_above(0.7)),
         estimator(first_without_taper),
@@ -127,9 +138,12 @@ WRONG = {
             (UPSAMPLED, "np.repeat(block, upsample)"),
             (UPSAMPLED, "block", "fs * upsample", "fs"),
         ],
-        "lag-zero": (CHOICE, "int(r.argmax())"),
+        "old-length": OLD_LENGTH,
+        "lag-zero": [(CHOICE, "int(r.argmax())"), ("(peaks > negative[0]) & ", "")],
+        "pitch-in-noise": (" & (r[peaks] >= 0.3 * r[0])", ""),
+        "beyond-half": (HALF, "len(block)"),
         "no-pitch-found": [(CHOICE, "1 + r[1:].argmax()"), ("0.3 * r[0]", "0.5")],
-        "not-significant": (" & (r[peaks] >= 0.3 * r[0])", "", CHOICE, "peaks[0]"),
+        "not-significant": (CHOICE, "signal.find_peaks(r)[0][0]"),
         "multiple": (CHOICE, "peaks[:2][-1]"),
     },
 }

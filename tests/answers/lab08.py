@@ -4,7 +4,7 @@ from scipy import signal
 
 from labsupport import reference
 
-from .lab07 import IN_RANGE, UPSAMPLED, by_fft, by_lines
+from .lab07 import HALF, IN_RANGE, OLD_LENGTH, UPSAMPLED, by_fft, by_lines
 
 
 def distance_by_windows(block, max_lag):
@@ -21,13 +21,13 @@ def normalize_with_a_warning(d):
 
 
 def estimator(limit, interpolate):
-    """Return an answer that takes the first minimum of `d` below `limit(d)`."""
+    """Return an answer that takes the first minimum after the valley that is below `limit(d)`."""
 
     def estimate(block, fs, f_min=30.0, f_max=3000.0, upsample=1):
         block, fs = interpolate(block, upsample), fs * upsample
         d = reference.distance_function(block, min(round(fs / f_min), len(block) // 2))
         dips = signal.argrelmin(d)[0]
-        dips = dips[d[dips] < limit(d)]
+        dips = dips[(dips > np.argmax(d > d.mean())) & (d[dips] < limit(d))]
         return fs / dips[0] if len(dips) and f_min < fs / dips[0] < f_max else 0
 
     return estimate
@@ -62,6 +62,7 @@ CHOICE = "dips[depth[dips] >= 0.9 * depth[dips].max()][0]"
 OFFSET = "(a - c) / (2 * (a - 2 * b + c))"
 STRICT = ("distance_function(block", "reference.distance_function(block")
 WALK = "lag < max_lag and d[lag + 1] < d[lag]"
+AT_THE_END = "if lag == max_lag:\n        return 0.0"
 
 SLOW = {"f0_distance", "f0_yin"}
 RIGHT = {
@@ -104,9 +105,12 @@ WRONG = {
         "multiple": (CHOICE, "dips[d[dips].argmin()]"),
         "top-of-dip": (CHOICE, "above_mean[0] + np.argmax(d[above_mean[0] :] < 0.1 * d.mean())"),
         "lag-too-long": ("min(rate / f_min, len(block) // 2)", "rate / f_min", *STRICT),
-        "lag-zero": (CHOICE, "int(d.argmin())"),
+        "beyond-half": [(HALF, "len(block) - 1"), (HALF, "len(block) * 2 // 3")],
+        "old-length": OLD_LENGTH,
+        "pitch-in-noise": (" & (depth[dips] >= 0.3 * d.mean())", ""),
+        "lag-zero": [(CHOICE, "int(d.argmin())"), ("(dips > above_mean[0]) & ", "")],
         "no-pitch-found": (CHOICE, "1 + np.argmax(d[1:] < d.mean())"),
-        "not-significant": (" & (depth[dips] >= 0.3 * d.mean())", "", CHOICE, "dips[0]"),
+        "not-significant": (CHOICE, "signal.find_peaks(depth)[0][0]"),
     },
     "cumulative_mean_normalize": {
         "lag-zero-counted": ("np.arange(1, len(d))", "np.arange(2, len(d) + 1)"),
@@ -131,6 +135,17 @@ WRONG = {
             ("len(below) == 0", "False"),
             ("if len(below) == 0:\n        return 0.0", "below = [*below, d[:-1].argmin()]"),
         ],
+        "pitch-in-noise": (
+            "if len(below) == 0:",
+            "below = below if len(below) or d[1:].min() > 0.99 else [d.argmin()]\n"
+            "    if len(below) == 0:",
+        ),
+        "last-lag": [
+            (AT_THE_END, ""),
+            (AT_THE_END, "", WALK, "d[lag + 1] < d[lag]"),
+            (AT_THE_END, "if lag == max_lag:\n        return fs / lag"),
+        ],
+        "beyond-half": (HALF, "len(block) - 1"),
         "multiple": ("below[0]", "d[:-1].argmin()"),
         "top-of-dip": [(WALK, "False"), (WALK, "False", OFFSET, "0")],
         "lag-too-long": [
@@ -143,7 +158,7 @@ WRONG = {
             "below[0]",
             "max(below[0], 1)",
         ),
-        "not-significant": ("below[0]", "signal.argrelmin(d)[0][0]"),
+        "not-significant": ("below[0]", "[*signal.argrelmin(d)[0], max_lag][0]"),
         "whole-lags": (OFFSET, "0"),
         "parabola-sign": ("(a - c)", "(c - a)"),
         "fixed-threshold": ("d < threshold", "d < 0.1"),

@@ -7,7 +7,7 @@ import functools
 
 import numpy as np
 import pytest
-from helpers import answer_from, db
+from helpers import answer_from, db, marked
 from scipy import signal
 
 from labsupport import clip_f0, clip_notes, load_clip, reference
@@ -33,9 +33,10 @@ def gross(*args, **options):
     return gross_error_rate(*follow(*args, **options)[1:])
 
 
-def at_changes(times):
+def at_changes(times, after=0.1):
     edges = np.array([note[:2] for note in clip_notes("violin")]).ravel()
-    return np.any(np.abs(times[:, None] - edges - 0.04) < 0.06, axis=1)
+    since = times[:, None] - edges
+    return np.any((since > -0.02) & (since < after), axis=1)
 
 
 def cents(a, b):
@@ -45,8 +46,20 @@ def cents(a, b):
 def test_the_arithmetic_of_lags():
     assert np.round([FS / 225, FS / 512, FS / 41, 1024e3 / FS]).tolist() == [196, 86, 1076, 23]
     assert np.round([FS / 100, FS / 101, FS / 1318.5], 1).tolist() == [441.0, 436.6, 33.4]
-    assert np.round(cents([101, 34, 440.5], [100, 33, 440])).tolist() == [17, 52, 2]
+    assert np.round(cents([101, 34], [100, 33])).tolist() == [17, 52]
     assert cents(1077, 1076) == pytest.approx(1.6, abs=0.05)
+
+
+def test_the_taper_makes_a_bass_tuner_sharp(function):
+    estimate = function("f0_autocorrelation")
+
+    def errors(length):
+        phases = 2 * np.pi * 41 * np.arange(length) / FS + np.linspace(0, np.pi, 25)[:, None]
+        return cents([estimate(block, FS) for block in np.sin(phases)], 41)
+
+    short, long = errors(4096), errors(8192)
+    assert [short.min(), short.max()] == pytest.approx([10, 25], abs=3)
+    assert round(long.max()) == 11
 
 
 def test_the_low_g_has_a_weak_fundamental():
@@ -71,6 +84,13 @@ def test_legato_makes_subharmonic_errors(function):
     block = VIOLIN[round(4.51 * FS) :][:1024]
     for options in [(), (180, 1500), (30, 3000, 10)]:
         assert round(hz_to_midi(estimate(block, FS, *options))) == 57
+
+
+def test_half_the_errors_are_too_low_and_all_lie_at_the_edges_of_notes(function):
+    times, f0, truth = follow(function("f0_autocorrelation"), hop=512)
+    low, high = cents(f0, truth) < -50, cents(f0, truth) > 50
+    assert low.sum() / (low | high).sum() == pytest.approx(0.5, abs=0.1)
+    assert at_changes(times[low | high], after=0.2).all()
 
 
 def test_only_the_low_pass_helps_and_only_in_noise(function):
@@ -109,9 +129,21 @@ def test_the_verdict_of_the_contest(function):
 
 def test_a_higher_threshold_trades_misses_for_pitches_that_are_too_high():
     noisy = VIOLIN + NOISE * 10 ** (-10 / 20)
-    assert gross(reference.f0_yin, noisy, 150, 3000, 0.3) < gross(reference.f0_yin, noisy, 150) / 3
-    strict, lax = (follow(reference.f0_yin, VIOLIN, 150, 3000, at)[1:] for at in (0.1, 0.3))
-    assert np.sum(cents(*lax) > 50) > np.sum(cents(*strict) > 50) + 10
+    clean, rough = (
+        [follow(reference.f0_yin, x, 150, 3000, at)[1:] for at in (0.1, 0.3, 0.5)]
+        for x in (VIOLIN, noisy)
+    )
+    assert [round(100 * gross_error_rate(*run)) for run in rough[:2]] == [44, 12]
+    assert gross_error_rate(*clean[1]) > gross_error_rate(*clean[0])
+    assert [np.sum(cents(*run) > 50) for run in clean[:2]] == [1, 23]
+    for f0, truth in (clean[2], rough[2]):
+        assert np.mean(cents(f0, truth)[truth > 0] > 50) == pytest.approx(0.2, abs=0.025)
+
+
+def test_a_wrong_mean_keeps_the_point_for_lag_zero_and_silence():
+    name = "cumulative_mean_normalize"
+    by_the_sum = answer_from(name, (" / np.arange(1, len(d))", ""))
+    assert [finding.points for finding in marked(name, by_the_sum).findings] == [0, 1]
 
 
 def test_in_strong_noise_yin_finds_nothing_and_the_path_keeps_two_subharmonics():
