@@ -109,7 +109,8 @@ def no_pitch(rng: Generator) -> Iterator[Case]:
     # Noise has its highest peak at any lag, so the range is too wide to turn that away by luck.
     for size in (0.05, 1.0):
         yield Noise(rng.uniform(-size, size, 2048), FS, 30.0, 20000.0, where="block is white noise")
-    yield Tone(rng, FS / pick(rng, 595, 620), 1024, right=0.0, catches="beyond-half")
+    f0 = FS / pick(rng, 625, 645)
+    yield Tone(rng, f0, 1024, harmonics=SMOOTH, right=0.0, catches="beyond-half")
 
 
 def period_within(samples: float, curve: Curve, share: float = 0.0) -> Judge:
