@@ -57,6 +57,9 @@ def test_the_solution_gets_full_marks_and_an_untouched_lab_none(lab, tmp_path):
         "solved": read_lab(course.SOLUTIONS, lab),
         "untouched": read_lab(course.NOTEBOOKS, lab),
     }
+    # Every demonstration runs in test_notebooks.py. One lab's show that they suit nbgrader too.
+    for notebook in notebooks.values() if lab != "01_decimation" else ():
+        notebook.cells = [c for c in notebook.cells if "demo" not in c.metadata.get("tags", ())]
     full = {f"{exercise.name}-check": exercise.max_points for exercise in exercises.BY_LAB[lab]}
     assert autograde(tmp_path, lab, notebooks, by_converters) == {
         "solved": full,
