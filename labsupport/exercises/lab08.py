@@ -131,7 +131,7 @@ _LAG_TOO_LONG = Mistake(
     "lag-too-long",
     "Is your `max_lag` a whole number, and at most half the block? `fs / f_min` may be longer "
     "than the block itself.",
-    error="max_lag must be|could not be broadcast|negative dimensions|interpreted as an integer",
+    error="max_lag must be|could not be broadcast|negative dimensions|(as an|a single) integer",
 )
 _BEYOND_HALF = Mistake(
     "beyond-half",
