@@ -11,12 +11,12 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUM
 
 
 def music(seconds: float, fs: int = 22050) -> Any:
-    """Return the twelve tracks in a row, cut or repeated to a length."""
+    """Return five seconds of each of the twelve tracks. That minute repeats, to any length."""
     import numpy as np
 
     from labsupport import load_clip, tracks
 
-    clips = [load_clip(track.name, fs)[0] for track in tracks()]
+    clips = [load_clip(track.name, fs)[0][5 * fs : 10 * fs] for track in tracks()]
     return np.resize(np.concatenate(clips), round(seconds * fs))
 
 

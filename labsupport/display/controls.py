@@ -13,6 +13,7 @@ from ..checking.result import Status
 from ..reference._arguments import Array, positive
 from ..student import for_demonstration, mark_quietly, objection
 
+_UNITS = {"db": "dB", "ms": "ms", "cents": "cents"}
 _LOOK = {"style": {"description_width": "initial"}, "layout": {"margin": "2px 20px 2px 4px"}}
 
 
@@ -39,13 +40,17 @@ class Control:
 
 def among(name: str, values: list[Any], start: Any) -> Control:
     """Return a slider for numbers, a tick box for `[False, True]` or a menu for names."""
-    common = {"value": start, "description": name.replace("_", " "), **_LOOK}
+    words, _, last = name.rpartition("_")
+    label = f"{words} ({_UNITS[last]})" if words and last in _UNITS else name
+    common = {"value": start, "description": label.replace("_", " "), **_LOOK}
     if all(isinstance(value, bool) for value in values):
         return Control(widgets.Checkbox(indent=False, **common))
     if any(isinstance(value, str) for value in values):
         return Control(widgets.Dropdown(options=values, **common))
     options = [(f"{value:g}", value) for value in values]
-    return Control(widgets.SelectionSlider(options=options, continuous_update=False, **common))
+    slider = widgets.SelectionSlider(options=options, continuous_update=False, **common)
+    slider.layout.width = "390px"  # the label takes its share of this
+    return Control(slider)
 
 
 def yours_or_reference(name: str, function: Any) -> Control:

@@ -1,9 +1,11 @@
 """The base of every widget: controls, one figure that is redrawn in place, and a player."""
 
 import base64
+import contextlib
+import gc
 import inspect
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from typing import Any
 
@@ -61,7 +63,8 @@ class Explorer:
 
     def redraw(self) -> None:
         try:
-            self._show()
+            with _garbage_collected_afterwards():
+                self._show()
         except Exception as error:  # Jupyter would hide it in the log
             self.complain(f"This setting cannot be drawn. {type(error).__name__}: {error}")
 
@@ -79,3 +82,16 @@ class Explorer:
                 plt.close(number)
         self.image.value = png.getvalue()
         self.below.value = "" if sound is None else player(*sound)
+
+
+@contextlib.contextmanager
+def _garbage_collected_afterwards() -> Iterator[None]:
+    """Keep a figure's many objects young: once old, they cause pauses as long as a redraw."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.collect(0)
+        if was_on:
+            gc.enable()
