@@ -6,7 +6,6 @@ from typing import Any
 
 from .exercise import Mistake, Plot
 
-
 # What the class report counts besides an exercise's own mistakes.
 GENERAL_FAULTS = {
     "changed-argument": "The function changes an array that it is given.",
