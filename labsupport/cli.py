@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +13,9 @@ from . import course, exercises, mode, workspace
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 1 for a result short of it and 2 for an error."""
     parser = _parser()
-    args, args_for_jupyter = parser.parse_known_args(arguments)
+    args, args_for_jupyter = parser.parse_known_args(
+        _joined(sys.argv[1:] if arguments is None else arguments)
+    )
     if args_for_jupyter and args.run not in (_start, _formgrader):
         parser.error(f"unrecognized arguments: {' '.join(args_for_jupyter)}")
     args.for_jupyter = args_for_jupyter
@@ -24,6 +27,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("labsupport: interrupted", file=sys.stderr)
         return 130
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """Write JupyterLab's `--port 9000` as `--port=9000`, or 9000 would be taken for DIR."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--(port|ip|browser|config|\w+\.\w+)", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def _parser() -> argparse.ArgumentParser:

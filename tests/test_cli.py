@@ -24,6 +24,12 @@ def test_start_never_overwrites_work(tmp_path):
     assert course.labs(tmp_path) == course.labs()
 
 
+def test_the_value_of_a_jupyter_option_is_not_the_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["start", "--port", "9000", "mine", "--copy-only"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+
+
 def test_an_update_replaces_only_what_is_untouched(tmp_path, monkeypatch, capsys):
     labs, work = tmp_path / "release", tmp_path / "work"
     shutil.copytree(course.NOTEBOOKS, labs)
