@@ -85,9 +85,11 @@ def _pyav_blocks(file: IO[bytes]) -> Iterator[tuple[Any, int]]:
     import av
 
     file.seek(0)
-    options = {"format_whitelist": _CONTAINERS}
+    options: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
+    if int(av.__version__.partition(".")[0]) < 19:  # these fail on tags that are not UTF-8
+        options["metadata_errors"] = "ignore"
     try:
-        with av.open(file, "r", container_options=options, metadata_errors="ignore") as container:
+        with av.open(file, "r", **options) as container:
             if not container.streams.audio:
                 raise _Refusal("has no sound track")
             _refuse_if_long((container.duration or 0) / av.time_base)

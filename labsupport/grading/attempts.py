@@ -16,6 +16,7 @@ from .kernel import Kernel, Stopped
 from .submission import Mark
 
 STOPPED = "stopped"
+_BEFORE = "Before the check:"
 MOST_STOPS = 3  # for one exercise
 
 
@@ -59,6 +60,7 @@ class Marker:
             self.repairs.append(f"{name} was taken from another cell than its own.")
         if (count := len(self.worked.versions(name))) > 1:
             self.repairs.append(f"{name} is set {count} times; the best version counted.")
+        self.repairs += [f"For {name}, {line.text}" for line in best.lines if line.lead == _BEFORE]
         if best.status == STOPPED:
             self.repairs.append(f"{name} had to be stopped. {best.lines[0].text}")
         return best
@@ -98,9 +100,7 @@ class Marker:
             mark.lines = [Line(lead, f"After your code has run, `{exercise.name}` is no function.")]
         if mark.status != Status.PASSED:
             mark.lines += [
-                Line(
-                    "Before the check:", self._unseeded(f"`{_start(statement)}` failed with {text}")
-                )
+                Line(_BEFORE, self._unseeded(f"`{_start(statement)}` failed with {text}"))
                 for statement, text in errors[:3]
             ]
             mark.lines += self._syntax_errors(exercise.name)

@@ -17,6 +17,7 @@ from .sandbox import Sandbox
 from .submission import Submission
 
 DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memory": MEGABYTES}
+_DAY = 86400  # seconds. A zip file's times have no time zone, so less than this proves nothing.
 _OUTCOME = ("status", "fingerprint", "marks", "repairs", "flags")
 
 Say = Callable[[str], object]
@@ -120,12 +121,19 @@ def _update(
 
 
 def _later_of(before: Submission, arrived: Submission) -> Submission:
-    """Let a new file replace the one on record, but never a file that the latter replaced."""
-    if before.source == arrived.source:
-        return dataclasses.replace(arrived, replaces=before.replaces)
+    """Let a file of another batch replace the one on record, unless it is the older of the two."""
+    if before.source == arrived.source or (before.cells and before.cells == arrived.cells):
+        return dataclasses.replace(arrived, replaces=before.replaces, succession=before.succession)
     if arrived.status == "missing" or arrived.origin in before.replaces:
         return before
-    return dataclasses.replace(arrived, replaces=[*before.replaces, before.origin])
+    if before.cells and arrived.time < before.time - _DAY:
+        note = f"{arrived.file} in {Path(arrived.source).name} is older, and was not graded."
+        return dataclasses.replace(before, succession=note)
+    note = f"It replaces the file in {Path(before.source).name}" if before.file else ""
+    if before.status == "graded":
+        note += f", which had {sum(mark.points for mark in before.marks):g} automatic points"
+    replaces = [*before.replaces, before.origin]
+    return dataclasses.replace(arrived, replaces=replaces, succession=note and f"{note}.")
 
 
 def _mark(

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -10,9 +10,10 @@ from .. import course, exercises
 from ..worked.cells import Cell, lab_of, read_cells, released
 from ..worked.programs import WorkedLab
 from .files import File, list_files
-from .owners import Owner, owner_of, wrappers
+from .owners import Layout, Owner
 from .submission import Submission
 
+SEVERAL = "the file with the most exercises begun counts, and of those the newest."
 MOST_TEXT = 1_000_000  # characters in all cells, without outputs
 MOST_STATEMENTS = 5000  # at the top level of code cells, roughly counted
 MOST_PICTURES = 3_000_000  # characters of base 64
@@ -32,10 +33,10 @@ def collect(
     if not any(submission for _, submission in found):
         raise course.CourseError(f"There are no notebooks in {source}.")
 
-    depth = wrappers([file for file, _ in found], source.stem)
+    layout = Layout([file for file, _ in found], source.stem)
     by_owner = defaultdict(list)
     for file, submission in found:
-        if owner := owner_of(file, depth):
+        if owner := layout.owner_of(file):
             if submission and owner.note:
                 submission.notes.append(owner.note)
             by_owner[Owner(owner.name, owner.lms_id)].append((file, submission))
@@ -53,7 +54,8 @@ def collect(
         for submission in submissions:
             if (submission.student, submission.lms_id) not in have:
                 submission.lab = only
-    _tell_namesakes_apart(submissions, earlier)
+    _keep_spellings(submissions, earlier)
+    submissions = _tell_namesakes_apart(submissions, earlier)
     return sorted(submissions, key=lambda submission: submission.key)
 
 
@@ -63,7 +65,8 @@ def read(file: File, likely_lab: str = "") -> Submission | None:
 
     def refused(status: str, why: str, lab: str = "") -> Submission:
         named = next((lab for lab in course.labs() if lab in path), "")
-        return Submission("", lab or named or likely_lab, status, path, notes=[f"{name} {why}."])
+        lab, notes = lab or named or likely_lab, [f"{name} {why}."]
+        return Submission("", lab, status, path, notes=notes, time=file.time)
 
     if file.problem:
         return refused(*file.problem)
@@ -87,7 +90,7 @@ def read(file: File, likely_lab: str = "") -> Submission | None:
     if _picture_size(cells) > MOST_PICTURES:
         cells = [dataclasses.replace(cell, pictures={}) for cell in cells]
         notes.append("Its pasted pictures are too large to show; see the file itself.")
-    return Submission("", lab, "pending", path, notes=notes, cells=cells)
+    return Submission("", lab, "pending", path, notes=notes, cells=cells, time=file.time)
 
 
 def _picture_size(cells: Sequence[Cell]) -> int:
@@ -122,6 +125,14 @@ def _one_for_each_lab(files: Sequence[tuple[File, Submission | None]]) -> list[S
     return chosen
 
 
+def _begun(submission: Submission) -> int:
+    """Return how many exercises have an answer, or -1 for a file that cannot be read."""
+    if not submission.cells:
+        return -1
+    worked = WorkedLab(submission.cells, submission.lab)
+    return sum(bool(worked.versions(e.name)) for e in exercises.BY_LAB[submission.lab])
+
+
 def _choose(candidates: list[Candidate]) -> Submission:
     """Take the readable file with the most exercises begun, then the newest, then by number."""
     if len(candidates) == 1:
@@ -129,36 +140,48 @@ def _choose(candidates: list[Candidate]) -> Submission:
 
     def rank(candidate: Candidate) -> tuple[object, ...]:
         file, submission = candidate
-        begun = -1
-        if submission.cells:
-            worked = WorkedLab(submission.cells, submission.lab)
-            begun = sum(bool(worked.versions(e.name)) for e in exercises.BY_LAB[submission.lab])
         numbers = [int(number) for number in re.findall(r"\d{1,18}", submission.file)]
-        return begun, file.time, numbers, submission.file
+        return _begun(submission), file.time, numbers, submission.file
 
     best, *others = (submission for _, submission in sorted(candidates, key=rank, reverse=True))
     if best.cells:
         passed_over = ", ".join(other.file for other in others)
-        best.notes.append(
-            f"Graded {best.file} rather than {passed_over}: the file with the most exercises "
-            "begun counts, and of those the newest."
-        )
+        best.notes.append(f"Graded {best.file} rather than {passed_over}: {SEVERAL}")
     best.notes += [other.notes[0] for other in others if not other.cells]
     return best
 
 
-def _tell_namesakes_apart(submissions: list[Submission], earlier: Collection[Submission]) -> None:
+def _keep_spellings(submissions: list[Submission], earlier: Collection[Submission]) -> None:
+    """Take a folder `ann lee` for the `Ann Lee` of an earlier batch."""
+    present = {submission.student for submission in submissions}
+    known = {s.student.casefold(): s.student for s in earlier if s.student not in present}
+    for submission in submissions:
+        if not submission.lms_id and all(s.student != submission.student for s in earlier):
+            submission.student = known.get(submission.student.casefold(), submission.student)
+
+
+def _tell_namesakes_apart(
+    submissions: list[Submission], earlier: Collection[Submission]
+) -> list[Submission]:
     """Add the LMS's number to a name that two students of one lab share."""
-    known = {(s.lms_id, s.student.removesuffix(f" ({s.lms_id})")): s.student for s in earlier}
+    known = {
+        (s.lms_id, s.student.removesuffix(f" ({s.lms_id})"), s.lab): s.student for s in earlier
+    }
     numbers = defaultdict(set)
     for submission in (*earlier, *submissions):
         if submission.lms_id:
             numbers[submission.key].add(submission.lms_id)
     plain = {submission.key for submission in submissions if not submission.lms_id}
-    for submission in submissions:
-        if not submission.lms_id:
-            continue
-        student = known.get((submission.lms_id, submission.student))
-        if submission.key in plain or (not student and len(numbers[submission.key]) > 1):
-            student = f"{submission.student} ({submission.lms_id})"
-        submission.student = student or submission.student
+    labs_handed_in = Counter(submission.lms_id for submission in submissions)
+    kept = []
+    for s in submissions:
+        student = known.get((s.lms_id, *s.key)) if s.lms_id else s.student
+        if s.lms_id and (s.key in plain or (not student and len(numbers[s.key]) > 1)):
+            # Moodle numbers each assignment anew, so a blank copy beside another lab is a stray.
+            if labs_handed_in[s.lms_id] > 1 and _begun(s) == 0:
+                continue
+            student = f"{s.student} ({s.lms_id})"
+        if student and student != s.student:
+            s.notes.append("This is a namesake, or the same student's file in another assignment.")
+        kept.append(dataclasses.replace(s, student=student or s.student))
+    return kept

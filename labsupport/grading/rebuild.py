@@ -135,5 +135,5 @@ def repairs(original: Sequence[Cell], worked: WorkedLab, used: Collection[Statem
         notes.append("Cells were moved, and were put back in order.")
     idle = {s.cell for s in worked.own} - {s.cell for s in used}
     if count := sum(not worked.cells[number].id for number in idle):
-        notes.append(f"Added cells that no answer needs were not run: {count}.")
+        notes.append(f"Added cells that no answer seems to need were not run: {count}.")
     return notes

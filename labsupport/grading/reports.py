@@ -15,6 +15,7 @@ from ..course import write_whole
 from ..worked.cells import released
 from ..worked.programs import WorkedLab
 from . import roster
+from .intake import SEVERAL
 from .overview import lab_overview
 from .rebuild import written_answers
 from .results import Results, find_entry
@@ -29,6 +30,7 @@ _PAGES = jinja2.Environment(
 )
 _PAGES.globals["card"] = views.card
 _PAGES.filters["prose"] = views.inline
+_UNLISTED = "Not on the roster, or its name is there twice."
 
 
 def publish(results: Results) -> list[Row]:
@@ -38,7 +40,7 @@ def publish(results: Results) -> list[Row]:
     with results.gradebook() as gradebook:
         most = {a.name: (a.max_code_score, a.max_written_score) for a in gradebook.assignments}
         for s in submissions:
-            notes = s.notes + s.repairs
+            notes = [note for note in (*s.notes, s.succession, *s.repairs) if note]
             rows.append(
                 Row(*s.key, s.status, notes=notes, flags=s.flags, file=s.file, lms_id=s.lms_id)
             )
@@ -82,6 +84,9 @@ def summary(rows: Sequence[Row], folder: Path) -> str:
     lines.insert(
         0, ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + "."
     )
+    for words, what in ((SEVERAL, "Chosen from several files"), (_UNLISTED, "Not on the roster")):
+        if count := sum(any(words in note for note in row.notes) for row in rows):
+            lines.append(f"{what}: {count}. See the notes.")
     if flagged := sum(bool(row.flags) for row in rows):
         lines.append(f"Notebooks worth a second look: {flagged}.")
     if to_mark := sum(row.to_mark or 0 for row in rows):
@@ -143,16 +148,19 @@ def _with_roster(
         if row.student in lines[row.lab]:
             row.roster_id = ids[lines[row.lab][row.student]]
         else:
-            row.notes.append("Not on the roster.")
+            row.notes.append(_UNLISTED)
     namesakes = Counter(entry.name for entry in entries)
     for line, entry in enumerate(entries):
         name = f"{entry.name} ({ids[line]})" if namesakes[entry.name] > 1 else entry.name
+        note = "Nothing was handed in."
+        if namesakes[entry.name] > 1:
+            note = "Nothing was handed in, unless under the name that this student shares."
         rows += [
             Row(
                 names.get(line, name),
                 lab,
                 "missing",
-                notes=["Nothing was handed in."],
+                notes=[note],
                 roster_id=ids[line],
             )
             for lab in labs

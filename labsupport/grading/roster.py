@@ -123,6 +123,6 @@ def match(roster: Sequence[Entry], submissions: Sequence[Submission]) -> dict[st
             name = submission.student.removesuffix(f" ({submission.lms_id})")
             key = submission.lms_id if by_number else _plain(name.partition("@")[0])
             free = [line for line in index.get(key, []) if line not in lines.values()]
-            if key and free and submission.student not in lines:
+            if key and len(free) == 1 and submission.student not in lines:
                 lines[submission.student] = free[0]
     return lines

@@ -39,6 +39,8 @@ class Submission:
     notes: list[str] = field(default_factory=list)  # on the file
     cells: list[Cell] = field(default_factory=list)
     replaces: list[str] = field(default_factory=list)  # the origins of files from other batches
+    succession: str = ""  # a note on the file of another batch that it did or did not replace
+    time: float = 0.0  # when the file was last changed
     # The outcome, which holds for as long as the fingerprint does:
     fingerprint: str = ""
     marks: list[Mark] = field(default_factory=list)

@@ -53,6 +53,7 @@ def _write_totals(path: Path, rows: Sequence[Row]) -> None:
             for lab, row in own.items()
             if row.total is None
         ]
+        waiting += [f"{lab}: missing." for lab in labs if lab not in own]
         # A lab that nobody has judged yet must not pass for a zero in the sum.
         unsettled = any(row.total is None and row.status != "missing" for row in own.values())
         known = [total for total in totals if total is not None]

@@ -6,6 +6,7 @@ an answer was meant to see. There are three readings. In a tidy notebook they ar
 
 import builtins
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from enum import Enum, auto
@@ -17,6 +18,7 @@ from .cells import Cell, identify, released
 from .statements import Statement, split
 
 MOST_VERSIONS = 4
+_CHECK = re.compile(r"""^check\(["'](\w+)["'], *(\w+)\)""", re.MULTILINE)
 _SETUP = -1  # the cell number of the released set-up
 
 
@@ -58,10 +60,13 @@ class WorkedLab:
                 self._add(number, cell)
         self._binders: dict[str, list[Statement]] = defaultdict(list)
         self._alterers: dict[str, list[Statement]] = defaultdict(list)
+        self._attached: dict[str, list[Statement]] = defaultdict(list)
         self._index()
 
     def _add(self, number: int, cell: Cell) -> None:
-        statements, error = split(cell.source, number)
+        # A check that was edited to take a function of another name says which one is the answer.
+        renamed = [f"\n{name} = {own}" for name, own in _CHECK.findall(cell.source) if name != own]
+        statements, error = split(cell.source + "".join(renamed), number)
         if error:
             self.syntax_errors[number] = error
         given = _released_statements(self.lab, cell.id) if cell.role else []
@@ -82,8 +87,11 @@ class WorkedLab:
                 called = [s for n in statement.reads for s in self._binders[n] if s.is_definition]
                 # A call that only tries an answer out fills in nothing that the answer needs.
                 helpers = [s for s in called if s.binds.isdisjoint(exercises.BY_NAME)]
-                for name in statement.alters.union(*(helper.alters for helper in helpers)):
+                altered = statement.alters.union(*(helper.alters for helper in helpers))
+                for name in altered | {s.shares for n in altered for s in self._binders[n]}:
                     self._alterers[name].append(statement)
+            for name in statement.attaches_to:
+                self._attached[name].append(statement)
 
     def versions(self, name: str) -> list[Statement]:
         """Return the student's versions of an exercise: those in its own cell, then the newest."""
@@ -121,6 +129,10 @@ class WorkedLab:
         needed, pending, stand_ins, unbound = {version}, [version], set(), set()
         while pending:
             reader = pending.pop()
+            if reader.is_definition:
+                extras = [s for n in reader.binds for s in self._attached[n]]
+                pending += [s for s in extras if s not in needed and s not in without]
+                needed.update(pending)
             for other in reader.reads:
                 if other == name:
                     found = [] if reader.is_definition else self._before(reader, name)

@@ -14,6 +14,7 @@ _MOST_SYNTAX_ERRORS = 10
 _PARSER = threading.Lock()
 # These magics only wrap Python code, which is kept. Any other binds no name, so it never runs.
 _WRAPPERS = re.compile(r"^(%%(time|timeit|capture|prun)\b.*|%time +)", re.MULTILINE)
+_PYLAB = re.compile(r"^%pylab\b.*", re.MULTILINE)
 _STARTS_A_STATEMENT = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
@@ -39,6 +40,20 @@ class Statement:
         return isinstance(self.node, ast.Import | ast.ImportFrom)
 
     @property
+    def attaches_to(self) -> set[str]:
+        """The functions that it adds to, as `@f.register` and `f.table = {}` do."""
+        targets = getattr(self.node, "decorator_list", None) or getattr(self.node, "targets", [])
+        targets = [target.func if isinstance(target, ast.Call) else target for target in targets]
+        return {root_name(target) for target in targets if not isinstance(target, ast.Name)}
+
+    @property
+    def shares(self) -> str:
+        """The variable whose data it binds to another name, as `row = table[0]` does."""
+        if isinstance(self.node, ast.Assign):
+            return root_name(self.node.value)
+        return root_name(self.node.iter) if isinstance(self.node, ast.For) else ""
+
+    @property
     def is_stub(self) -> bool:
         if not isinstance(self.node, ast.FunctionDef):
             return False
@@ -54,7 +69,9 @@ def split(source: str, cell: int) -> tuple[list[Statement], str]:
     with _PARSER, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            tree, lines, error = _parse(_WRAPPERS.sub("", source))
+            tree, lines, error = _parse(
+                _PYLAB.sub("from numpy import *", _WRAPPERS.sub("", source))
+            )
             return list(_statements(tree, lines, cell)), error
         except (ValueError, RecursionError, MemoryError, SyntaxError):
             return [], "it cannot be read as Python"

@@ -47,6 +47,11 @@ LAYOUTS = {
         "Lab 1/Ann Example/a.ipynb",
         f"{FIRST}/Bø [2]/a.ipynb",
     ),
+    "by section": (
+        "Section A/Ann Example/a.ipynb",
+        "Section A/Ann Example/b.ipynb",
+        "Group 2/Bø [2]/try_1_2026_a.ipynb",
+    ),
     "Moodle": (
         "Ann Example_11_assignsubmission_file/lab (1).ipynb",
         "Ann Example_11_assignsubmission_file_/lab.ipynb.json",
@@ -79,6 +84,27 @@ def test_canvas(collect):
         ("examplecy", "103", FIRST, "missing"),
     ]
     assert "late" in found[1].notes[0] and "report.pdf" in found[2].notes[0]
+
+
+def test_groups_that_hand_in_as_one(collect):
+    entries = {"Group 1/a.ipynb": ONE, "Group 2/final/a.ipynb": ONE, "Group 3/our lab/a.ipynb": ONE}
+    assert [s.student for s in collect(entries)] == ["Group 1", "Group 2", "Group 3"]
+
+
+def test_canvas_files_in_a_folder_of_any_name(collect):
+    entries = {"week 1/van_der_sampleann_17_907_lab.ipynb": ONE, "week 1/bo_18_908_a.ipynb": ONE}
+    assert [s.student for s in collect(entries)] == ["bo", "van_der_sampleann"]
+
+
+def test_a_later_batch_makes_no_second_student_of_the_same(tmp_path):
+    first = intake.collect(
+        write_files(tmp_path / "a", {"Bo Ek_4_assignsubmission_file/a.ipynb": ONE})
+    )
+    blank = course.notebook_path(course.NOTEBOOKS, FIRST).read_bytes()
+    entries = {"Bo Ek_44_assignsubmission_file/a": blank, "Bo Ek_44_assignsubmission_file/b": TWO}
+    second = intake.collect(write_files(tmp_path / "b", entries), first)
+    mailed = intake.collect(write_files(tmp_path / "c", {"bo ek/a.ipynb": ONE}), first)
+    assert [s.key for s in second + mailed] == [("Bo Ek", SECOND), ("Bo Ek", FIRST)]
 
 
 def test_a_single_student_a_students_zip_and_a_loose_file(collect, tmp_path):

@@ -1,5 +1,6 @@
 """A second run marks what changed, keeps what people entered, and leaves no stale score."""
 
+import os
 import shutil
 
 import pytest
@@ -125,6 +126,13 @@ def test_a_file_sent_again_is_not_undone_by_the_first_batch(course, tmp_path):
     course.grade(again, source=tmp_path / "again")
     assert course.grade() == []
     assert set(grades(course.out).values()) == {("graded", "6")}
+    assert "which had 5 automatic points" in grades(course.out, "notes")["bo", FIRST][0]
+
+    older = write_files(tmp_path / "older", {"bo/a.ipynb": Notebook(FIRST, SLIP)})
+    os.utime(older / "bo/a.ipynb", (1e9, 1e9))
+    assert course.grade(source=older) == []
+    assert "is older, and was not graded" in grades(course.out, "notes")["bo", FIRST][0]
+
     (course.out / "gradebook.db").unlink()
     assert course.grade() == ["ann", "bo"]
     assert set(grades(course.out).values()) == {("graded", "6")}

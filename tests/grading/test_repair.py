@@ -159,6 +159,45 @@ CASES = {
         FULL,
         "",
     ),
+    "table filled through another name": (
+        lambda: (
+            needing("T[0][0] * T[1][0]")
+            .add(SETUP, "first = T[0]\nfirst[0] += 1\nfor row in T:\n    row[0] += 1")
+            .add(SETUP, "T = [[-1], [0]]")
+        ),
+        FULL,
+        "",
+    ),
+    "added to after its definition": (
+        lambda: (
+            Notebook()
+            .set(
+                ANSWER,
+                source=f"from functools import singledispatch\n@singledispatch\n{WRONG_ALIAS}",
+            )
+            .add(
+                ANSWER,
+                "@alias_frequency.register(object)\n" + ALIAS.replace("alias_frequency", "_"),
+            )
+        ),
+        FULL,
+        "",
+    ),
+    "pylab": (lambda: needing("cos(0)").add(SETUP, "%pylab inline"), FULL, ""),
+    "renamed, and its check edited to match": (
+        lambda: (
+            Notebook()
+            .set(ANSWER, source=ALIAS.replace("alias_frequency", "mine"))
+            .set(CHECK, source='check("alias_frequency", mine)')
+        ),
+        FULL,
+        "Edited cells",
+    ),
+    "kept in a module of the student's": (
+        lambda: Notebook().set(ANSWER, source="from mine import alias_frequency"),
+        [0, 3, 4],
+        "No module named 'mine'",
+    ),
     "helper below its use": (
         lambda: needing("ONE").add(SETUP, "ONE = one()").add("summary", "def one(): return 1"),
         FULL,

@@ -51,3 +51,8 @@ def test_students_match_by_number_login_or_name():
         "zoe_example": 3,
         "CY9": 4,
     }
+
+
+def test_a_shared_name_is_not_matched_by_guessing():
+    roster = [Entry("Ann Example", ["s1"]), Entry("Ann Example", ["s2"])]
+    assert match(roster, [Submission("Ann Example", "", lms_id="7")]) == {}
