@@ -40,7 +40,7 @@ def summary(submissions):
 
 
 LAYOUTS = {
-    "by student": ("Ann Example/work/a.ipynb", "Ann Example/b.ipynb", "Bø [2]/a.ipynb"),
+    "by student": ("Ann Example/labs/a.ipynb", "Ann Example/b.ipynb", "Bø [2]/a.ipynb"),
     "wrapped": ("x/y/Ann Example/a.ipynb", "x/y/Ann Example/b.ipynb", "x/y/Bø [2]/a.ipynb"),
     "by lab": (
         f"{FIRST}/Ann Example/a.ipynb",
