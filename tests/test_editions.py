@@ -19,6 +19,7 @@ def install(project, target):
 
     def run(*arguments):
         environment = {**os.environ, "PYTHONPATH": str(target / "site-packages")}
+        environment["PATH"] = os.defpath  # the environment is not activated
         done = subprocess.run(
             [sys.executable, *arguments],
             cwd=target,

@@ -1,6 +1,8 @@
 """The nbgrader settings of the course, for `labsupport` and for nbgrader's own commands."""
 
 import logging
+import os
+import sysconfig
 import warnings
 from pathlib import Path
 
@@ -19,6 +21,7 @@ warnings.filterwarnings("ignore", "Object of type <Submitted.*not in session")
 
 def configure(c: Config, root: str | Path) -> Config:
     """Set `c` up for a course folder that holds `solutions/`, and return it."""
+    _put_scripts_on_path()
     c.CourseDirectory.root = str(Path(root).resolve())
     c.CourseDirectory.course_id = "pitch-chroma-labs"
     c.CourseDirectory.source_directory = "solutions"
@@ -37,6 +40,14 @@ def configure(c: Config, root: str | Path) -> Config:
     c.IgnorePattern.enabled = True
     c.IgnorePattern.pattern = "(?s)."
     return c
+
+
+def _put_scripts_on_path() -> None:
+    """nbgrader runs the program `alembic` for a new gradebook, activated environment or not."""
+    own = sysconfig.get_path("scripts")
+    users = sysconfig.get_path("scripts", sysconfig.get_preferred_scheme("user"))
+    folders = [own, *os.get_exec_path(), users]
+    os.environ["PATH"] = os.pathsep.join(dict.fromkeys(folders))
 
 
 def course_at(root: Path) -> CourseDirectory:
