@@ -28,6 +28,9 @@ _OURS = (
     "feedback",
     "gradebook.db",
     "grades.csv",
+    "totals.csv",
+    "exercises.csv",
+    "report.html",
 )
 _CONFIG = """\
 from pathlib import Path

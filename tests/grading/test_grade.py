@@ -91,7 +91,7 @@ def test_progress_names_the_next_exercise(tmp_path, capsys):
     assert lines[2].endswith("not started") and lines[-1] == f"Next: decimate in {SECOND}."
 
 
-@pytest.mark.parametrize("name", ["grades.csv", "solutions/mine.txt"])
+@pytest.mark.parametrize("name", ["grades.csv", "totals.csv", "report.html", "solutions/mine.txt"])
 def test_a_folder_of_something_else_is_left_alone(tmp_path, capsys, name):
     write_files(tmp_path, {"class/ann/a.ipynb": Notebook(FIRST), f"out/{name}": b"mine"})
     assert main(["grade", str(tmp_path / "class"), "--out", str(tmp_path / "out")]) == 2
