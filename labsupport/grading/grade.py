@@ -1,7 +1,7 @@
 """Grades a class: decides what needs marking, marks it on all cores and publishes the results."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import as_completed
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,6 @@ DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memo
 _DAY = 86400  # seconds. A zip file's times have no time zone, so less than this proves nothing.
 _OUTCOME = ("status", "fingerprint", "marks", "repairs", "flags")
 
-Say = Callable[[str], object]
-
 
 def grade(
     source: Path,
@@ -34,7 +32,6 @@ def grade(
     labs: Collection[str] = (),
     jobs: int | None = None,
     confine: bool = True,
-    say: Say = print,
 ) -> list[reports.Row]:
     """Grade a folder or zip into the results folder `out`, and return the rows of grades.csv.
 
@@ -55,12 +52,12 @@ def grade(
     if roster:
         settings["roster"], remark = read_roster(roster)
         if remark:
-            say(remark)
+            print(remark)
     if settings["seed"] == mode.DEFAULT_SEED:
-        say("The seed is the public default. For a real class, give your own with --seed.")
+        print("The seed is the public default. For a real class, give your own with --seed.")
     sandbox = Sandbox([source, results.root], wanted=confine)
     if not sandbox.confined:
-        say(f"Students' code runs UNCONFINED, with all your rights: {sandbox.why_not}.")
+        print(f"Students' code runs UNCONFINED, with all your rights: {sandbox.why_not}.")
     conditions = Conditions(
         mode.scrambled(settings["seed"]), sandbox, settings["timeout"], settings["memory"]
     )
@@ -70,7 +67,7 @@ def grade(
         results.enter_lab(lab)
     try:
         pending, kept = _update(results, earlier, arrived, str(source.resolve()), conditions)
-        say(f"Notebooks to mark: {len(pending)}. Unchanged since the last run: {kept}.")
+        print(f"Notebooks to mark: {len(pending)}. Unchanged since the last run: {kept}.")
         _mark(results, pending, conditions, jobs)
     finally:  # after an interruption too, or the old scores would stand in grades.csv
         rows = reports.publish(results)

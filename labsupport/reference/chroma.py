@@ -29,6 +29,11 @@ def normalize_max(features: ArrayLike) -> Array:
     return features / np.where(peak > 0, peak, 1.0)
 
 
+def audible_frames(power: Array) -> NDArray[np.bool_]:
+    """Mark the frames whose power is less than 60 dB below that of the loudest."""
+    return power > power.max(initial=0.0) * 10 ** (SILENCE_DB / 10)
+
+
 def pcp(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters") -> Array:
     """Return the pitch class profile, of shape `(12, frames)`, on the frames of `pitch_power`.
 
@@ -37,8 +42,7 @@ def pcp(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters") -> Arra
     `pitch_power`.
     """
     x = resample(x, fs, BANK_RATE)
-    level = short_time_power(x, *WINDOWS[1])
-    audible = level > level.max(initial=0.0) * 10 ** (SILENCE_DB / 10)
+    audible = audible_frames(short_time_power(x, *WINDOWS[1]))
     return normalize_max(fold_pitch_classes(pitch_power(x, method=method))) * audible
 
 

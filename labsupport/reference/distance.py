@@ -7,6 +7,7 @@ from scipy import signal
 from ._arguments import Array, as_signal, positive, whole
 from .correlation import first_significant_peak, longest_lag, pitch_in_range, prepare_block
 from .pitch import hz_to_midi
+from .spectra import interpolate_peak
 
 ROUNDING = 1e-12  # of a block's energy: an FFT cannot tell a smaller distance from zero
 GROSS_CENTS = 50.0
@@ -72,7 +73,7 @@ def f0_yin(
     if len(bottoms) == 0:
         return 0.0
     i = bottoms[0]
-    offset = (left[i] - right[i]) / (2 * (left[i] - 2 * centre[i] + right[i]))
+    offset, _ = interpolate_peak(left[i], centre[i], right[i])
     return pitch_in_range(i + 1 + offset, fs, f_min, f_max)
 
 

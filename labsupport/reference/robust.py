@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ._arguments import Array
 from .bank import PITCHES
-from .chroma import SILENCE_DB, fold_pitch_classes, normalize_max
+from .chroma import SILENCE_DB, audible_frames, fold_pitch_classes, normalize_max
 from .decimation import resample
 from .harmonic_profile import estimate_tuning
 from .pitch import hz_to_midi, midi_to_hz
@@ -34,7 +34,7 @@ def robust_chroma(x: ArrayLike, fs: float) -> Array:
     blocks = map(_peaks, spectra_in_blocks(resample(x, fs, RATE), LENGTH, HOP))
     freqs, mags, counts, level = map(np.concatenate, zip(*blocks, strict=True))
     frames = np.repeat(np.arange(len(level)), counts)
-    audible = level > level.max(initial=0.0) * 10 ** (SILENCE_DB / 10)
+    audible = audible_frames(level)
 
     precise = freqs > 100  # below that, a small error in Hz is many cents
     pitches = hz_to_midi(freqs, estimate_tuning(freqs[precise], mags[precise]))

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from ._arguments import Array, as_features
 from .bounded_q import BQFFB_HOP, BQFFB_RATE, bqffb_pitches
-from .chroma import SILENCE_DB
+from .chroma import audible_frames
 from .decimation import resample
 from .power import short_time_power
 
@@ -75,6 +75,5 @@ def transcribe(x: ArrayLike, fs: float) -> tuple[Array, NDArray[np.bool_]]:
     floor = nearby.max(initial=0) * 10 ** (OVERALL_DB / 20)
     strong = strengths > np.maximum(nearby * 10 ** (NEARBY_DB / 20), floor)
 
-    power = short_time_power(x, BQFFB_HOP, BQFFB_HOP // 2)
-    audible = power > power.max(initial=0) * 10 ** (SILENCE_DB / 10)
+    audible = audible_frames(short_time_power(x, BQFFB_HOP, BQFFB_HOP // 2))
     return times, pick_notes(strengths, NEARBY_DB) & strong & audible
