@@ -2,6 +2,6 @@
 
 from pathlib import Path
 
-from labsupport.grading.config import configure
+from labgrader.nbgrader_settings import configure
 
 configure(get_config(), Path(__file__).parent)  # noqa: F821 (nbgrader provides get_config)

@@ -18,8 +18,8 @@ import psutil
 from common import heading, row
 from nbgrader.api import Gradebook
 
-from labsupport import course
-from labsupport.grading.example_class import EXAMPLES, worked_notebook
+from labgrader import course
+from labgrader.authoring.example_class import EXAMPLES, worked_notebook
 
 LAB = "01_decimation"
 

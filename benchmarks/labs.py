@@ -9,13 +9,13 @@ from common import heading, row, seconds_of
 from nbclient import NotebookClient
 from nbformat import read, v4
 
-from labsupport import course
+from labgrader import course
 
 # Runs in the lab's kernel, after its last cell.
 PROBE = """
 import gc, json, statistics, time
-from labsupport import exercises
-from labsupport.checking import mark
+from labgrader import exercises
+from labgrader.checking import mark
 from labsupport.display.explorer import Explorer
 
 def seconds_of(job):

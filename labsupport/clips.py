@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .audio import load_audio
-from .course import CLIPS
+from .folders import CLIPS
 
 STYLES = ("classical", "jazz", "electronic", "rock", "metal", "world")
 

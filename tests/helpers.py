@@ -5,8 +5,9 @@ import functools
 import nbformat
 import numpy as np
 
-from labsupport import course, exercises, reference
-from labsupport.checking import mark
+from labgrader import course, exercises
+from labgrader.checking import mark
+from labsupport import reference
 
 
 def read_lab(folder, lab):

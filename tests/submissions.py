@@ -3,11 +3,12 @@
 import csv
 import json
 
-from labsupport.grading import intake, marking
-from labsupport.grading.attempts import Marker
-from labsupport.grading.example_class import worked_notebook
-from labsupport.grading.files import File
-from labsupport.worked.programs import WorkedLab
+from labgrader.authoring.example_class import worked_notebook
+from labgrader.intake import download
+from labgrader.intake.files import File
+from labgrader.notebook.programs import WorkedLab
+from labgrader.running import marking
+from labgrader.running.attempts import Marker
 
 FIRST, SECOND = "00_getting_started", "01_decimation"
 SLIP = {"midi_to_hz": ("f_ref * 2", "440 * 2")}  # costs 1 of the first lab's 6 points
@@ -64,7 +65,7 @@ class Notebook(dict):
 
 
 def received(notebook):
-    return intake.read(File(("work.ipynb",), data=notebook.data()))
+    return download.read(File(("work.ipynb",), data=notebook.data()))
 
 
 def mark_with(kernel, notebook):

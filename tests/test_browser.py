@@ -9,7 +9,7 @@ from browser import CHROMIUM, run_all, served
 from helpers import sine
 from submissions import FIRST, Notebook, table, write_files
 
-from labsupport.cli import main
+from labgrader.cli import main
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
 

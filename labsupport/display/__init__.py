@@ -1,6 +1,7 @@
 """Plots, sound players and widgets for the lessons."""
 
-from .controls import recording, yours_or_reference
+from .._moved import forward
+from .controls import recording
 from .explorer import explore
 from .plots import (
     decibels,
@@ -15,6 +16,8 @@ from .plots import (
     plot_waveform,
 )
 from .sound import play, sonify_chroma, tone
+
+__getattr__ = forward(__name__, "labgrader", "yours_or_reference")
 
 __all__ = [
     "decibels",

@@ -7,11 +7,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .. import clip_names, exercises, load_clip, mode
 from ..audio import read_audio
-from ..checking.result import Status
+from ..clips import clip_names, load_clip
 from ..reference._arguments import Array, positive
-from ..student import for_demonstration, mark_quietly, objection
 
 _UNITS = {"db": "dB", "ms": "ms", "cents": "cents"}
 _LOOK = {"style": {"description_width": "initial"}, "layout": {"margin": "2px 20px 2px 4px"}}
@@ -53,21 +51,10 @@ def among(name: str, values: list[Any], start: Any) -> Control:
     return Control(slider)
 
 
-def yours_or_reference(name: str, function: Any) -> Control:
-    """Return a switch between your function for the exercise `name` and the reference.
-
-    It starts on yours once that passes. Before then you can switch to see what goes wrong.
-    """
-    options = {"the reference": exercises.find(name).reference}
-    start = "the reference"
-    if not mode.under_nbgrader():
-        result = mark_quietly(name, function)
-        if result.status in (Status.PASSED, Status.FAILED):
-            label = "yours (not right yet)" if objection(result) else "yours"
-            options[label] = for_demonstration(name, function)
-            start = start if objection(result) else label
-    menu = widgets.Dropdown(options=options, value=options[start], description=name, **_LOOK)
-    return Control(menu)
+def menu(label: str, options: dict[str, Any], start: str) -> Control:
+    """Return a menu that shows the keys of `options`, and stands for their values."""
+    chosen = options[start]
+    return Control(widgets.Dropdown(options=options, value=chosen, description=label, **_LOOK))
 
 
 def recording(clip: str, fs: float = 22050, seconds: float = 4.0, start: float = 0.0) -> Control:

@@ -14,9 +14,8 @@ import matplotlib.pyplot as plt
 from IPython.display import Image, display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from .. import mode
 from .controls import Control, among
-from .sound import player
+from .sound import player, unattended
 
 Draw = Callable[..., Any]
 Choice = Control | Iterable[Any]
@@ -31,7 +30,7 @@ def explore(draw: Draw, **choices: Choice) -> None:
     picture.
     """
     explorer = Explorer(draw, choices)
-    if mode.under_nbgrader():  # live widgets can stall nbgrader until its timeout
+    if unattended():  # live widgets can stall nbgrader until its timeout
         display(Image(explorer.image.value))
         return
     bundle = explorer.box._repr_mimebundle_()

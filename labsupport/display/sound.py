@@ -1,5 +1,6 @@
 """Making and playing sound. Nothing plays by itself, and nothing is loud."""
 
+import os
 from html import escape
 from typing import Any
 
@@ -7,7 +8,6 @@ import numpy as np
 from IPython.display import HTML, Audio, display
 from numpy.typing import ArrayLike, NDArray
 
-from .. import mode
 from ..reference import midi_to_hz, resample
 from ..reference._arguments import as_features, as_signal
 from .plots import BANK_FRAME_RATE
@@ -16,9 +16,14 @@ LOUDEST = 0.3
 PLAYBACK_RATE = 22050
 
 
+def unattended() -> bool:
+    """Tell whether nbgrader is running the notebook, so that nobody is there to hear or click."""
+    return "NBGRADER_EXECUTION" in os.environ
+
+
 def play(x: ArrayLike, fs: float, label: str = "", *, amplify: bool = False) -> None:
     """Show a player for `x`. A loud sound is turned down; with `amplify`, a faint one goes up."""
-    if not mode.under_nbgrader():
+    if not unattended():
         display(HTML(player(x, fs, label, amplify=amplify)))
 
 

@@ -1,1 +1,0 @@
-"""Building the student notebooks and grading submissions, on nbgrader."""

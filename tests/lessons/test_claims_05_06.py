@@ -7,7 +7,8 @@ import pytest
 from helpers import db, notebook_namespace, read_lab, sine
 from scipy import signal
 
-from labsupport import clip_notes, course, load_clip, reference, tracks
+from labgrader import course
+from labsupport import clip_notes, load_clip, reference, tracks
 from labsupport.reference import hz_to_midi, midi_to_hz
 
 

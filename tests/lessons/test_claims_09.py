@@ -5,7 +5,8 @@ import pytest
 from helpers import db, notebook_namespace, read_lab, sine
 from scipy import ndimage, signal
 
-from labsupport import clip_notes, course, load_clip, reference
+from labgrader import course
+from labsupport import clip_notes, load_clip, reference
 from labsupport.reference import FFB_KERNELS, OCTAVE_KERNELS, channel_edges, ffb_response
 from labsupport.reference.ffb import channel_taps
 

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from helpers import notebook_namespace, read_lab
 
-from labsupport import clip_sections, course, load_clip, reference, tracks
+from labgrader import course
+from labsupport import clip_sections, load_clip, reference, tracks
 from labsupport.reference import KEY_NAMES, match_excerpt, robust_chroma
 
 LAB = "10_applications"

@@ -1,0 +1,17 @@
+"""The autograder of Pitch and Chroma Labs. A lab imports its checks and hints from here."""
+
+from .checking import CheckResult
+from .student.carry_over import from_earlier_lab
+from .student.checks import check
+from .student.demonstrations import use, yours_or_reference
+from .student.hints import hint, solution
+
+__all__ = [
+    "CheckResult",
+    "check",
+    "from_earlier_lab",
+    "hint",
+    "solution",
+    "use",
+    "yours_or_reference",
+]

@@ -1,0 +1,1 @@
+"""What the course's authors generate: the released labs, the kit and an example class."""

@@ -1,0 +1,21 @@
+"""Runs one exercise's check and explains the result. It knows no particular exercise."""
+
+from .compare import close_to, numbers, overlay
+from .exercise import Case, Cases, Criterion, Exercise, Miss, Mistake, Trial
+from .result import CheckResult
+from .scoring import mark
+
+__all__ = [
+    "Case",
+    "Cases",
+    "CheckResult",
+    "Criterion",
+    "Exercise",
+    "Miss",
+    "Mistake",
+    "Trial",
+    "close_to",
+    "mark",
+    "numbers",
+    "overlay",
+]

@@ -1,0 +1,145 @@
+"""Calls a student's function once, and records everything that it did."""
+
+import contextlib
+import copy
+import inspect
+import io
+import linecache
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from .exercise import Case, Function, Trial
+
+LONGEST_PRINT = 400
+LONGEST_ERROR = 300
+
+_running: list[Trial] = []
+
+
+def answer_is_running() -> bool:
+    """Tell whether a check is calling a student's function at this moment."""
+    return bool(_running)
+
+
+def try_case(function: Function, reference: Function, case: Case, unseen: bool) -> Trial:
+    """Call `function` on a copy of the case's arguments. Only an interrupt gets out."""
+    trial = Trial(reference, case, unseen)
+    args = copy.deepcopy(case.args)
+    try:
+        with _recording(trial), _watching(trial):
+            value = function(*args)
+        # An answer may hand out the same buffer on every call.
+        trial.value = value.copy() if isinstance(value, np.ndarray | list) else value
+    except (Exception, SystemExit) as error:
+        trial.error, trial.error_line = describe_error(error), _own_line(error)
+    names = inspect.signature(reference).parameters
+    for name, before, after in zip(names, case.args, args, strict=False):
+        if isinstance(before, np.ndarray) and not np.array_equal(before, after, equal_nan=True):
+            trial.changed = name
+    return trial
+
+
+def describe_error(error: BaseException) -> str:
+    """Return an error's kind and the start of its message, on one line."""
+    text = " ".join(str(error).split())[:LONGEST_ERROR]
+    return type(error).__name__ + (f": {text}" if text else "")
+
+
+class _Excerpt(io.StringIO):
+    """A stream that keeps only the start of what is written to it."""
+
+    def write(self, text: str) -> int:
+        super().write(text[: max(0, LONGEST_PRINT - self.tell())])
+        return len(text)
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[tuple[io.StringIO, list[warnings.WarningMessage]]]:
+    """Catch prints, warnings and figures: nbgrader gives zero for any text on stderr."""
+    stream = _Excerpt()
+    with (
+        contextlib.redirect_stdout(stream),
+        contextlib.redirect_stderr(stream),
+        warnings.catch_warnings(record=True) as caught,
+        np.errstate(all="warn", under="ignore"),
+        _without_figures(),
+    ):
+        warnings.simplefilter("default")
+        yield stream, caught
+
+
+@contextlib.contextmanager
+def _recording(trial: Trial) -> Iterator[None]:
+    with silenced() as (stream, caught):
+        try:
+            yield
+        finally:
+            trial.printed = stream.getvalue().strip()
+            trial.warnings = [str(warning.message) for warning in caught]
+
+
+@contextlib.contextmanager
+def _without_figures() -> Iterator[None]:
+    """Drop what an answer plots, or the feedback would lie under a figure for every case."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    if pyplot is None:
+        yield
+        return
+    from IPython.utils.capture import capture_output
+
+    before = set(pyplot.get_fignums())
+    try:
+        with capture_output(stdout=False, stderr=False, display=True):
+            yield
+    finally:
+        for number in set(pyplot.get_fignums()) - before:
+            pyplot.close(number)
+
+
+@contextlib.contextmanager
+def _watching(trial: Trial) -> Iterator[None]:
+    """Notice a call of the exercise's own reference, under whatever name it was imported."""
+    forbidden = trial.reference.__code__
+
+    def watch(frame: FrameType, event: str, arg: Any) -> None:
+        if frame.f_code is forbidden:
+            trial.called_reference = True
+
+    previous, previous_in_threads = sys.getprofile(), threading.getprofile()
+    _running.append(trial)
+    threading.setprofile(watch)
+    sys.setprofile(watch)
+    try:
+        yield
+    finally:
+        # A profiler written in C, such as cProfile, cannot be put back from Python.
+        sys.setprofile(previous if callable(previous) else None)
+        threading.setprofile(previous_in_threads)
+        _running.pop()
+
+
+def _own_line(error: BaseException) -> str:
+    """Return the last line of the student's code that the error passed through."""
+    frames = [
+        (frame, number)
+        for frame, number in traceback.walk_tb(error.__traceback__)
+        if not is_library(frame.f_globals)
+    ]
+    if not frames:
+        return ""
+    frame, number = [item for item in frames if item[0].f_globals is frames[0][0].f_globals][-1]
+    source = linecache.getline(frame.f_code.co_filename, number).strip()
+    return f"line {number}" + (f", `{source}`" if source else "")
+
+
+def is_library(namespace: dict[str, Any]) -> bool:
+    """Tell whether a module's globals are those of a library rather than the student's."""
+    package = str(namespace.get("__name__")).partition(".")[0]
+    return package in {"labsupport", "labgrader", "numpy", "scipy", "functools", "contextlib"}

@@ -1,0 +1,207 @@
+"""The `labsupport` command. nbgrader is slow to load, so each command imports what it needs."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import course, exercises, mode
+from .student import workspace
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for success, 1 for a result short of it and 2 for an error."""
+    parser = _parser()
+    args, args_for_jupyter = parser.parse_known_args(
+        _joined(sys.argv[1:] if arguments is None else arguments)
+    )
+    if args_for_jupyter and args.run not in (_start, _formgrader):
+        parser.error(f"unrecognized arguments: {' '.join(args_for_jupyter)}")
+    args.for_jupyter = args_for_jupyter
+    try:
+        return args.run(args)
+    except (course.CourseError, OSError) as error:
+        print(f"labsupport: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("labsupport: interrupted", file=sys.stderr)
+        return 130
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """Write JupyterLab's `--port 9000` as `--port=9000`, or 9000 would be taken for DIR."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--(port|ip|browser|config|\w+\.\w+)", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="labsupport", description="Pitch and Chroma Labs")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, text: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=text, description=text)
+        added.set_defaults(run=run)
+        return added
+
+    start = command("start", _start, "Copy missing labs to a work folder and open JupyterLab.")
+    start.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
+    progress = command("progress", _progress, "Show what is solved and what comes next.")
+    for own in (start, progress):
+        own.add_argument("folder", nargs="?", type=Path, metavar="DIR", help="default: my-labs")
+
+    check = command("check", _check, "Mark one notebook as the grader would.")
+    check.add_argument("notebook", type=Path, metavar="NOTEBOOK")
+
+    build = command("build", _build, "Generate notebooks/ from solutions/.")
+    build.add_argument("--check", action="store_true", help="only report labs that are out of step")
+
+    grade = command("grade", _grade, "Grade a folder or zip, from an LMS or by student.")
+    grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS")
+    grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
+    grade.add_argument("--jobs", type=_count, metavar="N", help="notebooks at once; default: cores")
+    grade.add_argument("--roster", type=Path, metavar="CSV", help="shows who handed in nothing")
+    grade.add_argument(
+        "--lab",
+        action="append",
+        default=[],
+        choices=course.labs(),
+        metavar="LAB",
+        help="take only this lab; may be repeated",
+    )
+    grade.add_argument("--timeout", type=_count, metavar="SECONDS", help="for one exercise")
+    grade.add_argument("--memory", type=_count, metavar="MB", help="for one notebook")
+    grade.add_argument("--unconfined", action="store_true", help="do not use bubblewrap")
+    grade.epilog = "The results folder remembers the seed, the roster and the limits."
+
+    for marking in (check, grade):
+        marking.add_argument(
+            "--seed",
+            default=os.environ.get(mode.SEED_VARIABLE),
+            help=f"any text; it decides the unseen inputs; default: ${mode.SEED_VARIABLE}",
+        )
+
+    formgrader = command("formgrader", _formgrader, "Mark the written answers in a results folder.")
+    export = command("export", _export, "Write the totals and feedback anew, with manual marks.")
+    handout = command("handout", _handout, "Write a student kit, without the solutions.")
+    example = command("example-class", _example_class, "Write a made-up class to try grading on.")
+    for added in (formgrader, export, handout, example):
+        added.add_argument("folder", type=Path, metavar="DIR")
+    for added in (start, formgrader):
+        added.epilog = "Other options, such as --no-browser or --port=9000, go to JupyterLab."
+    return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number of 1 or more, not {text!r}")
+    return int(text)
+
+
+def _start(args: argparse.Namespace) -> int:
+    folder = args.folder or workspace.default_folder()
+    copied, outdated = workspace.update(folder)
+    print(f"Your labs are in {folder.resolve()} ({len(copied)} newly copied).", flush=True)
+    for lab in outdated:
+        print(f"{lab} has a newer text. To get it, rename your notebook and start again.")
+    if not args.copy_only:
+        # On later visits JupyterLab brings back the tabs that were open.
+        first = f"/lab/tree/{workspace.START_PAGE}" if copied == course.labs() else None
+        workspace.open_jupyterlab(folder, first, args.for_jupyter)
+    return 0
+
+
+def _build(args: argparse.Namespace) -> int:
+    from .authoring.build import build
+
+    course.require_full_course("Building the labs")
+    stale = build(course.SOLUTIONS, course.NOTEBOOKS, write=not args.check)
+    if not stale:
+        print("notebooks/ is in step with solutions/.")
+    elif args.check:
+        print(f"Out of step: {', '.join(stale)}. Run `labsupport build`.")
+        return 1
+    else:
+        print(f"Built {', '.join(stale)}.")
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    from .checking.views import plain
+    from .student.progress import mark_own
+
+    (submission,) = mark_own([args.notebook], args.seed)
+    if submission.status != "graded":
+        raise course.CourseError(" ".join(submission.notes + submission.repairs))
+    for mark in submission.marks:
+        print(plain(mark.lines), end="\n\n")
+    for note in submission.notes + submission.repairs:
+        print(note)
+    points, most = sum(mark.points for mark in submission.marks), exercises.points(submission.lab)
+    print(f"{submission.lab}: {points:g} of {most} automatic points.")
+    return int(points != most)
+
+
+def _progress(args: argparse.Namespace) -> int:
+    from .student.progress import progress
+
+    print("\n".join(progress(args.folder or workspace.default_folder())))
+    return 0
+
+
+def _grade(args: argparse.Namespace) -> int:
+    from .results.grade import grade
+    from .results.reports import summary
+
+    rows = grade(
+        args.submissions,
+        args.out,
+        seed=args.seed,
+        timeout=args.timeout,
+        memory=args.memory,
+        roster=args.roster,
+        labs=args.lab,
+        jobs=args.jobs,
+        confine=not args.unconfined,
+    )
+    print(summary(rows, args.out))
+    return 0
+
+
+def _formgrader(args: argparse.Namespace) -> int:
+    from .results.folder import Results
+
+    results = Results.existing(args.folder)
+    workspace.open_jupyterlab(results.root, "/formgrader/gradebook", args.for_jupyter)
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    from .results.folder import Results
+    from .results.reports import publish, summary
+
+    print(summary(publish(Results.existing(args.folder)), args.folder))
+    return 0
+
+
+def _handout(args: argparse.Namespace) -> int:
+    from .authoring.handout import write_handout
+
+    write_handout(args.folder)
+    print(f"Wrote the student kit to {args.folder}. Students run `python run.py` in it.")
+    return 0
+
+
+def _example_class(args: argparse.Namespace) -> int:
+    course.require_full_course("The example class")
+    from .authoring.example_class import write_example_class
+
+    count = write_example_class(args.folder)
+    print(f"Wrote {count} example notebooks. Try: labsupport grade {args.folder} --out results")
+    return 0

@@ -1,0 +1,66 @@
+"""What is known of one student's work on one lab."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+
+from ..checking.views import Line
+from ..notebook.cells import Cell
+
+_UNSAFE = re.compile(
+    r'[<>:"/\\|?*&#%`\x00-\x1f]|^[. ]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE
+)
+_LONGEST_ID = 60
+
+
+@dataclass
+class Mark:
+    """The automatic mark for one exercise, with its feedback."""
+
+    exercise: str
+    status: str
+    points: float = 0.0
+    lines: list[Line] = field(default_factory=list)
+    mistakes: list[str] = field(default_factory=list)
+    picture: str = ""
+    code: str = ""  # the cell that holds the version that counted
+
+
+@dataclass
+class Submission:
+    """A notebook and its marks. `status` is `graded`, `pending` or the reason for neither."""
+
+    student: str
+    lab: str
+    status: str = "pending"
+    file: str = ""  # within `source`
+    source: str = ""
+    lms_id: str = ""
+    notes: list[str] = field(default_factory=list)  # on the file
+    cells: list[Cell] = field(default_factory=list)
+    replaces: list[str] = field(default_factory=list)  # the origins of files from other batches
+    succession: str = ""  # a note on the file of another batch that it did or did not replace
+    time: float = 0.0  # when the file was last changed
+    # The outcome, which holds for as long as the fingerprint does:
+    fingerprint: str = ""
+    marks: list[Mark] = field(default_factory=list)
+    repairs: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.student, self.lab
+
+    @property
+    def origin(self) -> str:
+        """A digest of what was handed in, and in which folder or zip."""
+        texts = [cell.source for cell in self.cells]
+        return hashlib.sha256(repr((self.source, self.file, texts)).encode()).hexdigest()
+
+    @property
+    def id(self) -> str:
+        """The student's name in the gradebook, which is safe as a folder and in a web address."""
+        safe = _UNSAFE.sub("_", self.student)[:_LONGEST_ID]
+        if safe == self.student:
+            return safe
+        return f"{safe}-{hashlib.sha256(self.student.encode()).hexdigest()[:6]}"

@@ -1,0 +1,58 @@
+"""The nbgrader settings of the course, for `labsupport` and for nbgrader's own commands."""
+
+import logging
+import os
+import sysconfig
+import warnings
+from pathlib import Path
+
+from nbgrader.coursedir import CourseDirectory
+from traitlets.config import Config
+
+from .course import PACKAGES
+
+CELL_SECONDS = 120
+
+# nbgrader reports each step, and each failure as a traceback; the commands say what matters.
+QUIET = logging.getLogger("labsupport.nbgrader")
+QUIET.addHandler(logging.NullHandler())
+QUIET.propagate = False
+# SQLAlchemy remarks on how nbgrader adds a submission, which it then stores correctly.
+warnings.filterwarnings("ignore", "Object of type <Submitted.*not in session")
+
+
+def configure(c: Config, root: str | Path) -> Config:
+    """Set `c` up for a course folder that holds `solutions/`, and return it."""
+    _put_scripts_on_path()
+    c.CourseDirectory.root = str(Path(root).resolve())
+    c.CourseDirectory.course_id = "pitch-chroma-labs"
+    c.CourseDirectory.source_directory = "solutions"
+    c.CourseDirectory.release_directory = "notebooks"
+    # Autograde copies a submission's other files beside it, where these would replace the checks.
+    ours = [package.name + suffix for package in PACKAGES for suffix in ("", ".py")]
+    c.CourseDirectory.ignore = [*CourseDirectory.ignore.default(), *ours]
+
+    # The release is committed, and without this a fresh clone's gradebook never learns of it.
+    c.GenerateAssignment.force = True
+
+    c.Execute.timeout = CELL_SECONDS
+    c.Execute.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
+    # A skipped test cell would get full marks, so no tag may skip one.
+    c.Execute.skip_cells_with_tag = ","  # nbformat allows no comma in a tag
+    # Any text on stderr, such as a library's warning, would turn a test cell's mark into zero.
+    c.IgnorePattern.enabled = True
+    c.IgnorePattern.pattern = "(?s)."
+    return c
+
+
+def _put_scripts_on_path() -> None:
+    """nbgrader runs the program `alembic` for a new gradebook, activated environment or not."""
+    own = sysconfig.get_path("scripts")
+    users = sysconfig.get_path("scripts", sysconfig.get_preferred_scheme("user"))
+    folders = [own, *os.get_exec_path(), users]
+    os.environ["PATH"] = os.pathsep.join(dict.fromkeys(folders))
+
+
+def course_at(root: Path) -> CourseDirectory:
+    """Return nbgrader's view of a course folder, with the settings as its `config`."""
+    return CourseDirectory(config=configure(Config(), root))

@@ -1,0 +1,80 @@
+"""Reads the cells of a notebook file.
+
+nbformat rejects a notebook for faults that do not matter here, such as damaged metadata, so the
+JSON is read directly.
+"""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+_WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell's type and text. `id` is its grade id or cell id, and `pictures` are pasted ones."""
+
+    kind: str
+    source: str
+    id: str = ""
+    role: str = ""  # in a release: setup, answer, check, written or demo
+    pictures: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """Return a file's text and its encoding. Bytes that are not Unicode count as Windows-1252."""
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding), encoding.upper().removesuffix("-SIG")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8-sig", "surrogateescape")
+        return text.translate(_WINDOWS), "Windows-1252"
+
+
+def read_cells(data: bytes) -> tuple[list[Cell], list[str]]:
+    """Return a notebook's cells and remarks on its file. Raise ValueError if it is no notebook."""
+    text, encoding = decode(data)
+    remarks = [] if encoding == "UTF-8" else [f"The file was read as {encoding} text."]
+    try:
+        notebook = json.loads(text.rstrip("\0"), strict=False)
+        if "worksheets" in notebook:
+            remarks.append("The notebook is in an old format.")
+        sheets = notebook.get("worksheets") or [notebook]
+        return [_cell(cell) for sheet in sheets for cell in sheet["cells"]], remarks
+    except (LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise ValueError("not a notebook") from error
+
+
+def _cell(cell: dict[str, Any]) -> Cell:
+    metadata = _mapping(cell.get("metadata"))
+    marking = _mapping(metadata.get("nbgrader"))
+    role = {(True, True): "written", (True, False): "check", (False, True): "answer"}.get(
+        (bool(marking.get("grade")), bool(marking.get("solution"))), "setup" if marking else ""
+    )
+    pictures = {
+        _text(name): {kind: _text(data) for kind, data in _mapping(picture).items()}
+        for name, picture in _mapping(cell.get("attachments")).items()
+    }
+    return Cell(
+        "code" if cell["cell_type"] == "code" else "markdown",
+        re.sub("\r\n?", "\n", _text(cell.get("source") or cell.get("input") or "")),
+        _text(str(marking.get("grade_id") or cell.get("id") or metadata.get("id") or "")),
+        role or ("demo" if metadata.get("tags") == ["demo"] else ""),
+        pictures,
+    )
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _text(value: Any) -> str:
+    # JSON can hold half of a surrogate pair, which no file can be written with.
+    return "".join(value).encode("utf-8", "replace").decode()
+
+
+def defines(source: str, name: str) -> bool:
+    """Tell whether a cell holds `def name`, even if it cannot be parsed."""
+    return bool(re.search(rf"^[ \t]*def +{name}\b", source, re.MULTILINE))

@@ -1,0 +1,119 @@
+"""The labs as they were handed out, and which of their cells a student's cell is.
+
+A student may have begun on an earlier release, whose text is not theirs either. `earlier/` holds a
+zip of the notebooks of each such release.
+"""
+
+import dataclasses
+import itertools
+import re
+import zipfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from .. import course, exercises
+from .cells import Cell, defines, read_cells
+
+Release = dict[str, Cell]  # a lab's cells, by id and in order
+
+EARLIER = Path(__file__).with_name("earlier")
+_OPENING = 60  # characters by which a cell without an id is known
+
+
+@cache
+def released(lab: str) -> Release:
+    """Return a lab as it is handed out today."""
+    return _by_id(course.notebook_path(course.NOTEBOOKS, lab).read_bytes())
+
+
+@cache
+def releases(lab: str) -> list[Release]:
+    """Return every release of a lab, the newest first."""
+    found, name = [released(lab)], course.notebook_path(Path("notebooks"), lab).as_posix()
+    for path in sorted(EARLIER.glob("*.zip"), key=lambda path: -int(path.stem)):
+        with zipfile.ZipFile(path) as archive:
+            if name in archive.namelist():
+                found.append(_by_id(archive.read(name)))
+    return found
+
+
+def _by_id(data: bytes) -> Release:
+    return {cell.id: cell for cell in read_cells(data)[0]}
+
+
+def release_of(cells: Sequence[Cell], lab: str) -> Release:
+    """Return the release that a notebook was begun on: the one with most of its lines."""
+    own = _lines(cells)
+
+    def likeness(release: Release) -> tuple[int, int]:
+        given = _lines(list(release.values()))
+        return len(given & own), -len(given - own)
+
+    return max(releases(lab), key=likeness)
+
+
+def _lines(cells: Sequence[Cell]) -> set[str]:
+    return {line.strip() for cell in cells for line in cell.source.split("\n")}
+
+
+def model_answer(name: str) -> str:
+    """Return the model solution of an exercise, or "" in the student kit."""
+    path = course.notebook_path(course.SOLUTIONS, exercises.lab_of(name))
+    if not path.exists():
+        return ""
+    cells, _ = read_cells(path.read_bytes())
+    source = next(cell.source for cell in cells if cell.id == f"{name}-answer")
+    return re.sub(r"(?m)^ *### (BEGIN|END) SOLUTION\n?", "", source).rstrip()
+
+
+def lab_of(cells: Sequence[Cell]) -> str:
+    """Return the lab that a notebook's content is most like, or "" if it is like none."""
+
+    def likeness(lab: str) -> int:
+        graded = {cell.id for cell in released(lab).values() if cell.role not in ("", "demo")}
+        answers = sum(any(defines(c.source, e.name) for c in cells) for e in exercises.BY_LAB[lab])
+        openings = {opening for release in releases(lab) for opening in _openings(release)}
+        known = openings & {_opening(cell) for cell in cells}
+        ids = graded & {cell.id for cell in cells}
+        return (answers or len(ids)) and answers + len(ids) + len(known)
+
+    best = max(course.labs(), key=likeness)
+    return best if likeness(best) else ""
+
+
+def _opening(cell: Cell) -> str:
+    return " ".join(cell.source.split())[:_OPENING]
+
+
+def _openings(release: Release) -> dict[str, str]:
+    cells = [cell for cell in release.values() if cell.role not in ("answer", "written")]
+    return {_opening(cell): cell.id for cell in cells}
+
+
+def questions(release: Release) -> dict[str, str]:
+    """Return the id of each written answer's cell, by the id of its question's."""
+    pairs = itertools.pairwise(release.values())
+    return {before.id: cell.id for before, cell in pairs if cell.role == "written"}
+
+
+def identify(cells: Sequence[Cell], lab: str, release: Release) -> list[Cell]:
+    """Give each cell the id and role of the released cell that it is, or none if it was added."""
+    openings, answers = _openings(release), questions(release)
+    taken = {cell.id for cell in cells if cell.id in release}
+    names = [exercise.name for exercise in exercises.BY_LAB[lab]]
+    known: list[Cell] = []
+    for cell in cells:
+        found = cell.id if cell.id in release else ""
+        if not found:
+            guesses = [f"{name}-answer" for name in names if defines(cell.source, name)]
+            guesses.append(openings.get(_opening(cell), ""))
+            if known and cell.kind != "code":
+                guesses.append(answers.get(known[-1].id, ""))
+            found = next((guess for guess in guesses if guess and guess not in taken), "")
+            taken.add(found)
+        role = release[found].role if found else ""
+        # One key turns a cell into Markdown, and its function should still count.
+        kind = "code" if role == "answer" else cell.kind
+        known.append(dataclasses.replace(cell, kind=kind, id=found, role=role))
+    return known

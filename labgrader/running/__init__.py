@@ -1,0 +1,1 @@
+"""Marks one notebook in a confined kernel."""

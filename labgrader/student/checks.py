@@ -1,0 +1,32 @@
+"""`check`, as a student calls it in a notebook."""
+
+from typing import Any
+
+from .. import exercises, mode
+from ..checking import CheckResult, mark, views
+from .remarks import in_notebook, show
+
+
+def check(name: str, function: Any) -> CheckResult:
+    """Check your function for the exercise `name`, show the feedback and return the result.
+
+    A wrong answer never raises an error here. The result has `passed`, `points`, `max_points`
+    and `message`.
+    """
+    result = mark_quietly(name, function)
+    if in_notebook():
+        record = {
+            "exercise": name,
+            "status": str(result.status),
+            "points": result.points,
+            "mistakes": list(result.mistakes),
+        }
+        show(result.message, views.as_html(result), record)
+    else:
+        print(result.message)
+    return result
+
+
+def mark_quietly(name: str, function: Any) -> CheckResult:
+    """Mark a function as `check` does, and show nothing."""
+    return mark(exercises.find(name), function, exercises.before(name), mode.grading_seed())

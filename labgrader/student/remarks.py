@@ -1,0 +1,26 @@
+"""Shows text to a student: as a card in a notebook, and plainly elsewhere."""
+
+import sys
+from typing import Any
+
+from ..checking import views
+
+
+def say(lead: str, text: str) -> None:
+    """Show a short remark."""
+    if in_notebook():
+        show(f"{lead} {text}", views.note_as_html(lead, text))
+    else:
+        print(lead, text)
+
+
+def in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def show(text: str, html: str, record: dict[str, Any] | None = None) -> None:
+    from IPython.display import display
+
+    metadata = {"labsupport": record} if record else {}
+    display({"text/plain": text, "text/html": html}, raw=True, metadata=metadata)

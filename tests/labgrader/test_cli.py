@@ -1,0 +1,101 @@
+import json
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+
+import pytest
+
+from labgrader import course
+from labgrader.cli import main
+from labgrader.notebook.releases import released
+
+
+def test_start_never_overwrites_work(tmp_path):
+    first, second = (course.notebook_path(tmp_path, lab) for lab in course.labs()[:2])
+    assert main(["start", str(tmp_path), "--copy-only"]) == 0
+    first.write_text("my work")
+    second.unlink()
+    assert main(["start", str(tmp_path), "--copy-only"]) == 0
+    assert first.read_text() == "my work"
+    assert course.labs(tmp_path) == course.labs()
+
+
+def test_the_value_of_a_jupyter_option_is_not_the_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["start", "--port", "9000", "mine", "--copy-only"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_an_update_replaces_only_what_is_untouched(tmp_path, monkeypatch, capsys):
+    labs, work = tmp_path / "release", tmp_path / "work"
+    shutil.copytree(course.NOTEBOOKS, labs)
+    monkeypatch.setattr(course, "NOTEBOOKS", labs)
+    main(["start", str(work), "--copy-only"])
+    worked, untouched = course.labs()[:2]
+    course.notebook_path(work, worked).write_text("my work")
+    for lab in (worked, untouched):
+        course.notebook_path(labs, lab).write_text("a newer text")
+    main(["start", str(work), "--copy-only"])
+    assert course.notebook_path(work, worked).read_text() == "my work"
+    assert course.notebook_path(work, untouched).read_text() == "a newer text"
+    assert f"{worked} has a newer text" in capsys.readouterr().out
+
+
+def test_the_start_page_gives_each_labs_time_and_link():
+    page = course.START_PAGE.read_text("utf-8")
+    for lab in course.labs():
+        time = re.search(r"\*\*Time:\*\* (\d+ \w+)", next(iter(released(lab).values())).source)[1]
+        assert re.search(rf"\({lab}/{lab}\.ipynb\).*\| {time} ", page), lab
+
+
+def test_start_serves_the_labs(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    options = ["--no-browser", f"--port={port}", "--ip=127.0.0.1", "--IdentityProvider.token=t"]
+    server = subprocess.Popen([sys.executable, "-m", "labsupport", "start", tmp_path, *options])
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    listing = {"content": []}
+    try:
+        for _ in range(240):
+            try:
+                listing = json.load(opener.open(f"http://127.0.0.1:{port}/api/contents?token=t"))
+                break
+            except OSError:
+                time.sleep(0.5)
+    finally:
+        server.terminate()
+        server.wait()
+    assert set(course.labs()) <= {entry["name"] for entry in listing["content"]}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["check", "absent.ipynb"], "absent.ipynb"),
+        (["check", "file.txt"], "file.txt"),
+        (["grade", "absent", "--out", "out"], "neither a folder nor a zip"),
+        (["grade", "empty", "--out", "out"], "no notebooks"),
+        (["example-class", "."], "in use"),
+        (["handout", "."], "in use"),
+        (["export", "empty"], "not a results folder"),
+        (["formgrader", "empty"], "not a results folder"),
+        (["progress", "empty"], "no labs"),
+        (["start", str(course.NOTEBOOKS)], "belongs to the course"),
+    ],
+)
+def test_bad_input_gets_a_sentence(tmp_path, monkeypatch, capsys, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "file.txt").write_text("text")
+    assert main(arguments) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_student_does_not_load_nbgrader():
+    code = "import sys, labgrader, labsupport.display; sys.exit('nbgrader' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

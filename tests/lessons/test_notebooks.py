@@ -1,0 +1,120 @@
+"""The labs as files, and as a student runs them."""
+
+import ast
+import re
+import shutil
+
+import nbformat
+import pytest
+from helpers import read_lab, role
+from nbclient import NotebookClient
+
+from labgrader import course, exercises
+from labgrader.authoring.build import build
+
+LABS = course.labs(course.SOLUTIONS)
+
+
+def test_notebooks_are_in_step_with_solutions():
+    assert build(course.SOLUTIONS, course.NOTEBOOKS, write=False) == []
+    files = [path for path in course.NOTEBOOKS.rglob("*") if path.is_file()]
+    assert sorted(path.stem for path in files if ".ipynb_checkpoints" not in path.parts) == LABS
+    assert list(exercises.BY_LAB) == LABS
+
+
+def test_build_notices_a_change_and_keeps_the_release_if_it_fails(tmp_path):
+    solutions, notebooks, lab = tmp_path / "solutions", tmp_path / "notebooks", LABS[0]
+    shutil.copytree(course.SOLUTIONS / lab, solutions / lab)
+    (solutions / lab / "paired.py").write_text("a copy of the solutions")
+    assert build(solutions, notebooks, write=False) == [lab] and not notebooks.exists()
+    assert build(solutions, notebooks) == [lab]
+    assert [path.name for path in (notebooks / lab).iterdir()] == [f"{lab}.ipynb"]
+
+    source = course.notebook_path(solutions, lab)
+    source.write_text(source.read_text("utf-8").replace("### END SOLUTION", ""), "utf-8")
+    with pytest.raises(course.CourseError, match="no end solution"):
+        build(solutions, notebooks)
+    assert read_lab(notebooks, lab) == read_lab(course.NOTEBOOKS, lab)
+
+
+@pytest.mark.parametrize("lab", LABS)
+def test_the_release_holds_no_solution_text(lab):
+    source, released = read_lab(course.SOLUTIONS, lab), read_lab(course.NOTEBOOKS, lab)
+    text = "\n".join(cell.source for cell in released.cells)
+    assert not re.search("SOLUTION|Rubric", text)
+    for model, cell in zip(source.cells, released.cells, strict=True):
+        if role(cell).get("solution") and cell.cell_type == "markdown":
+            assert cell.source == "YOUR ANSWER HERE"
+            assert "**Rubric.**" in model.source and model.source[:60] not in text
+        elif role(cell).get("solution"):
+            docstring, *body = ast.parse(cell.source).body[-1].body
+            assert isinstance(docstring.value, ast.Constant)
+            assert [ast.unparse(statement) for statement in body] == ["raise NotImplementedError()"]
+            assert re.search("BEGIN SOLUTION(.*)### END", model.source, re.S)[1].strip() not in text
+
+
+@pytest.mark.parametrize("lab", LABS)
+def test_a_lab_has_the_parts_of_a_lesson(lab):
+    notebook = read_lab(course.SOLUTIONS, lab)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    checks = [(c.id, c.source, role(c)["points"]) for c in code if role(c).get("grade")]
+    assert checks == [
+        (f"{e.name}-check", f'check("{e.name}", {e.name})', e.max_points)
+        for e in exercises.BY_LAB[lab]
+    ]
+    assert all(role(cell)["grade_id"] == cell.id for cell in notebook.cells if role(cell))
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    text = "\n".join(cell.source for cell in notebook.cells)
+    for part in ("**Time:**", "play(", "explore(", "**Predict", "**Rubric.**", "MATLAB"):
+        assert part in text
+
+
+def test_the_grade_ids_of_the_releases_are_all_still_there():
+    """Gradebooks and worked notebooks depend on these, and on their points."""
+    lines = (course.ROOT / "tests" / "grade_ids.txt").read_text().splitlines()
+    assert lines == [
+        f"{lab} {cell.id} {role(cell).get('points', '-')}"
+        for lab in LABS
+        for cell in read_lab(course.NOTEBOOKS, lab).cells
+        if role(cell)
+    ]
+
+
+AWKWARD_UPLOADS = """
+import gc
+from labsupport.display.explorer import Explorer
+
+for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
+    for control in explorer.controls.values():
+        for upload in (np.zeros(50_000), np.array([0.1, -0.2, 0.1])) * hasattr(control, "uploads"):
+            control.start.value = 0
+            control.x = upload
+            explorer.redraw()
+            assert "cannot be drawn" not in explorer.below.value, explorer.below.value
+"""
+
+
+@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize(
+    ("folder", "status", "whose"),
+    [
+        (course.NOTEBOOKS, "not started", "Using the reference"),
+        (course.SOLUTIONS, "passed", "Using your"),
+    ],
+    ids=["untouched", "solved"],
+)
+def test_run_all(lab, folder, status, whose):
+    notebook = read_lab(folder, lab)
+    if status == "passed":
+        notebook.cells.append(nbformat.v4.new_code_cell(AWKWARD_UPLOADS))
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder / lab}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    shown = [output for output in outputs if "data" in output]
+    records = [output.metadata["labsupport"] for output in shown if "labsupport" in output.metadata]
+    assert [record["status"] for record in records] == [status] * len(exercises.BY_LAB[lab])
+    choices = [o.data["text/plain"] for o in shown if o.data["text/plain"].startswith("Using ")]
+    assert choices and all(choice.startswith(whose) for choice in choices)
+    widgets = [o for o in shown if "application/vnd.jupyter.widget-view+json" in o.data]
+    assert widgets and all("image/png" in widget.data for widget in widgets)
