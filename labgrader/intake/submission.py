@@ -24,6 +24,7 @@ class Mark:
     mistakes: list[str] = field(default_factory=list)
     picture: str = ""
     code: str = ""  # the cell that holds the version that counted
+    review: str = ""  # why the instructor must decide this mark, if they must
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Submission:
     lms_id: str = ""
     notes: list[str] = field(default_factory=list)  # on the file
     cells: list[Cell] = field(default_factory=list)
+    modules: dict[str, str] = field(default_factory=dict)  # Python files beside it, by path
     replaces: list[str] = field(default_factory=list)  # the origins of files from other batches
     succession: str = ""  # a note on the file of another batch that it did or did not replace
     time: float = 0.0  # when the file was last changed

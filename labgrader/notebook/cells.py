@@ -4,11 +4,13 @@ nbformat rejects a notebook for faults that do not matter here, such as damaged 
 JSON is read directly.
 """
 
+import contextlib
 import json
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
+LONGEST_PRINT = 10_000  # characters that are kept of what a cell printed
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
@@ -21,6 +23,10 @@ class Cell:
     id: str = ""
     role: str = ""  # in a release: setup, answer, check, written or demo
     pictures: dict[str, dict[str, str]] = field(default_factory=dict)
+    # What a code cell showed when the notebook was saved. None of it can be trusted.
+    printed: str = ""
+    figures: list[str] = field(default_factory=list)  # PNG files in base 64
+    checks: list[dict[str, Any]] = field(default_factory=list)  # as `check` recorded them
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -63,7 +69,23 @@ def _cell(cell: dict[str, Any]) -> Cell:
         _text(str(marking.get("grade_id") or cell.get("id") or metadata.get("id") or "")),
         role or ("demo" if metadata.get("tags") == ["demo"] else ""),
         pictures,
+        *_saved_outputs(cell.get("outputs")),
     )
+
+
+def _saved_outputs(outputs: Any) -> tuple[str, list[str], list[dict[str, Any]]]:
+    """Return a cell's printed text, its figures and the records of its checks."""
+    texts, figures, checks = [], [], []
+    for output in map(_mapping, outputs if isinstance(outputs, list) else ()):
+        data = _mapping(output.get("data"))
+        if record := _mapping(_mapping(output.get("metadata")).get("labsupport")):
+            checks.append(record)
+        with contextlib.suppress(TypeError):  # a damaged output must not cost the notebook
+            if "image/png" in data:
+                figures.append(re.sub(r"[^A-Za-z0-9+/=]", "", _text(data["image/png"])))
+            elif text := _text(output.get("text") or data.get("text/plain") or ""):
+                texts.append(text.rstrip("\n"))
+    return "\n".join(texts)[:LONGEST_PRINT], figures, checks
 
 
 def _mapping(value: Any) -> dict[str, Any]:
