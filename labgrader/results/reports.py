@@ -1,35 +1,20 @@
 """Writes what people read: the tables, the feedback pages and the class report."""
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
-from nbgrader.api import SubmittedNotebook
-
-from ..checking import views
 from ..course import write_whole
 from ..intake import roster
 from ..intake.download import SEVERAL
 from ..intake.submission import Submission
-from ..notebook.programs import WorkedLab
-from ..notebook.releases import released
+from .feedback import PAGES, feedback_items, feedback_page
 from .folder import Results, find_entry
 from .overview import lab_overview
-from .rebuild import written_answers
 from .tables import Row, write_tables
 
-_PAGES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    finalize=lambda value: f"{value:g}" if isinstance(value, float) else value,
-)
-_PAGES.globals["card"] = views.card
-_PAGES.filters["prose"] = views.inline
 _UNLISTED = "Not on the roster, or its name is there twice."
 
 
@@ -45,13 +30,13 @@ def publish(results: Results) -> list[Row]:
                 Row(*s.key, s.status, notes=notes, flags=s.flags, file=s.file, lms_id=s.lms_id)
             )
             if s.status == "graded" and (entry := find_entry(gradebook, s)):
-                items = _items(s, entry)
+                items = feedback_items(s, entry)
                 _add_scores(rows[-1], items)
                 points += [
                     [*s.key, i["name"], i["status"], i["score"], i["most"], i["mistakes"]]
                     for i in items
                 ]
-                page = _PAGES.get_template("feedback.html").render(row=rows[-1], items=items, s=s)
+                page = feedback_page(s, rows[-1], items)
                 write_whole(results.path("feedback", s, ".html"), page)
     if "roster" in results.settings:
         rows = _with_roster(
@@ -64,7 +49,7 @@ def publish(results: Results) -> list[Row]:
 
     write_tables(results.root, rows, points)
     labs = [lab_overview(lab, submissions, rows) for lab in sorted(most)]
-    report = _PAGES.get_template("report.html").render(labs=labs, rows=rows)
+    report = PAGES.get_template("report.html").render(labs=labs, rows=rows)
     write_whole(results.root / "report.html", report)
     return rows
 
@@ -93,36 +78,6 @@ def summary(rows: Sequence[Row], folder: Path) -> str:
         lines.append(f"Written answers to mark: {to_mark}. Run: labsupport formgrader {folder}")
     lines.append(f"See report.html, grades.csv, totals.csv and feedback/ in {folder}.")
     return "\n".join(lines)
-
-
-def _items(submission: Submission, entry: SubmittedNotebook) -> list[dict[str, Any]]:
-    """Return each exercise and written answer, in the lab's order, with its present mark."""
-    grades = {grade.name: grade for grade in entry.grades}
-    comments = {comment.name: comment.manual_comment for comment in entry.comments}
-    marks = {f"{mark.exercise}-check": mark for mark in submission.marks}
-    answers, _ = written_answers(WorkedLab(submission.cells, submission.lab))
-    cells, items = list(released(submission.lab).values()), []
-    for before, cell in itertools.pairwise(cells):
-        if (grade := grades.get(cell.id)) is None:
-            continue
-        mark, by_hand = marks.get(cell.id), grade.manual_score is not None
-        score = grade.score if by_hand or grade.auto_score is not None else None
-        written = "marked" if by_hand else "to mark" if score is None else "no answer"
-        items.append(
-            {
-                "name": mark.exercise if mark else cell.id,
-                "status": mark.status if mark else written,
-                "mark": mark,
-                "mistakes": mark.mistakes if mark else [],
-                "score": score,
-                "most": grade.max_score,
-                "to_review": by_hand and grade.needs_manual_grade,
-                "question": "" if mark else re.sub(r"(?m)^#+ .*|\*\*|\$", "", before.source),
-                "answer": mark.code if mark else answers[cell.id],
-                "comment": comments.get(f"{mark.exercise}-answer" if mark else cell.id),
-            }
-        )
-    return items
 
 
 def _add_scores(row: Row, items: Sequence[dict[str, Any]]) -> None:

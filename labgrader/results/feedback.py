@@ -1,0 +1,61 @@
+"""Renders the page that tells one student how a lab was marked."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from nbgrader.api import SubmittedNotebook
+
+from ..checking import views
+from ..intake.submission import Submission
+from ..notebook.programs import WorkedLab
+from ..notebook.releases import released
+from .rebuild import written_answers
+from .tables import Row
+
+PAGES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    finalize=lambda value: f"{value:g}" if isinstance(value, float) else value,
+)
+PAGES.globals["card"] = views.card
+PAGES.filters["prose"] = views.inline
+
+
+def feedback_items(submission: Submission, entry: SubmittedNotebook) -> list[dict[str, Any]]:
+    """Return each exercise and written answer, in the lab's order, with its present mark."""
+    grades = {grade.name: grade for grade in entry.grades}
+    comments = {comment.name: comment.manual_comment for comment in entry.comments}
+    marks = {f"{mark.exercise}-check": mark for mark in submission.marks}
+    answers, _ = written_answers(WorkedLab(submission.cells, submission.lab))
+    cells, items = list(released(submission.lab).values()), []
+    for before, cell in itertools.pairwise(cells):
+        if (grade := grades.get(cell.id)) is None:
+            continue
+        mark, by_hand = marks.get(cell.id), grade.manual_score is not None
+        score = grade.score if by_hand or grade.auto_score is not None else None
+        written = "marked" if by_hand else "to mark" if score is None else "no answer"
+        items.append(
+            {
+                "name": mark.exercise if mark else cell.id,
+                "status": mark.status if mark else written,
+                "mark": mark,
+                "mistakes": mark.mistakes if mark else [],
+                "score": score,
+                "most": grade.max_score,
+                "to_review": by_hand and grade.needs_manual_grade,
+                "question": "" if mark else re.sub(r"(?m)^#+ .*|\*\*|\$", "", before.source),
+                "answer": mark.code if mark else answers[cell.id],
+                "comment": comments.get(f"{mark.exercise}-answer" if mark else cell.id),
+            }
+        )
+    return items
+
+
+def feedback_page(submission: Submission, row: Row, items: Sequence[dict[str, Any]]) -> str:
+    """Return the page as HTML that runs no script and needs no network."""
+    return PAGES.get_template("feedback.html").render(row=row, items=items, s=submission)
