@@ -30,7 +30,7 @@ def answer_is_running() -> bool:
 
 def try_case(function: Function, reference: Function, case: Case, unseen: bool) -> Trial:
     """Call `function` on a copy of the case's arguments. Only an interrupt gets out."""
-    trial = Trial(reference, case, unseen)
+    trial = Trial(reference, case, unseen, answer=function)
     args = copy.deepcopy(case.args)
     try:
         with _recording(trial), _watching(trial):

@@ -56,6 +56,7 @@ class Trial:
     printed: str = ""
     changed: str = ""  # the name of an argument that the call altered
     called_reference: bool = False
+    answer: Function | None = None  # for a judge that must call it again
 
     def __getitem__(self, name: str) -> Any:
         bound = inspect.signature(self.reference).bind(*self.case.args)
@@ -72,11 +73,25 @@ class Miss(Exception):
     """Raised by a judge: a sentence on what was measured and what was expected.
 
     `mistake` is the key of a known mistake, when the measurement itself identifies one.
+    Where that takes further work, `inquiry` finds the key, and runs only if someone asks for it.
     """
 
-    def __init__(self, text: str, *, plot: Plot | None = None, mistake: str | None = None) -> None:
+    def __init__(
+        self,
+        text: str,
+        *,
+        plot: Plot | None = None,
+        mistake: str | None = None,
+        inquiry: Callable[[], str | None] | None = None,
+    ) -> None:
         super().__init__(text)
-        self.text, self.plot, self.mistake = text, plot, mistake
+        self.text, self.plot, self.inquiry = text, plot, inquiry
+        if mistake:
+            self.mistake = mistake
+
+    @cached_property
+    def mistake(self) -> str | None:
+        return self.inquiry() if self.inquiry else None
 
 
 Judge = Callable[[Trial], object]
