@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import inspect
 import io
 import linecache
 import sys
@@ -15,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .exercise import Case, Function, Trial
+from .exercise import Case, Function, Trial, parameters_of
 
 LONGEST_PRINT = 400
 LONGEST_ERROR = 300
@@ -39,11 +38,17 @@ def try_case(function: Function, reference: Function, case: Case, unseen: bool) 
         trial.value = value.copy() if isinstance(value, np.ndarray | list) else value
     except (Exception, SystemExit) as error:
         trial.error, trial.error_line = describe_error(error), _own_line(error)
-    names = inspect.signature(reference).parameters
-    for name, before, after in zip(names, case.args, args, strict=False):
-        if isinstance(before, np.ndarray) and not np.array_equal(before, after, equal_nan=True):
-            trial.changed = name
+    trial.changed = changed_argument(trial, args)
     return trial
+
+
+def changed_argument(trial: Trial, args: tuple[Any, ...]) -> str:
+    """Return the name of an array among `args` that is no longer as in the case, or ""."""
+    names = parameters_of(trial.reference)
+    for name, before, after in zip(names, trial.case.args, args, strict=False):
+        if isinstance(before, np.ndarray) and not np.array_equal(before, after, equal_nan=True):
+            return name
+    return ""
 
 
 def describe_error(error: BaseException) -> str:
@@ -83,6 +88,13 @@ def _recording(trial: Trial) -> Iterator[None]:
         finally:
             trial.printed = stream.getvalue().strip()
             trial.warnings = [str(warning.message) for warning in caught]
+            file = getattr(getattr(trial.answer, "__code__", None), "co_filename", "")
+            lines = {
+                w.lineno
+                for w in caught
+                if w.filename == file and " encountered in" in str(w.message)
+            }
+            trial.warning_lines = [_quoted_line(file, number) for number in sorted(lines)]
 
 
 @contextlib.contextmanager
@@ -135,7 +147,11 @@ def _own_line(error: BaseException) -> str:
     if not frames:
         return ""
     frame, number = [item for item in frames if item[0].f_globals is frames[0][0].f_globals][-1]
-    source = linecache.getline(frame.f_code.co_filename, number).strip()
+    return _quoted_line(frame.f_code.co_filename, number)
+
+
+def _quoted_line(file: str, number: int) -> str:
+    source = linecache.getline(file, number).strip()
     return f"line {number}" + (f", `{source}`" if source else "")
 
 

@@ -68,6 +68,16 @@ def close_to(
     return judge
 
 
+def is_exact(value: Any, expected: Any) -> bool:
+    """Tell whether a result is the expected one, but for rounding."""
+    try:
+        got, right = numbers(value, finite=False), numbers(expected, finite=False)
+    except Miss:
+        return False
+    tolerance = 1e-7 * _peak(right)
+    return got.shape == right.shape and np.allclose(got, right, 1e-6, tolerance, equal_nan=True)
+
+
 def behaves_like(trial: Trial, model: Callable[..., Any]) -> bool:
     """Tell whether an answer's result is that of a faulty model, up to small details."""
     try:

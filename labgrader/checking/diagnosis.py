@@ -36,3 +36,10 @@ def diagnose(
         ):
             return mistake
     return None
+
+
+def explains_all(mistake: Mistake, failed: Sequence[Trial]) -> bool:
+    """Tell whether a slip's model gives every wrong result, so that there is no other fault."""
+    return mistake.is_slip and any(
+        all(behaves_like(trial, model) for trial in failed) for model in mistake.like
+    )

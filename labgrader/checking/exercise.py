@@ -1,9 +1,9 @@
 """The parts from which an exercise is described."""
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,11 @@ Plot = Callable[["Axes"], object]
 LONGEST_LITERAL = 12
 
 
+@cache
+def parameters_of(function: Function) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(function).parameters
+
+
 class Case:
     """The positional arguments of one call.
 
@@ -28,7 +33,7 @@ class Case:
         self.args, self.where = args, where
 
     def describe(self, reference: Function) -> str:
-        names = inspect.signature(reference).parameters
+        names = parameters_of(reference)
         args = ", ".join(_quote(arg) or name for arg, name in zip(self.args, names, strict=False))
         return f"`{reference.__name__}({args})`" + (f", where {self.where}" if self.where else "")
 
@@ -57,11 +62,12 @@ class Trial:
     changed: str = ""  # the name of an argument that the call altered
     called_reference: bool = False
     answer: Function | None = None  # for a judge that must call it again
+    warning_lines: list[str] = field(default_factory=list)  # where its arithmetic failed
 
     def __getitem__(self, name: str) -> Any:
-        bound = inspect.signature(self.reference).bind(*self.case.args)
-        bound.apply_defaults()
-        return bound.arguments[name]
+        parameters = parameters_of(self.reference)
+        at = list(parameters).index(name) if name in parameters else len(self.case.args)
+        return self.case.args[at] if at < len(self.case.args) else parameters[name].default
 
     @cached_property
     def expected(self) -> Any:
@@ -117,12 +123,14 @@ class Mistake:
 
     It is recognised when the answer behaves like one of the faulty functions in `like`, raises
     an error that the pattern `error` finds, or makes a judge raise `Miss(mistake=key)`.
+    An answer that is such a function keeps some credit, unless the mistake is more than a slip.
     """
 
     key: str
     advice: str
     like: Sequence[Function] = ()
     error: str | None = None
+    is_slip: bool = True
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,8 @@ def earlier_slots(answer: Function, earlier: Collection[str]) -> list[Slot]:
     """
     slots = []
     for variable, value, holder in _variables(answer):
-        name = variable if variable in earlier else getattr(_plain(value), "__name__", "")
-        if name in earlier and value is not answer and (value is MISSING or _is_own(value)):
+        name = variable if variable in earlier else getattr(plain(value), "__name__", "")
+        if name in earlier and value is not answer and (value is MISSING or is_own(value)):
             slots.append(Slot(name, value, holder, variable))
     return slots
 
@@ -66,29 +66,30 @@ def substituted(
 def forget_results(answer: Function) -> None:
     """Empty the student's `functools` caches, which may date from other earlier functions."""
     for value in [answer, *(value for _, value, _ in _variables(answer))]:
-        if _is_own(value) and hasattr(value, "cache_clear"):
+        if is_own(value) and hasattr(value, "cache_clear"):
             value.cache_clear()
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Return the function inside a cache, a partial or `np.vectorize`."""
     if isinstance(value, functools.partial):
-        return _plain(value.func)
+        return plain(value.func)
     if isinstance(value, np.vectorize):
-        return _plain(value.pyfunc)
+        return plain(value.pyfunc)
     return value.__wrapped__ if hasattr(value, "cache_clear") else value
 
 
-def _is_own(value: Any) -> bool:
-    function = _plain(value)
+def is_own(value: Any) -> bool:
+    """Tell whether a value is a function that the student wrote."""
+    function = plain(value)
     return isinstance(function, FunctionType) and not is_library(function.__globals__)
 
 
 def _variables(answer: Function) -> Iterator[tuple[str, Any, dict[str, Any] | CellType]]:
     """Yield the global and enclosed variables that `answer` and its helpers read."""
-    pending, seen = [answer] if _is_own(answer) else [], set()
+    pending, seen = [answer] if is_own(answer) else [], set()
     while pending:
-        function = _plain(pending.pop())
+        function = plain(pending.pop())
         if function in seen:
             continue
         seen.add(function)
@@ -101,7 +102,7 @@ def _variables(answer: Function) -> Iterator[tuple[str, Any, dict[str, Any] | Ce
             with contextlib.suppress(ValueError):  # the cell is empty
                 found.append((name, cell.cell_contents, cell))
         yield from found
-        pending += [v for _, v, _ in found if _is_own(v) and _plain(v).__globals__ is namespace]
+        pending += [v for _, v, _ in found if is_own(v) and plain(v).__globals__ is namespace]
 
 
 def _globals(code: CodeType) -> Iterator[str]:

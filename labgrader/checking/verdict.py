@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from .clues import CLUES
 from .exercise import Mistake, Plot
+from .relations import RELATIONS
 
 # What the class report counts besides an exercise's own mistakes.
 GENERAL_FAULTS = {
     "changed-argument": "The function changes an array that it is given.",
     "error": "The function stops with an error.",
+    "one-line": "One small change in one line would make the function pass.",
+    **RELATIONS,
+    **CLUES,
 }
 
 
@@ -35,6 +40,15 @@ class Finding:
     raised: bool = False
 
 
+@dataclass(frozen=True)
+class Cause:
+    """A cause that was found by general means. `key` is in GENERAL_FAULTS."""
+
+    key: str
+    lead: str
+    text: str
+
+
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """The mark for one exercise, and the reasons for it."""
@@ -45,6 +59,8 @@ class Verdict:
     max_points: float
     findings: tuple[Finding, ...] = ()
     substituted: tuple[str, ...] = ()  # faulty earlier exercises whose references stood in
+    explanations: tuple[Cause, ...] = ()
+    credit: float = 0.0  # the part of `points` that is given because there is only one slip
 
     @property
     def passed(self) -> bool:
@@ -60,7 +76,19 @@ class Verdict:
         """The keys in GENERAL_FAULTS that apply."""
         changed = any(finding.points < 0 for finding in self.findings)
         raised = any(finding.raised and not finding.mistake for finding in self.findings)
-        return ("changed-argument",) * changed + ("error",) * raised
+        # A known mistake says more than these, and the report should count an answer once.
+        general = () if self.mistakes else tuple(cause.key for cause in self.explanations[:1])
+        return ("changed-argument",) * changed + (general or ("error",) * raised)
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        """The sentences that name a cause, a faulty line or how the result is wrong.
+
+        It is empty when the check has only measurements to offer.
+        """
+        known = [finding.mistake.advice for finding in self.findings if finding.mistake]
+        changed = [finding.problem for finding in self.findings if finding.points < 0]
+        return tuple(dict.fromkeys([*known, *changed, *(c.text for c in self.explanations)]))
 
     @property
     def score(self) -> str:

@@ -79,6 +79,10 @@ def lines_of(result: Verdict) -> Iterator[Line]:
         said: set[str] = set()
         for finding in result.findings:
             yield from _finding_lines(finding, said)
+        yield from (Line(cause.lead, cause.text) for cause in result.explanations)
+        if result.credit:
+            text = "all that is wrong comes from a single mistake, so the answer keeps some credit."
+            yield Line(f"One slip (+{result.credit:g}):", text)
     if result.substituted:
         names = " and ".join(f"`{other}`" for other in result.substituted)
         text = f"Marked with the reference in place of your {names}, so that a mistake costs once."

@@ -54,7 +54,9 @@ def attempt(name: str, sources: Sequence[str], stand_ins: Sequence[str], seed: s
     memory = psutil.Process().memory_info().rss
     namespace, errors = run(sources, stand_ins, name, _starting)
     _starting(CHECKING)
-    result = mark(exercises.find(name), namespace.get(name), exercises.before(name), seed)
+    result = mark(
+        exercises.find(name), namespace.get(name), exercises.before(name), seed, search=True
+    )
     result = replace(result, substituted=(*stand_ins, *result.substituted))
     namespace.clear()
     gc.collect()

@@ -13,7 +13,7 @@ def check(name: str, function: Any) -> CheckResult:
     A wrong answer never raises an error here. The result has `passed`, `points`, `max_points`
     and `message`.
     """
-    result = mark_quietly(name, function)
+    result = mark_quietly(name, function, search=True)
     if in_notebook():
         record = {
             "exercise": name,
@@ -27,6 +27,8 @@ def check(name: str, function: Any) -> CheckResult:
     return result
 
 
-def mark_quietly(name: str, function: Any) -> CheckResult:
-    """Mark a function as `check` does, and show nothing."""
-    return mark(exercises.find(name), function, exercises.before(name), mode.grading_seed())
+def mark_quietly(name: str, function: Any, *, search: bool = False) -> CheckResult:
+    """Mark a function, and show nothing. Only a `search` finds a wrong answer's faulty line."""
+    return mark(
+        exercises.find(name), function, exercises.before(name), mode.grading_seed(), search=search
+    )

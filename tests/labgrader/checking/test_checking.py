@@ -214,7 +214,7 @@ def test_a_second_mistake_still_costs_and_is_named():
     answer = answer_from("decimate", ("len(taps) // 2", "0"))
     exec(HALVED, answer.__globals__)
     result = marked("decimate", answer)
-    assert (result.points, result.mistakes) == (1, ("causal",))
+    assert (result.points, result.credit, result.mistakes) == (2, 1, ("causal",))
     assert result.substituted == ("design_antialias",)
 
 

@@ -10,7 +10,7 @@ from helpers import answer_from, marked
 
 from labgrader import exercises
 from labgrader.checking import Case, views
-from labgrader.checking.scoring import _fingerprint, _generator
+from labgrader.checking.cases import fingerprint, generator
 from labgrader.checking.verdict import Status
 from labsupport import reference
 
@@ -110,9 +110,9 @@ def test_a_constant_of_the_right_shape_earns_nothing(name, fill):
     exercise = exercises.find(name)
     shapes = {}
     for criterion in exercise.criteria:
-        for case in criterion.cases(_generator(name, None)):
-            shapes[_fingerprint(case)] = np.shape(exercise.reference(*case.args))
+        for case in criterion.cases(generator(name, None)):
+            shapes[fingerprint(case)] = np.shape(exercise.reference(*case.args))
 
-    result = marked(name, lambda *args: np.full(shapes[_fingerprint(Case(*args))], fill))
+    result = marked(name, lambda *args: np.full(shapes[fingerprint(Case(*args))], fill))
     assert result.points == 0, result.message
     assert "KeyError" not in result.message
