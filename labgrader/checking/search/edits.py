@@ -22,6 +22,7 @@ KINDS = {
     "axis": "the axes and shapes",
     "order": "the order of the arguments or operands",
     "function": "the functions that are called: a similar one does something else",
+    "import": "where each name comes from: one lacks its module, or its import",
     "option": "the options of the calls, and those that are left out",
     "variable": "which variables are used, and whether a fixed value stands in place of one",
     "type": "the types: whole numbers or fractions, a copy or the original",

@@ -4,18 +4,25 @@ import ast
 import copy
 import functools
 import linecache
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any
 
 import numpy as np
+import scipy
+from scipy import signal
 
 from ..exercise import Function
 from ..substitution import is_own, plain
 
 NUMPY = "_numpy_"  # the name by which an edit reaches NumPy, whatever the student calls it
+LIBRARY = "_library_"  # and whatever the student may have forgotten to import
 ANSWER = "_answer_"
+
+_MODULES = {"np": np, "numpy": np, "math": math, "scipy": scipy, "signal": signal}
+_USUAL = SimpleNamespace(**(vars(signal) | vars(np) | _MODULES))
 
 # Compiled libraries write files without Python's knowledge, so their functions go by name.
 _WRITERS = {"write", "tofile", "memmap", "SoundFile", "File", "connect", "imwrite", "savemat"}
@@ -45,7 +52,7 @@ class Program:
 
     def make(self, codes: list[CodeType], stand_ins: Mapping[str, Any]) -> Function:
         """Return the answer, built from `codes` for its parts, with fresh copies of its data."""
-        namespace: dict[str, Any] = {"__name__": "__main__", NUMPY: np}
+        namespace: dict[str, Any] = {"__name__": "__main__", NUMPY: np, LIBRARY: _USUAL}
         for name, value in self.variables.items():
             is_data = isinstance(value, np.ndarray | list | dict | set)
             namespace[name] = copy.deepcopy(value) if is_data else value

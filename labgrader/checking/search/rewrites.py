@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from .additions import forgotten_arguments, forgotten_steps
-from .program import NUMPY
+from .program import LIBRARY, NUMPY
 from .siblings import FUNCTIONS, OFTEN_ROUNDED, OPERATORS, OPTIONS
 from .syntax import Rewrites, Scope, altered, attribute, numpy_call, operation, variable
 
@@ -97,7 +97,7 @@ def _misspelt(node: ast.Name, scope: Scope) -> Rewrites:
     if node.id not in scope.known:
         for name in difflib.get_close_matches(node.id, scope.known, n=4, cutoff=0.5):
             yield 0, "variable", f"{node.id} {name}", variable(name)
-        yield 0, "function", node.id, attribute(variable(NUMPY), node.id)
+        yield 0, "import", node.id, attribute(variable(LIBRARY), node.id)
 
 
 @_by_type.register

@@ -18,9 +18,9 @@ def test_the_example_class(tmp_path):
     expected = {
         "example-all-right": (9, 13),
         "example-one-slip": (9 - 1, 13 - 2),
-        "example-several-slips": (9 - 2 - 3, 13 - 1 - 2 - 1),
+        "example-several-slips": (9 - 1 - 2, 13 - 1 - 2 - 1),
         "example-calls-reference": (9 - 4, 13 - 4),
-        "example-unfinished": (2, 3 + 3),
+        "example-unfinished": (2 + 1, 3 + 3),
     }
     assert grades(out, "status", "auto_score", "auto_max") == {
         (student, lab): ("graded", str(points), most)
@@ -34,11 +34,11 @@ def test_the_example_class(tmp_path):
     assert "Rubric" not in page and "http" not in page.replace("http-equiv", "")
 
     rows = [row for row in table(out / "exercises.csv") if row["exercise"] == "design_antialias"]
-    assert [row["points"] for row in rows] == ["3", "3", "2", "3", "0"]
+    assert [row["points"] for row in rows] == ["3", "3", "2", "3", "1"]
     report = (out / "report.html").read_text("utf-8")
     assert "<b>1 &times;</b> Your cutoff is half" in report
-    assert "changes an array" in report and "stops with an error" in report
-    assert "Students with 0, 1, 2 and more points: 0, 0, 1, 0, 1, 1, 0, 0, 1, 1" in report
+    assert "changes an array" in report and "a name that has no value" in report
+    assert "Students with 0, 1, 2 and more points: 0, 0, 0, 1, 0, 1, 1, 0, 1, 1" in report
 
 
 def test_a_zip_with_a_roster_awkward_names_and_a_broken_file(tmp_path, capsys):

@@ -68,6 +68,7 @@ def pointer(result):
         (EXCERPT, "return np.array", "np.array", 7, "what happens to its result"),
         (EXCERPT, ") / frames", ") / frame", 7, "which variables"),
         (TUNING, "np.log2", "np.log10", 3, "functions that are called"),
+        (TUNING, "np.angle", "angle", 11, "lacks its module"),
         (TUNING, "2j", "-2j", 9, "signs"),
         (TUNING, "2 ** (mean / 12)", "2 ** mean / 12", 12, "brackets"),
         (TUNING, "arrow += turned", "arrow = turned", 10, "operators"),
