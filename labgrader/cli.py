@@ -66,7 +66,9 @@ def _parser() -> argparse.ArgumentParser:
     grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS")
     grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
     grade.add_argument("--jobs", type=_count, metavar="N", help="notebooks at once; default: cores")
-    grade.add_argument("--roster", type=Path, metavar="CSV", help="shows who handed in nothing")
+    grade.add_argument(
+        "--roster", type=Path, metavar="CSV", help="tells who is who, and who is missing"
+    )
     grade.add_argument(
         "--lab",
         action="append",
@@ -89,6 +91,14 @@ def _parser() -> argparse.ArgumentParser:
 
     formgrader = command("formgrader", _formgrader, "Mark the written answers in a results folder.")
     export = command("export", _export, "Write the totals and feedback anew, with manual marks.")
+    export.add_argument("--lab", choices=course.labs(), metavar="LAB", help="the lab to upload")
+    export.add_argument(
+        "--sheet",
+        type=Path,
+        metavar="FILE",
+        help="Canvas's gradebook or Moodle's worksheet, as CSV",
+    )
+    export.add_argument("--column", metavar="HEADING", help="the sheet's column for the marks")
     handout = command("handout", _handout, "Write a student kit, without the solutions.")
     example = command("example-class", _example_class, "Write a made-up class to try grading on.")
     for added in (formgrader, export, handout, example):
@@ -157,9 +167,9 @@ def _progress(args: argparse.Namespace) -> int:
 
 def _grade(args: argparse.Namespace) -> int:
     from .results.grade import grade
-    from .results.reports import summary
+    from .results.summary import say, summary
 
-    rows = grade(
+    report = grade(
         args.submissions,
         args.out,
         seed=args.seed,
@@ -170,7 +180,7 @@ def _grade(args: argparse.Namespace) -> int:
         jobs=args.jobs,
         confine=not args.unconfined,
     )
-    print(summary(rows, args.out))
+    say(summary(report, args.out))
     return 0
 
 
@@ -183,10 +193,12 @@ def _formgrader(args: argparse.Namespace) -> int:
 
 
 def _export(args: argparse.Namespace) -> int:
-    from .results.folder import Results
-    from .results.reports import publish, summary
+    if bool(args.lab) != bool(args.sheet) or (args.column and not args.sheet):
+        raise course.CourseError("For an upload, give both --lab LAB and --sheet FILE.")
+    from .results.export import export
+    from .results.summary import say
 
-    print(summary(publish(Results.existing(args.folder)), args.folder))
+    say(export(args.folder, args.lab, args.sheet, args.column))
     return 0
 
 

@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 from nbgrader.coursedir import CourseDirectory
+from sqlalchemy import URL
 from traitlets.config import Config
 
 from .course import PACKAGES
@@ -25,6 +26,9 @@ def configure(c: Config, root: str | Path) -> Config:
     """Set `c` up for a course folder that holds `solutions/`, and return it."""
     _put_scripts_on_path()
     c.CourseDirectory.root = str(Path(root).resolve())
+    # In nbgrader's own address, a %20 or a ? in the path would be read as part of a URL.
+    gradebook = Path(root).resolve() / "gradebook.db"
+    c.CourseDirectory.db_url = URL.create("sqlite", database=str(gradebook)).render_as_string()
     c.CourseDirectory.course_id = "pitch-chroma-labs"
     c.CourseDirectory.source_directory = "solutions"
     c.CourseDirectory.release_directory = "notebooks"

@@ -6,6 +6,7 @@ Nothing is unpacked to disk, so no entry can land anywhere.
 import calendar
 import io
 import os
+import re
 import unicodedata
 import zipfile
 import zlib
@@ -14,12 +15,15 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from ..course import CourseError
+from ..notebook.cells import decode
 
 MB = 1_000_000
 LARGEST_NOTEBOOK = 100 * MB
 LARGEST_INNER_ZIP = 500 * MB  # unpacked
 LARGEST_CLASS = 20_000 * MB  # unpacked
+LARGEST_MODULE = 200_000  # bytes of a Python file
 MOST_ENTRIES = 100_000
+_LARGEST_RECEIPT = 5000  # bytes of a text file, in which a platform may give a name or a time
 _DEEPEST = 3  # zips inside zips
 
 _CLUTTER = {"__macosx", "__pycache__", "site-packages", "thumbs.db", "desktop.ini"}
@@ -32,13 +36,17 @@ Opened = list[zipfile.ZipInfo]  # of an inner zip and those inside it, which sha
 
 
 class File(NamedTuple):
-    """A file or folder. `data` is given for what may be a notebook; `problem` is (status, why)."""
+    """A file or folder. `data` is given for what may be a notebook; `problem` is (status, why).
+
+    `text` is given for small Python and text files.
+    """
 
     parts: Parts
     time: float = 0.0
     data: bytes | None = None
     problem: tuple[str, str] | None = None
     is_folder: bool = False
+    text: str | None = None
 
 
 def list_files(source: Path, skip: Path | None = None) -> Iterator[File]:
@@ -131,6 +139,10 @@ def _content(file: IO[bytes], found: File, size: int, depth: int, opened: Opened
     is_json = start.translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip().startswith(b"{")
     if name.endswith(".zip") or (start.startswith(b"PK") and name.endswith(".ipynb")):
         yield from _inner_zip(file, found, size, depth, opened if depth > 1 else [])
+    elif name.endswith(".py") and not is_json and size <= LARGEST_MODULE:
+        yield found._replace(text=_text(start + file.read(size)))
+    elif name.endswith(".txt") and not is_json and ".ipynb" not in name:
+        yield found._replace(text=_text(start + file.read(_LARGEST_RECEIPT)))
     elif not (is_json or ".ipynb" in name):
         yield found
     elif size > LARGEST_NOTEBOOK:
@@ -138,6 +150,10 @@ def _content(file: IO[bytes], found: File, size: int, depth: int, opened: Opened
         yield found._replace(problem=("too-large", why))
     else:
         yield found._replace(data=start + file.read(size))
+
+
+def _text(data: bytes) -> str:
+    return re.sub("\r\n?", "\n", decode(data)[0]).encode("utf-8", "replace").decode()
 
 
 def _inner_zip(

@@ -31,18 +31,14 @@ class Mark:
 class Submission:
     """A notebook and its marks. `status` is `graded`, `pending` or the reason for neither."""
 
-    student: str
+    student: str  # or a group
     lab: str
     status: str = "pending"
-    file: str = ""  # within `source`
-    source: str = ""
-    lms_id: str = ""
+    file: str = ""  # within its download
     notes: list[str] = field(default_factory=list)  # on the file
     cells: list[Cell] = field(default_factory=list)
     modules: dict[str, str] = field(default_factory=dict)  # Python files beside it, by path
-    replaces: list[str] = field(default_factory=list)  # the origins of files from other batches
-    succession: str = ""  # a note on the file of another batch that it did or did not replace
-    time: float = 0.0  # when the file was last changed
+    record: str = ""  # its name in the gradebook, once it is there
     # The outcome, which holds for as long as the fingerprint does:
     fingerprint: str = ""
     marks: list[Mark] = field(default_factory=list)
@@ -54,15 +50,15 @@ class Submission:
         return self.student, self.lab
 
     @property
-    def origin(self) -> str:
-        """A digest of what was handed in, and in which folder or zip."""
-        texts = [cell.source for cell in self.cells]
-        return hashlib.sha256(repr((self.source, self.file, texts)).encode()).hexdigest()
-
-    @property
     def id(self) -> str:
         """The student's name in the gradebook, which is safe as a folder and in a web address."""
-        safe = _UNSAFE.sub("_", self.student)[:_LONGEST_ID]
-        if safe == self.student:
-            return safe
-        return f"{safe}-{hashlib.sha256(self.student.encode()).hexdigest()[:6]}"
+        return self.record or safe_id(self.student)
+
+
+def safe_id(name: str) -> str:
+    safe = _UNSAFE.sub("_", name)[:_LONGEST_ID]
+    return safe if safe == name else f"{safe}-{digest(name)[:6]}"
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()

@@ -1,37 +1,23 @@
-"""The results folder: an nbgrader course, with a record of each submission beside its gradebook."""
+"""The results folder: an nbgrader course, with every hand-in of the term beside its gradebook."""
 
-import dataclasses
+import contextlib
 import json
+import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from nbgrader.api import Gradebook, MissingEntry, SubmittedNotebook
-from nbgrader.preprocessors import CheckCellMetadata, SaveAutoGrades
 
-from .. import course
-from ..authoring.build import release
-from ..checking.views import Line
-from ..course import write_whole
-from ..intake.submission import Mark, Submission
-from ..nbgrader_settings import QUIET, course_at
-from ..notebook.cells import Cell
-from ..notebook.programs import WorkedLab
-from .rebuild import rebuild
+from ..course import CourseError, write_whole
+from ..intake.submission import Submission
+from . import migration
+from .ledger import Ledger
+from .rules import TEMPLATE, Rules, read_rules
+from .store import Store
 
-FORMAT = 1
-_OURS = (
-    "solutions",
-    "notebooks",
-    "records",
-    "autograded",
-    "feedback",
-    "gradebook.db",
-    "grades.csv",
-    "totals.csv",
-    "exercises.csv",
-    "report.html",
-)
+FORMAT = 2
+_OURS = (*migration.FILES, "hand-ins", "hand-ins.csv", "entries", "upload")
 _CONFIG = """\
 from pathlib import Path
 
@@ -41,131 +27,96 @@ configure(get_config(), Path(__file__).parent)
 """
 
 
-class Results:
-    """A results folder. Only one thread may use it."""
+class Results(Store):
+    """A results folder. Only one thread may use it, and only inside `locked` may it be changed."""
 
     def __init__(self, root: Path) -> None:
-        self.root = root.resolve()
-        self.course = course_at(self.root)
-        self.settings: dict[str, Any] = {"format": FORMAT}
-        if (self.root / "settings.json").exists():
-            self.settings = self._read(self.root / "settings.json")
-        elif taken := [name for name in _OURS if (self.root / name).exists()]:
-            raise course.CourseError(
+        super().__init__(root)
+        self.settings = self._settings()
+        is_new = not (self.root / "settings.json").exists()
+        if is_new and (taken := [name for name in _OURS if (self.root / name).exists()]):
+            raise CourseError(
                 f"{root} is not a results folder, and its {taken[0]} would be overwritten. "
                 "Name a new folder."
             )
-        if self.settings["format"] > FORMAT:
-            raise course.CourseError(f"{root} was written by a later release. Update the course.")
 
     @classmethod
     def existing(cls, root: Path) -> "Results":
         if not (root / "settings.json").exists():
-            raise course.CourseError(f"{root} is not a results folder of `labsupport grade`.")
-        return cls(root)
+            raise CourseError(f"{root} is not a results folder of `labsupport grade`.")
+        results = cls(root)
+        if results.settings["format"] < FORMAT:
+            with results.locked():
+                pass
+        return results
 
-    @staticmethod
-    def _read(path: Path) -> Any:
-        try:
-            return json.loads(path.read_bytes())
-        except ValueError:
-            raise course.CourseError(f"{path} is damaged. Restore it from a backup.") from None
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = self.read("settings.json", {"format": FORMAT})
+        if not (isinstance(settings, dict) and isinstance(settings.get("format"), int)):
+            raise CourseError(
+                f"{self.root} has a settings.json of another program. Name a new folder."
+            )
+        if settings["format"] > FORMAT:
+            raise CourseError(f"{self.root} was written by a later release. Update the course.")
+        return settings
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out, and bring the folder to the present format.
+
+        SQLite's lock is the same on every system, and it ends with the process that holds it.
+        """
+        self.root.mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as stack:
+            try:
+                lock = sqlite3.connect(self.root / ".lock", timeout=0, isolation_level=None)
+                stack.callback(lock.close)
+                lock.execute("PRAGMA journal_mode = OFF")
+                lock.execute("BEGIN IMMEDIATE")
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise CourseError(f"{self.root / '.lock'} cannot be used: {error}.") from None
+                raise CourseError(
+                    f"Another run is at work on {self.root}, so try again when it has ended."
+                ) from None
+            self.settings = self._settings()
+            if self.settings["format"] == 1:
+                migration.from_format_1(self, self.settings.pop("roster", []))
+                self.settings["format"] = FORMAT
+                self.save_settings()
+                print(
+                    f"{self.root} now has format {FORMAT}. {migration.BACKUP} in it is as it was."
+                )
+            migration.clear_up(self)
+            yield
 
     def save_settings(self) -> None:
         write_whole(self.root / "settings.json", json.dumps(self.settings, indent=1))
-        if not (self.root / "nbgrader_config.py").exists():
-            write_whole(self.root / "nbgrader_config.py", _CONFIG)
+        starters = {"nbgrader_config.py": _CONFIG, "class.toml": TEMPLATE.read_text("utf-8")}
+        for name, text in starters.items():
+            if not (self.root / name).exists():
+                write_whole(self.root / name, text)
 
-    def gradebook(self) -> Gradebook:
-        return Gradebook(self.course.db_url, self.course.course_id)
+    def ledger(self) -> Ledger:
+        is_empty = not any((self.root / name).exists() for name in ("entries", "grades.csv"))
+        if is_empty and not (self.root / "hand-ins" / "ledger.json").exists():
+            return Ledger()
+        return super().ledger()
 
-    def enter_lab(self, lab: str) -> None:
-        """Put a lab's cells in the gradebook, unless it has this very release."""
-        ours = course.notebook_path(self.root / "notebooks", lab)
-        theirs = course.notebook_path(course.NOTEBOOKS, lab)
-        with self.gradebook() as gradebook:
-            known = any(a.name == lab and a.notebooks for a in gradebook.assignments)
-        if not (known and ours.exists() and ours.read_bytes() == theirs.read_bytes()):
-            release(course.SOLUTIONS, self.root, lab)
-
-    def in_gradebook(self) -> set[tuple[str, str]]:
-        """Return the student id and lab of each submission that the gradebook holds."""
-        with self.gradebook() as gradebook:
-            return {(s.student_id, a.name) for a in gradebook.assignments for s in a.submissions}
+    def rules(self) -> Rules:
+        return read_rules(self.root / "class.toml")
 
     def path(self, step: str, submission: Submission, suffix: str) -> Path:
-        lab = submission.lab or "unknown"
-        return self.root / step / submission.id / lab / f"{lab}{suffix}"
+        return self.root / step / submission.id / submission.lab / f"{submission.lab}{suffix}"
 
     def submissions(self) -> list[Submission]:
-        """Return every submission on record, by student and lab."""
+        """Return the work in the gradebook, by student and lab. A group's comes once."""
         found = []
-        for path in (self.root / "records").glob("*/*/*.json"):
-            record = self._read(path)
-            record["cells"] = [Cell(**cell) for cell in record["cells"]]
-            record["marks"] = [
-                Mark(**{**mark, "lines": [Line(*line) for line in mark["lines"]]})
-                for mark in record["marks"]
-            ]
-            found.append(Submission(**record))
+        for shown in self.shown():
+            if shown.content and shown.is_filled:
+                found.append(self.load(shown.content, shown.student))
+                found[-1].record = shown.record
         return sorted(found, key=lambda submission: submission.key)
-
-    def forget(self, submission: Submission) -> None:
-        self.path("records", submission, ".json").unlink()
-
-    def store(self, submission: Submission) -> None:
-        """Record a submission. Without marks it loses its old ones, but never the manual marks."""
-        if submission.status == "graded":
-            self._save_marks(submission)
-            self.write_record(submission)  # last, since it tells the next run that all is done
-        else:
-            self.write_record(submission)
-            self._clear_marks(submission)
-
-    def write_record(self, submission: Submission) -> None:
-        text = json.dumps(dataclasses.asdict(submission))
-        write_whole(self.path("records", submission, ".json"), text)
-
-    def _save_marks(self, submission: Submission) -> None:
-        notebook = rebuild(WorkedLab(submission.cells, submission.lab), submission.marks)
-        answers = {c.id: c.source for c in notebook.cells if "nbgrader" in c.metadata}
-        answers |= {f"{mark.exercise}-check": mark.code for mark in submission.marks}
-        memo = self.path("records", submission, ".answers")
-        before = self._read(memo) if memo.exists() else {}
-        names = {"assignment": submission.lab, "notebook": submission.lab, "student": submission.id}
-        with self.gradebook() as gradebook:
-            gradebook.update_or_create_student(submission.id)
-            (entry,) = gradebook.update_or_create_submission(
-                submission.lab, submission.id
-            ).notebooks
-            # nbgrader wants each manual mark looked at again; only a changed answer calls for that.
-            settled = [
-                grade
-                for grade in entry.grades
-                if grade.manual_score is not None
-                and not grade.needs_manual_grade
-                and before.get(grade.name) == answers[grade.name]
-            ]
-            gradebook.db.commit()
-            for step in (CheckCellMetadata, SaveAutoGrades):
-                resources = {"nbgrader": {**names, "db_url": self.course.db_url}}
-                step(config=self.course.config, log=QUIET)(notebook, resources)
-            for grade in settled:
-                grade.needs_manual_grade = False
-            gradebook.db.commit()
-        write_whole(memo, json.dumps(answers))
-        write_whole(self.path("autograded", submission, ".ipynb"), nbformat.writes(notebook))
-
-    def _clear_marks(self, submission: Submission) -> None:
-        self.path("feedback", submission, ".html").unlink(missing_ok=True)
-        shown = self.path("autograded", submission, ".ipynb")
-        if shown.exists():
-            with self.gradebook() as gradebook:
-                entry = find_entry(gradebook, submission)
-                for grade in entry.grades if entry else ():
-                    grade.auto_score = None
-                gradebook.db.commit()
-            shown.unlink()
 
 
 def find_entry(gradebook: Gradebook, submission: Submission) -> SubmittedNotebook | None:

@@ -1,7 +1,6 @@
-"""Grades a class: decides what needs marking, marks it on all cores and publishes the results."""
+"""Grades a download: enters it in the term, marks what is new on all cores, and publishes."""
 
-import dataclasses
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from concurrent.futures import as_completed
 from pathlib import Path
 from typing import Any
@@ -9,18 +8,22 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import course, mode
-from ..intake import download
-from ..intake.roster import read_roster
+from ..intake.arrivals import Arrival, arrivals
+from ..intake.download import Download, open_download
+from ..intake.register import Register
+from ..intake.roster import Entry, Roster, read_roster
 from ..intake.submission import Submission
 from ..running import marking
 from ..running.kernel import MEGABYTES, SECONDS, Conditions
 from ..running.sandbox import Sandbox
-from . import reports
 from .folder import Results
+from .ledger import Ledger
+from .reports import Report, publish
+from .rules import Rules
+from .summary import say
+from .term import Term
 
 DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memory": MEGABYTES}
-_DAY = 86400  # seconds. A zip file's times have no time zone, so less than this proves nothing.
-_OUTCOME = ("status", "fingerprint", "marks", "repairs", "flags")
 
 
 def grade(
@@ -34,8 +37,8 @@ def grade(
     labs: Collection[str] = (),
     jobs: int | None = None,
     confine: bool = True,
-) -> list[reports.Row]:
-    """Grade a folder or zip into the results folder `out`, and return the rows of grades.csv.
+) -> Report:
+    """Grade a folder or zip into the results folder `out`.
 
     `seed`, `timeout` (seconds), `memory` (MB) and `roster` hold until they are given anew.
     """
@@ -43,108 +46,88 @@ def grade(
     results = Results(out)
     if results.root == source.resolve():
         raise course.CourseError("The results need a folder other than that of the submissions.")
-    earlier = results.submissions()
-    arrived = download.collect(source, earlier, skip=results.root)
-    arrived = [s for s in arrived if not labs or s.lab in (*labs, "")]
+    rules = results.rules()
+    entries, remark = read_roster(roster) if roster else ([], "")
+    download = open_download(source, skip=results.root)
+    say([remark] if remark else [])
 
-    given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
-    settings = results.settings = (
-        DEFAULTS | results.settings | {k: v for k, v in given.items() if v}
-    )
-    if roster:
-        settings["roster"], remark = read_roster(roster)
-        if remark:
-            print(remark)
+    with results.locked():
+        given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
+        results.settings = DEFAULTS | results.settings | {k: v for k, v in given.items() if v}
+        conditions = _conditions(results.settings, Sandbox([source, results.root], wanted=confine))
+        ledger = results.ledger()
+        results.save_settings()
+        for hand_in, submission in take_in(ledger, download, entries, rules, labs):
+            if hand_in.content:
+                results.keep(hand_in.content, submission)
+        results.save_ledger(ledger)
+        term = Term(ledger, rules)
+        try:
+            _mark(results, _unmarked(results, term, conditions), conditions, jobs)
+        except BaseException:  # an interruption too, or the old scores would stand in the tables
+            publish(results, term, is_whole=False)
+            raise
+        return publish(results, term)
+
+
+def take_in(
+    ledger: Ledger,
+    download: Download,
+    entries: list[Entry],
+    rules: Rules,
+    labs: Collection[str] = (),
+) -> list[Arrival]:
+    """Enter a download and its roster in the ledger, and return its hand-ins."""
+    rosters = [Roster(entries, ledger.runs + 1)] if entries else []
+    known = Register([*ledger.rosters, *rosters], ledger.hand_ins, rules.identities)
+    found = arrivals(download, known, ledger.hand_ins, rules.identities.pattern)
+    found = [arrival for arrival in found if not labs or arrival.hand_in.lab in (*labs, "")]
+    for hand_in, submission in found:
+        hand_in.replaced = ledger.was_replaced(submission, str(download.path))
+    ledger.add_run(arrival.hand_in for arrival in found)
+    for roster in rosters:
+        ledger.add_roster(roster)
+    return found
+
+
+def _conditions(settings: Mapping[str, Any], sandbox: Sandbox) -> Conditions:
     if settings["seed"] == mode.DEFAULT_SEED:
         print("The seed is the public default. For a real class, give your own with --seed.")
-    sandbox = Sandbox([source, results.root], wanted=confine)
     if not sandbox.confined:
         print(f"Students' code runs UNCONFINED, with all your rights: {sandbox.why_not}.")
-    conditions = Conditions(
-        mode.scrambled(settings["seed"]), sandbox, settings["timeout"], settings["memory"]
-    )
-
-    results.save_settings()
-    for lab in sorted({s.lab for s in (*earlier, *arrived)} - {""}):
-        results.enter_lab(lab)
-    try:
-        pending, kept = _update(results, earlier, arrived, str(source.resolve()), conditions)
-        print(f"Notebooks to mark: {len(pending)}. Unchanged since the last run: {kept}.")
-        _mark(results, pending, conditions, jobs)
-    finally:  # after an interruption too, or the old scores would stand in grades.csv
-        rows = reports.publish(results)
-    return rows
+    seed = mode.scrambled(settings["seed"])
+    return Conditions(seed, sandbox, settings["timeout"], settings["memory"])
 
 
-def _update(
-    results: Results,
-    earlier: Sequence[Submission],
-    arrived: Sequence[Submission],
-    source: str,
-    conditions: Conditions,
-) -> tuple[list[Submission], int]:
-    """Bring the records up to date. Return those that need marking, and how many do not."""
-    old = {submission.key: submission for submission in earlier}
-    new = {submission.key: submission for submission in arrived}
-    labs = {submission.lab for submission in arrived}
-    for key, before in old.items():
-        if key in new:
-            new[key] = _later_of(before, new[key])
-        elif before.source == source and not before.lab:
-            results.forget(before)
-        elif before.source == source and before.lab in labs:
-            note = "It is no longer among the submissions."
-            new[key] = Submission(*key, "missing", "", source, before.lms_id, [note])
-        else:  # it came from another folder or zip, or belongs to another lab
-            new[key] = before
+def _unmarked(results: Results, term: Term, conditions: Conditions) -> dict[str, Submission]:
+    """Return the contents that need marking, those that count first.
 
-    pending, kept, recorded = [], 0, results.in_gradebook()
-    for key, submission in new.items():
-        current = submission.cells and marking.fingerprint(submission, conditions)
-        if (
-            (submission.id, submission.lab) in recorded
-            and key in old
-            and old[key].fingerprint == current
-        ):
-            kept += 1
-            outcome = {name: getattr(old[key], name) for name in _OUTCOME}
-            results.write_record(dataclasses.replace(submission, **outcome))
-            continue
-        if submission.cells:
-            submission = dataclasses.replace(
-                submission, status="pending", fingerprint="", marks=[], repairs=[], flags=[]
-            )
-            pending.append(submission)
-        results.store(submission)
-    return pending, kept
-
-
-def _later_of(before: Submission, arrived: Submission) -> Submission:
-    """Let a file of another batch replace the one on record, unless it is the older of the two."""
-    if before.source == arrived.source or (before.cells and before.cells == arrived.cells):
-        return dataclasses.replace(arrived, replaces=before.replaces, succession=before.succession)
-    if arrived.status == "missing" or arrived.origin in before.replaces:
-        return before
-    if before.cells and arrived.time < before.time - _DAY:
-        note = f"{arrived.file} in {Path(arrived.source).name} is older, and was not graded."
-        return dataclasses.replace(before, succession=note)
-    note = f"It replaces the file in {Path(before.source).name}" if before.file else ""
-    if before.status == "graded":
-        note += f", which had {sum(mark.points for mark in before.marks):g} automatic points"
-    replaces = [*before.replaces, before.origin]
-    return dataclasses.replace(arrived, replaces=replaces, succession=note and f"{note}.")
+    The others are marked once too, so that the instructor can choose one without another run.
+    """
+    pending = {}
+    counted = {s.choice.counted.content: s.person.label for s in term.standings}
+    for content, student in counted.items():
+        s = results.load(content, student) if content else None
+        if s and (s.status != "graded" or s.fingerprint != marking.fingerprint(s, conditions)):
+            pending[content] = s
+    unchanged = len(counted.keys() - pending.keys() - {""})
+    for (person, _), hand_ins in term.received.items():
+        for content in (hand_in.content for hand_in in hand_ins):
+            if content and content not in counted and not results.has_marks(content):
+                pending[content] = results.load(content, person.label)
+    print(f"Notebooks to mark: {len(pending)}. Unchanged since the last run: {unchanged}.")
+    return pending
 
 
 def _mark(
-    results: Results, pending: Sequence[Submission], conditions: Conditions, jobs: int | None
+    results: Results, pending: Mapping[str, Submission], conditions: Conditions, jobs: int | None
 ) -> None:
-    # The gradebook has one writer: this thread.
     with marking.workers(conditions, jobs) as pool:
-        runs = as_completed([pool.submit(marking.marked, s, conditions) for s in pending])
-        for run in tqdm(runs, "Marking", len(pending), unit="notebook", disable=not pending):
-            try:
-                results.store(run.result())
-            except (OSError, course.CourseError):
-                raise
-            except Exception as error:
-                results.store(marking.failed(run.result(), error))
+        runs = {pool.submit(marking.marked, s, conditions): key for key, s in pending.items()}
+        done = as_completed(runs)
+        for run in tqdm(done, "Marking", len(runs), unit="notebook", disable=not runs):
+            marked, content = run.result(), runs[run]
+            if marked.status == "graded" or not results.has_marks(content):
+                results.keep_outcome(content, marked)
+            else:
+                say([f"{marked.student}, {marked.lab} keeps its marks. {' '.join(marked.repairs)}"])

@@ -1,124 +1,222 @@
 """Writes what people read: the tables, the feedback pages and the class report."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..course import write_whole
-from ..intake import roster
-from ..intake.download import SEVERAL
+from nbgrader.api import Gradebook
+from sqlalchemy.exc import OperationalError
+
+from ..course import CourseError, notebook_path, write_whole
+from ..intake.names import plain
+from ..intake.people import Person
 from ..intake.submission import Submission
+from ..running import marking
+from . import changes, scores
 from .feedback import PAGES, feedback_items, feedback_page
-from .folder import Results, find_entry
+from .folder import Results
+from .gradebook import Keeper, Work
+from .lateness import Deadlines
 from .overview import lab_overview
 from .tables import Row, write_tables
+from .term import Standing, Term
 
-_UNLISTED = "Not on the roster, or its name is there twice."
+UNLISTED = "Not on the roster."
 
 
-def publish(results: Results) -> list[Row]:
-    """Write the tables and pages from the records and the gradebook, and return the rows."""
-    submissions = results.submissions()
-    rows, points = [], []
+@dataclass
+class Report:
+    """How a class stands, and what the instructor should know of it."""
+
+    term: Term
+    rows: list[Row] = field(default_factory=list)
+    pages: dict[tuple[str, str], Path] = field(default_factory=dict)  # by student and lab
+    changes: list[str] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)
+    decisions: list[str] = field(default_factory=list)  # marks that wait for a second look
+    held_back: list[str] = field(default_factory=list)  # files of the last run that do not count
+    remarks: list[str] = field(default_factory=list)
+
+
+def publish(results: Results, term: Term, *, is_whole: bool = True) -> Report:
+    """Bring the gradebook, the tables and the pages up to date.
+
+    After a run that is not whole, the next one tells of the changes again.
+    """
     with results.gradebook() as gradebook:
-        most = {a.name: (a.max_code_score, a.max_written_score) for a in gradebook.assignments}
-        for s in submissions:
-            notes = [note for note in (*s.notes, s.succession, *s.repairs) if note]
-            rows.append(
-                Row(*s.key, s.status, notes=notes, flags=s.flags, file=s.file, lms_id=s.lms_id)
-            )
-            if s.status == "graded" and (entry := find_entry(gradebook, s)):
+        return _Publisher(results, term, gradebook).publish(is_whole)
+
+
+class _Publisher:
+    def __init__(self, results: Results, term: Term, gradebook: Gradebook) -> None:
+        self.results, self.term, self.gradebook = results, term, gradebook
+        self.keeper, self.deadlines = Keeper(results, gradebook), Deadlines(term)
+        self.report = Report(term, questions=term.questions())
+        self.points: list[list[Any]] = []
+        self.graded: list[Submission] = []
+
+    def publish(self, is_whole: bool) -> Report:
+        results, term, report = self.results, self.term, self.report
+        for lab in term.labs:
+            self.keeper.enter_lab(lab)
+        by_record = defaultdict(list)
+        for standing in sorted(term.standings, key=lambda s: (s.person.label, s.lab)):
+            by_record[standing.record, standing.lab].append(standing)
+        contents = {key: own[0].choice.counted.content for key, own in by_record.items()}
+        self.keeper.keep_only({k for k, c in contents.items() if c and results.has_marks(c)})
+        # First, or a page would be lost whose folder has only changed its case.
+        pages = {self._page(s) for s in term.standings if contents[s.record, s.lab]}
+        for page in list(results.root.glob("feedback/*/*/*.html")):
+            if page.stem == page.parent.name and page not in pages:
+                results.remove(page)
+        for standings in by_record.values():
+            self._add_record(standings)
+        self._add_missing()
+        report.rows.sort(key=lambda row: (row.student, row.lab))
+        self._add_maxima()
+        self._ask_of_times()
+        report.remarks += list(dict.fromkeys(term.remarks))
+
+        before = [changes.Published(**stored) for stored in results.read(changes.MEMO, [])]
+        owners = {
+            h.key: [p.label for p in term.register.owners(h).people] for h in term.ledger.hand_ins
+        }
+        report.changes, memo = changes.compare(before, report.rows, owners)
+        names = {person.label: _other_names(person) for person in term.people}
+        write_tables(results.root, report.rows, self.points, self._hand_ins(), names)
+        labs = [lab_overview(lab, self.graded, report.rows) for lab in term.labs]
+        html = PAGES.get_template("report.html").render(labs=labs, rows=report.rows, report=report)
+        write_whole(results.root / "report.html", html)
+        if is_whole:
+            results.write(changes.MEMO, memo)
+        return report
+
+    def _page(self, standing: Standing) -> Path:
+        folder = self.results.root / "feedback" / self.term.folders[standing.person]
+        return notebook_path(folder, standing.lab).with_suffix(".html")
+
+    def _add_record(self, standings: list[Standing]) -> None:
+        """Add the rows of those who share one hand-in: one student, or a group."""
+        first = standings[0]
+        counted, name = first.choice.counted, first.group or first.person.label
+        s = Submission(name, first.lab, counted.status)
+        if counted.content:
+            s = self.results.load(counted.content, name)
+        s.record, s.file, s.notes = first.record, counted.file, counted.notes + first.choice.notes
+        items: list[scores.Item] = []
+        if s.status == "graded":
+            pool = {h.key for own in standings for h in self.term.received[own.person, own.lab]}
+            try:
+                entry, undecided = self.keeper.show(Work(s, counted.key, counted.content, pool))
                 items = feedback_items(s, entry)
-                _add_scores(rows[-1], items)
-                points += [
-                    [*s.key, i["name"], i["status"], i["score"], i["most"], i["mistakes"]]
-                    for i in items
-                ]
-                page = feedback_page(s, rows[-1], items)
-                write_whole(results.path("feedback", s, ".html"), page)
-    if "roster" in results.settings:
-        rows = _with_roster(
-            rows, submissions, [roster.Entry(*e) for e in results.settings["roster"]]
-        )
-    for row in rows:
-        if row.lab in most:
-            row.auto_max, row.written_max = most[row.lab]
-            row.total_max = sum(most[row.lab])
-
-    write_tables(results.root, rows, points)
-    labs = [lab_overview(lab, submissions, rows) for lab in sorted(most)]
-    report = PAGES.get_template("report.html").render(labs=labs, rows=rows)
-    write_whole(results.root / "report.html", report)
-    return rows
-
-
-def summary(rows: Sequence[Row], folder: Path) -> str:
-    """Return a few lines on a class's results, for the terminal."""
-    statuses = Counter(row.status for row in rows)
-    lines = [
-        re.sub(
-            r"[\x00-\x1f\x7f-\x9f]",
-            " ",
-            f"  {r.student}, {r.lab or 'no lab'}: {r.status}. {' '.join(r.notes)}",
-        )
-        for r in rows
-        if r.status != "graded"
-    ]
-    lines.insert(
-        0, ", ".join(f"{count} {status}" for status, count in statuses.most_common()) + "."
-    )
-    for words, what in ((SEVERAL, "Chosen from several files"), (_UNLISTED, "Not on the roster")):
-        if count := sum(any(words in note for note in row.notes) for row in rows):
-            lines.append(f"{what}: {count}. See the notes.")
-    if flagged := sum(bool(row.flags) for row in rows):
-        lines.append(f"Notebooks worth a second look: {flagged}.")
-    if to_mark := sum(row.to_mark or 0 for row in rows):
-        lines.append(f"Written answers to mark: {to_mark}. Run: labsupport formgrader {folder}")
-    lines.append(f"See report.html, grades.csv, totals.csv and feedback/ in {folder}.")
-    return "\n".join(lines)
-
-
-def _add_scores(row: Row, items: Sequence[dict[str, Any]]) -> None:
-    row.auto_score = sum(item["mark"].points for item in items if item["mark"])
-    row.to_mark = sum(item["score"] is None for item in items)
-    if not row.to_mark:
-        row.written_score = sum(item["score"] for item in items if not item["mark"])
-        row.total = sum(item["score"] for item in items)
-    if changed := [item["name"] for item in items if item["to_review"]]:
-        row.notes.append(f"Changed since you marked it, so look again: {', '.join(changed)}.")
-
-
-def _with_roster(
-    rows: list[Row], submissions: Sequence[Submission], entries: Sequence[roster.Entry]
-) -> list[Row]:
-    """Add a row for each student on the roster who has none for a lab."""
-    labs = sorted({row.lab for row in rows})
-    lines = {lab: roster.match(entries, [s for s in submissions if s.lab == lab]) for lab in labs}
-    # Someone who handed in one lab goes by the same name in the others.
-    names = {line: student for found in lines.values() for student, line in found.items()}
-    ids = ["".join(entry.ids[:1]) for entry in entries]
-    for row in rows:
-        if row.student in lines[row.lab]:
-            row.roster_id = ids[lines[row.lab][row.student]]
-        else:
-            row.notes.append(_UNLISTED)
-    namesakes = Counter(entry.name for entry in entries)
-    for line, entry in enumerate(entries):
-        name = f"{entry.name} ({ids[line]})" if namesakes[entry.name] > 1 else entry.name
-        note = "Nothing was handed in."
-        if namesakes[entry.name] > 1:
-            note = "Nothing was handed in, unless under the name that this student shares."
-        rows += [
-            Row(
-                names.get(line, name),
-                lab,
-                "missing",
-                notes=[note],
-                roster_id=ids[line],
-            )
-            for lab in labs
-            if lab and line not in lines[lab].values()
+                scores.weigh(items, self.term.rules.weights(s.lab), undecided)
+            except (OSError, CourseError, OperationalError):
+                raise
+            except Exception as error:  # one submission must not stop the class
+                self.gradebook.db.rollback()
+                s, items = marking.failed(s, error), []
+        for standing in standings:
+            self._add_row(standing, s, items)
+        if items:
+            self.graded.append(dataclasses.replace(s, cells=[]))
+        for item in items:
+            review = item["mark"] and item["mark"].review
+            if item["weight"] and item["score"] is None and (item["to_review"] or review):
+                why = "The answer has changed since you marked it." if item["to_review"] else review
+                self.report.decisions.append(f"{name}, {s.lab}, {item['name']}: {why}")
+        self.report.held_back += [
+            f"{name}, {s.lab}: {hand_in} ({hand_in.key})"
+            for hand_in in first.choice.held_back
+            if hand_in.runs[-1] == self.term.ledger.runs
         ]
-    return sorted(rows, key=lambda row: (row.student, row.lab))
+
+    def _add_row(self, standing: Standing, s: Submission, items: list[scores.Item]) -> None:
+        person, counted = standing.person, standing.choice.counted
+        late = self.deadlines.lateness(standing)
+        row = Row(person.label, s.lab, s.status, notes=[*s.notes, *s.repairs], flags=s.flags)
+        row.file, row.lms_id, row.roster_id = s.file, counted.sender.number, person.roster_id
+        row.group, row.hand_in = standing.group, counted.key
+        row.handed_in = f"{late.time:%Y-%m-%d %H:%M}" if late.time else ""
+        row.time_source, row.days_late = late.source, late.days
+        if standing.choice.first.late:
+            row.notes.append("Canvas marks it as late.")
+        if person.could_be:
+            row.notes.append("It is not known who this is. See the report's questions.")
+        elif self.term.register.listed and not person.rosters:
+            row.notes.append(UNLISTED)
+        self.report.rows.append(row)
+        if not items:
+            if s.lab:
+                self.results.remove(self._page(standing))
+            return
+        scores.add_up(row, s, items, late)
+        row.total_max = sum(item["weight"] * item["most"] for item in items)
+        columns = ("name", "status", "score", "most", "mistakes", "weight")
+        self.points += [[row.student, s.lab, *(item[c] for c in columns)] for item in items]
+        self.report.pages[row.student, s.lab] = self._page(standing)
+        page = feedback_page(s, dataclasses.replace(row, student=s.student), items)
+        write_whole(self._page(standing), page)
+
+    def _add_missing(self) -> None:
+        """Add a row for each student on the roster who has none for a lab."""
+        have = {(standing.person, standing.lab) for standing in self.term.standings}
+        for person in self.term.register.listed:
+            for lab in (lab for lab in self.term.labs if (person, lab) not in have):
+                maybe = [p.label for p, own in have if own == lab and person in p.could_be]
+                unless = f", unless as {' or '.join(sorted(maybe))}" if maybe else ""
+                notes = [f"Nothing was handed in{unless}."]
+                self.report.rows.append(
+                    Row(person.label, lab, "missing", notes=notes, roster_id=person.roster_id)
+                )
+
+    def _add_maxima(self) -> None:
+        for lab in self.term.labs:
+            assignment, weights = self.gradebook.find_assignment(lab), self.term.rules.weights(lab)
+            cells = (cell for notebook in assignment.notebooks for cell in notebook.grade_cells)
+            most = sum(weights[c.name.removesuffix("-check")] * c.max_score for c in cells)
+            maxima = assignment.max_code_score, assignment.max_written_score, most
+            for row in (row for row in self.report.rows if row.lab == lab):
+                row.auto_max, row.written_max, row.total_max = maxima
+
+    def _ask_of_times(self) -> None:
+        rules, unknown = self.term.rules, Counter[str]()
+        late = defaultdict(list)
+        for row in self.report.rows if rules.percent_per_day else ():
+            if row.status == "graded" and rules.of(row.lab).deadline and row.days_late is None:
+                if row.time_source:
+                    late[row.lab].append(row.student)
+                else:
+                    unknown[row.lab] += 1
+        self.report.questions += [
+            f"How late is {lab} of {'; '.join(students)}? Canvas does not say. In class.toml, give "
+            f"the times as handed_in under [labs.{lab}], or canvas_days for all under [late]."
+            for lab, students in late.items()
+        ]
+        self.report.remarks += [
+            f"No time is known for {count} of the hand-ins of {lab}, so they have no late penalty."
+            for lab, count in unknown.items()
+        ]
+
+    def _hand_ins(self) -> Iterator[list[Any]]:
+        counted = {(s.person, s.choice.counted.key) for s in self.term.standings}
+        outcome = cache(self.results.outcome)
+        received = sorted(self.term.received.items(), key=lambda e: (e[0][0].label, e[0][1]))
+        for (person, lab), hand_ins in received:
+            for h in hand_ins:
+                counts = "ignored" if h.key in self.term.rules.ignored else "no"
+                status, points = outcome(h.content) if h.content else (h.status, None)
+                yield [
+                    *(person.label, lab, h.key, "yes" if (person, h.key) in counted else counts),
+                    *(status, points, h.time.replace("T", " "), h.runs[0], h.download, h.file),
+                ]
+
+
+def _other_names(person: Person) -> str:
+    known = [*person.names, *(value for values in person.ids.values() for value in values)]
+    distinct = {plain(text): text for text in reversed([person.name, person.roster_id, *known])}
+    others = (t for t in reversed(distinct.values()) if t not in (person.name, person.roster_id))
+    return "; ".join(others)

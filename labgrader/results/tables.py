@@ -3,12 +3,14 @@
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from ..course import write_whole
+
+_FOR_EXCEL = "utf-8-sig"  # it takes a file for UTF-8 only if it starts with a byte-order mark
 
 
 @dataclass
@@ -30,17 +32,36 @@ class Row:
     file: str = ""
     lms_id: str = ""
     roster_id: str = ""
+    group: str = ""
+    hand_in: str = ""  # its key
+    handed_in: str = ""
+    time_source: str = ""
+    days_late: float | None = None
+    late_penalty: float | None = None  # in points, and already taken off the total
+
+    @property
+    def why_open(self) -> str:
+        """Why it has no total."""
+        return self.status if self.status != "graded" else "to mark" if self.to_mark else "late"
 
 
-def write_tables(folder: Path, rows: Sequence[Row], points: Iterable[Iterable[Any]]) -> None:
+def write_tables(
+    folder: Path,
+    rows: Sequence[Row],
+    points: Iterable[Iterable[Any]],
+    hand_ins: Iterable[Iterable[Any]],
+    other_names: Mapping[str, str],
+) -> None:
     heading = [column.name for column in fields(Row)]
     _write_table(folder / "grades.csv", heading, (vars(row).values() for row in rows))
-    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes"]
+    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes", "weight"]
     _write_table(folder / "exercises.csv", heading, points)
-    _write_totals(folder / "totals.csv", rows)
+    heading = ["student", "lab", "key", "counts", "status", "auto_score", "handed_in", "run"]
+    _write_table(folder / "hand-ins.csv", [*heading, "download", "file"], hand_ins, _FOR_EXCEL)
+    _write_totals(folder / "totals.csv", rows, other_names)
 
 
-def _write_totals(path: Path, rows: Sequence[Row]) -> None:
+def _write_totals(path: Path, rows: Sequence[Row], other_names: Mapping[str, str]) -> None:
     labs = sorted({row.lab for row in rows} - {""})
     by_student: dict[str, dict[str, Row]] = defaultdict(dict)
     for row in rows:
@@ -48,21 +69,16 @@ def _write_totals(path: Path, rows: Sequence[Row]) -> None:
     table = []
     for student, own in by_student.items():
         totals = [own[lab].total if lab in own else None for lab in labs]
-        waiting = [
-            f"{lab or 'a file'}: {'to mark' if row.status == 'graded' else row.status}."
-            for lab, row in own.items()
-            if row.total is None
-        ]
+        waiting = [f"{lab or 'a file'}: {r.why_open}." for lab, r in own.items() if r.total is None]
         waiting += [f"{lab}: missing." for lab in labs if lab not in own]
         # A lab that nobody has judged yet must not pass for a zero in the sum.
         unsettled = any(row.total is None and row.status != "missing" for row in own.values())
         known = [total for total in totals if total is not None]
+        total = sum(known) if known and not unsettled else None
         roster_id = max(row.roster_id for row in own.values())
-        table.append(
-            [student, roster_id, *totals, sum(known) if known and not unsettled else None, waiting]
-        )
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    _write_table(path, ["student", "roster_id", *labs, "total", "open"], table, "utf-8-sig")
+        table.append([student, roster_id, *totals, total, waiting, other_names.get(student)])
+    heading = ["student", "roster_id", *labs, "total", "open", "also_known_as"]
+    _write_table(path, heading, table, _FOR_EXCEL)
 
 
 def _write_table(

@@ -1,6 +1,13 @@
+import shutil
+
 import pytest
+from submissions import FIRST, SECOND
+from terms import Course, PaperTerm
 
 from labgrader import mode
+from labgrader.authoring.build import release
+from labgrader.course import SOLUTIONS
+from labgrader.results.folder import Results
 from labgrader.running.kernel import Conditions, Kernel
 from labgrader.running.sandbox import Sandbox
 
@@ -9,3 +16,26 @@ from labgrader.running.sandbox import Sandbox
 def kernel():
     with Kernel(Conditions(mode.scrambled("a secret"), Sandbox(), megabytes=500)) as kernel:
         yield kernel
+
+
+@pytest.fixture
+def paper(tmp_path, monkeypatch):
+    return PaperTerm(tmp_path, monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def empty_results(tmp_path_factory):
+    """A results folder that knows the first two labs, which takes seconds to make."""
+    results = Results(tmp_path_factory.mktemp("empty"))
+    results.save_settings()
+    for lab in (FIRST, SECOND):
+        release(SOLUTIONS, results.root, lab)
+    return results.root
+
+
+@pytest.fixture
+def course(tmp_path, empty_results, monkeypatch, capsys):
+    # Neither a percent sign nor an accent in its path may matter.
+    found = Course(tmp_path / "term%20é", monkeypatch, capsys)
+    shutil.copytree(empty_results, found.out)
+    return found

@@ -1,8 +1,8 @@
 import pytest
 
 from labgrader.course import CourseError
-from labgrader.intake.roster import Entry, match, read_roster
-from labgrader.intake.submission import Submission
+from labgrader.intake.roster import Entry, read_roster
+from labgrader.intake.times import parse_time
 
 NAMES = ["Zoë Example", "Bo van Sample"]
 
@@ -35,24 +35,54 @@ def test_a_useless_roster_is_refused(tmp_path, data, words):
         read_roster(tmp_path / "roster.csv")
 
 
-def test_students_match_by_number_login_or_name():
-    roster = [
-        Entry("Ann Example", ["Participant 1"]),
-        Entry("Ann Example", ["Participant 2"]),
-        Entry("Bo van Sample"),
-        Entry("Example, Zoë"),
-        Entry("Cy Sample", ["77", "cy9@example.org"]),
-    ]
-    ids = {"Ann Example": "2", "vansamplebo": "9", "zoe_example": "", "CY9": "", "nobody": ""}
-    submissions = [Submission(name, "", lms_id=number) for name, number in ids.items()]
-    assert match(roster, submissions) == {
-        "Ann Example": 1,
-        "vansamplebo": 2,
-        "zoe_example": 3,
-        "CY9": 4,
-    }
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        (
+            "Student,ID,SIS User ID,SIS Login ID,Section\n,,,,\n    Points Possible,,,,\n"
+            '"Example, Ann",101,S1,ann,DSP\n"Student, Test",9,,abc,DSP',
+            Entry("Example, Ann", {"id": "S1", "canvas": "101", "login": "ann"}),
+        ),
+        (
+            "OrgDefinedId,Username,Last Name,First Name\n#0012,#ann,Example,Ann",
+            Entry("Ann Example", {"id": "0012", "login": "ann"}),
+        ),
+        ("ID,Name,Mark,Of,Note\nS1001,Ann,3,8,", Entry("Ann", {"id": "S1001"})),
+        (
+            "Tunniste,Koko nimi,Sähköposti,Tila,Ryhmä,Arvosana,Enintään,Muutos,Palautus,Arvio\n"
+            'Opiskelija 11,Ann,a@x,ok,Pari 1,,"8,00",on,"maanantai, 2. helmikuuta 2026, 10.22",-',
+            Entry("Ann", {"email": "a@x"}, "Pari 1", number="11", time="2026-02-02T10:22:00"),
+        ),
+        (
+            "Identifier,Status,Grade,Maximum Grade\nParticipant 11,Submitted,,8.00",
+            Entry("", number="11"),
+        ),
+    ],
+)
+def test_what_a_platforms_list_says_of_a_student(tmp_path, text, entry):
+    (tmp_path / "roster.csv").write_text(text, "utf-8")
+    assert read_roster(tmp_path / "roster.csv")[0] == [entry]
 
 
-def test_a_shared_name_is_not_matched_by_guessing():
-    roster = [Entry("Ann Example", ["s1"]), Entry("Ann Example", ["s2"])]
-    assert match(roster, [Submission("Ann Example", "", lms_id="7")]) == {}
+@pytest.mark.parametrize(
+    ("text", "time"),
+    [
+        ("Monday, 2 March 2026, 12:05 AM", "2026-03-02 00:05:00"),
+        ("Monday, March 2, 2026, 12:05 pm", "2026-03-02 12:05:00"),
+        ("Montag, 2. März 2026, 22:05", "2026-03-02 22:05:00"),
+        ("mardi 3 février 2026, 09:05", "2026-02-03 09:05:00"),
+        ("martes, 3 de febrero de 2026, 09:05", "2026-02-03 09:05:00"),
+        ("poniedziałek, 2 listopada 2026, 09:05", "2026-11-02 09:05:00"),
+        ("petak, 2. listopada 2026., 09:05", "2026-10-02 09:05:00"),
+        ("понедельник, 2 марта 2026, 09:05", "2026-03-02 09:05:00"),
+        ("2026年 03月 2日(月曜日) 09:05", "2026-03-02 09:05:00"),
+        ("Oct 10, 2025 905 PM", "2025-10-10 21:05:00"),
+        ("02.03.2026 09:05", "2026-03-02 09:05:00"),
+        ("3/14/2026 9:05", "2026-03-14 09:05:00"),
+        ("20260302090500123", "2026-03-02 09:05:00+00:00"),
+        ("2026-03-02 09:05:00.000000 UTC", "2026-03-02 09:05:00+00:00"),
+        *((text, "None") for text in ("02/03/2026 09:05", "-", "30 February 2026, 09:05", "8.00")),
+    ],
+)
+def test_times_in_any_language(text, time):
+    assert str(parse_time(text)) == time

@@ -1,149 +1,196 @@
-"""A second run marks what changed, keeps what people entered, and leaves no stale score."""
+"""A later run marks what is new, keeps what people entered, and says what it changed."""
 
-import os
 import shutil
+import subprocess
+import sys
 
+import nbformat
 import pytest
-from submissions import FIRST, SECOND, SLIP, Notebook, grades, table, write_files
+from submissions import FIRST, SECOND, Notebook, grades, table, write_files
+from terms import BLANK, BROKEN, NINE, QUESTIONS, SIX, THREE, interrupt, moodle, work
 
-from labgrader import mode
+from labgrader import course as folders
 from labgrader.cli import main
-from labgrader.notebook.programs import WorkedLab
+from labgrader.results import gradebook
 from labgrader.results.folder import Results
 from labgrader.running import marking
-from labgrader.running.attempts import Marker
 from labgrader.running.kernel import Kernel
 
-QUESTIONS = ("lab01-swap", "lab01-transition")
+SWAP, TRANSITION = QUESTIONS
+ANSWERED = work(7, SECOND, ("One.", "Two."))
+REVISED = work(9, SECOND, ("One.", "Second thoughts."))
 
 
-class Course:
-    """A class folder with its results. `grade` returns who was marked."""
-
-    def __init__(self, folder, kernel, monkeypatch):
-        self.source, self.out = folder / "class", folder / "class" / "results"
-        self.marked, self.seeds, self.trouble = [], set(), {}
-
-        def marked(submission, conditions):
-            self.marked.append(submission.student)
-            self.seeds.add(conditions.seed)
-            if submission.student in self.trouble:
-                raise self.trouble[submission.student]
-            worked = WorkedLab(submission.cells, submission.lab)
-            result = marking.with_marks(submission, Marker(worked, kernel))
-            result.fingerprint = marking.fingerprint(submission, conditions)
-            return result
-
-        # One shared kernel, in place of one for each notebook.
-        monkeypatch.setattr(marking, "marked", marked)
-
-    def grade(self, files=(), *options, source=None, status=0):
-        self.marked.clear()
-        source = write_files(source or self.source, dict(files))
-        assert main(["grade", str(source), "--out", str(self.out), "--jobs=1", *options]) == status
-        return sorted(self.marked)
-
-    def mark_by_hand(self, student, cell, score, comment=None):
-        with Results(self.out).gradebook() as gradebook:
-            grade = gradebook.find_grade(cell, SECOND, SECOND, student)
-            grade.manual_score, grade.needs_manual_grade = score, False
-            if comment:
-                gradebook.find_comment(cell, SECOND, SECOND, student).manual_comment = comment
-            gradebook.db.commit()
-
-
-@pytest.fixture
-def course(tmp_path, kernel, monkeypatch):
-    return Course(tmp_path, kernel, monkeypatch)
+def marked_by_hand(course, record):
+    course.mark_by_hand(record, SWAP, 1.5, "Well <b>put</b>.")
+    return course.mark_by_hand(record, TRANSITION, 2)
 
 
 def test_only_what_changed_is_marked_again(course, monkeypatch):
-    files = {"ann/a.ipynb": Notebook(FIRST), "bo/a.ipynb": Notebook(FIRST, SLIP)}
-    assert course.grade(files, "--seed=first") == ["ann", "bo"]
-    assert (course.source / "bo/a.ipynb").read_bytes() == files["bo/a.ipynb"].data()
-    assert course.grade() == []
-    assert course.grade({"bo/a.ipynb": Notebook(FIRST)}) == ["bo"]
-    assert course.seeds == {mode.scrambled("first")}
-    assert set(grades(course.out).values()) == {("graded", "6")}
-    assert course.grade({}, "--seed=second") == ["ann", "bo"]
-    assert mode.scrambled("second") in course.seeds
+    files = {"ann/a.ipynb": SIX, "bo/a.ipynb": THREE}
+    assert course.grade(files, "--seed=first").marked == ["ann", "bo"]
+    assert course.grade(files, name="again.zip").marked == []
+    assert len(table(course.out / "hand-ins.csv")) == 2
+    assert course.grade({"bo/a.ipynb": work(5)}).marked == ["bo"]
+    assert f"Marks that have changed:\n  bo, {FIRST}: 3 -> 5\n" in course.said
+    assert "3 -&gt; 5" in (course.out / "report.html").read_text("utf-8")
+    assert course.grade(files, "--seed=second").marked == ["ann", "bo"]
+    assert "have changed" not in course.said
+    assert "not put in place of earlier work:\n  bo" in course.said
     monkeypatch.setattr(marking, "checks_digest", lambda lab: "other checks")
-    assert course.grade() == ["ann", "bo"]
+    course.trouble["ann"] = lambda submission: marking.failed(submission, OSError())
+    assert course.grade(files).marked == ["ann", "bo"]
+    assert course.totals() == {"ann": "6", "bo": "5"} and "keeps its marks" in course.said
 
 
-def test_manual_marks_survive_and_reach_the_export(course):
-    course.grade({"ann/a.ipynb": Notebook(edits={"alias_frequency": None})})
-    columns = ("auto_score", "written_score", "to_mark", "total", "notes")
-    assert grades(course.out, *columns)["ann", SECOND] == ("7", "", "2", "", "")
-    course.mark_by_hand("ann", QUESTIONS[0], 1.5, "Well <b>put</b>.")
-    course.mark_by_hand("ann", QUESTIONS[1], 2)
-    assert main(["export", str(course.out)]) == 0
-    assert table(course.out / "totals.csv")[0][SECOND] == "10.5"
+def test_a_manual_mark_follows_its_answer(course):
+    course.grade({"ann/a.ipynb": ANSWERED})
+    columns = ("auto_score", "written_score", "to_mark", "total")
+    assert grades(course.out, *columns)["ann", SECOND] == ("7", "", "2", "")
+    marked_by_hand(course, "ann").grade({"ann/a.ipynb": b"", "bo/a.ipynb": NINE})
+    assert course.totals(SECOND)["ann"] == "10.5" and "a.ipynb is empty" in course.page(
+        "ann", SECOND
+    )
 
-    course.grade({"ann/a.ipynb": b""})
-    page = course.out / f"feedback/ann/{SECOND}/{SECOND}.html"
-    assert grades(course.out, "status", "auto_score", "total") == {
-        ("ann", SECOND): ("unreadable", "", "")
-    }
-    assert not page.exists()
-    with Results(course.out).gradebook() as gradebook:
-        assert gradebook.find_grade("decimate-check", SECOND, SECOND, "ann").auto_score is None
+    course.grade({"ann/b.ipynb": REVISED})
+    assert grades(course.out, *columns)["ann", SECOND] == ("9", "", "1", "")
+    assert "10.5 -> open (7 -> 9 automatic points)" in course.said
+    assert f"ann, {SECOND}, {TRANSITION}: The answer has changed" in course.said
+    assert "put" in course.page("ann", SECOND) and "<b>put" not in course.page("ann", SECOND)
+    course.grade({"ann/b.ipynb": REVISED}, "--seed=other")
+    assert course.totals(SECOND)["ann"] == ""
 
-    course.grade({"ann/a.ipynb": Notebook().set(QUESTIONS[1], source="Second thoughts.")})
-    note = f"Changed since you marked it, so look again: {QUESTIONS[1]}."
-    assert grades(course.out, *columns)["ann", SECOND] == ("9", "3.5", "0", "12.5", note)
-    assert "Well &lt;b&gt;put&lt;/b&gt;." in page.read_text("utf-8")
+    course.mark_by_hand("ann", TRANSITION, 2).mark_by_hand("ann", "decimate-check", 1).export()
+    assert course.totals(SECOND)["ann"] == "9.5"
+    assert "changed this mark from 4 to 1" in course.page("ann", SECOND)
+    course.mark_by_hand("ann", TRANSITION, 0.5).mark_by_hand("ann", "decimate-check", None)
+    # Going back to the first file brings back the marks that it had.
+    first = next(r["key"] for r in table(course.out / "hand-ins.csv") if r["auto_score"] == "7")
+    assert (
+        course.rules(f'[hand_ins]\nchoose = ["{first}"]').export().totals(SECOND)["ann"] == "10.5"
+    )
+    assert course.rules("").export().totals(SECOND)["ann"] == "11"
 
-    course.mark_by_hand("ann", "decimate-check", 1)
-    course.grade({}, "--seed=other")
-    assert grades(course.out, *columns)["ann", SECOND] == ("9", "3.5", "0", "9.5", note)
-    assert "changed this mark from 4 to 1" in page.read_text("utf-8")
+    (course.out / "gradebook.db").unlink()
+    assert course.export().totals(SECOND)["ann"] == "11" and not course.marked
+
+
+def test_manual_marks_stay_through_a_merge_and_a_split(course):
+    course.grade({moodle("Ann Example", 11): ANSWERED})
+    marked_by_hand(course, "Ann Example").grade({"annie/a.ipynb": REVISED})
+    course.rules('[people]\nannie = "Ann Example"').export().mark_by_hand(
+        "Ann Example", TRANSITION, 1
+    )
+    assert course.export().totals(SECOND) == {"Ann Example": "11.5"}
+    assert [path.name for path in (course.out / "feedback").iterdir()] == ["Ann Example"]
+    with Results(course.out).gradebook() as book:
+        assert [student.id for student in book.students] == ["Ann Example"]
+    assert course.rules("").export().totals(SECOND) == {"Ann Example": "10.5", "annie": "11.5"}
+
+
+def test_a_groups_work_is_marked_once(course):
+    roster = "Name,Group\nAnn Example,Pair A\nBob Sample,Pair A"
+    course.grade({moodle("Pair A", 7): ANSWERED}, roster=roster)
+    assert "to mark: 2." in course.said
+    assert [s.id for s in Results.existing(course.out).submissions()] == ["Pair A"]
+    marked_by_hand(course, "Pair A").export()
+    assert course.totals(SECOND) == {"Ann Example": "10.5", "Bob Sample": "10.5"}
+    assert "10.5 of 13" in course.page("Bob Sample", SECOND)
+
+
+def test_a_mark_that_the_instructor_must_decide_keeps_the_total_open(course):
+    course.grade({"ann/a.ipynb": work(3, remark="review")})
+    (notes,) = grades(course.out, "notes")["ann", FIRST]
+    report = (course.out / "report.html").read_text("utf-8")
+    assert all("It reads a file." in text for text in (course.said, notes, report))
+    assert course.totals() == {"ann": ""} and "None" not in course.page("ann")
+    course.mark_by_hand("ann", "midi_to_hz-check", 2, lab=FIRST).export()
+    assert course.totals() == {"ann": "2"} and "It reads a file." not in course.said
 
 
 def test_an_interrupted_run_leaves_no_old_score_and_resumes(course):
-    course.grade({f"{name}/a.ipynb": Notebook(FIRST) for name in ("ann", "bo")})
-    course.trouble["bo"] = KeyboardInterrupt()
-    course.grade({f"{name}/a.ipynb": Notebook(FIRST, SLIP) for name in ("ann", "bo")}, status=130)
-    assert grades(course.out) == {("ann", FIRST): ("graded", "5"), ("bo", FIRST): ("pending", "")}
+    course.grade({"ann/a.ipynb": SIX, "bo/a.ipynb": SIX})
+    course.trouble["bo"] = interrupt
+    course.grade({"ann/a.ipynb": work(5), "bo/a.ipynb": work(4)}, status=130)
+    assert grades(course.out)["bo", FIRST] == ("pending", "")
     course.trouble.clear()
-    assert course.grade() == ["bo"]
-    assert grades(course.out)["bo", FIRST] == ("graded", "5")
+    course.export().grade({"cy/a.ipynb": SIX})
+    assert course.totals() == {"ann": "5", "bo": "4", "cy": "6"}
+    assert f"bo, {FIRST}: 6 -> 4" in course.said
 
 
-def test_batches_add_up_and_a_withdrawn_file_loses_its_score(course, tmp_path):
-    course.grade({f"{name}/a.ipynb": Notebook(FIRST) for name in ("ann", "bo")})
-    late = {"cy/a.ipynb": Notebook(FIRST), "ann/note.txt": b"sorry"}
-    assert course.grade(late, source=tmp_path / "late") == ["cy"]
-    assert set(grades(course.out).values()) == {("graded", "6")}
-    shutil.rmtree(course.source / "bo")
-    assert course.grade({}, "--seed=other") == ["ann", "cy"]
-    assert grades(course.out)["bo", FIRST] == ("missing", "")
+@pytest.mark.parametrize("step", range(3))
+def test_a_crash_while_the_gradebook_changes_loses_no_manual_mark(course, monkeypatch, step):
+    marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
+    write, steps = Results.write, iter(range(99))
+
+    def crashing(self, name, value):
+        if ("entries" in str(name) or "manual" in str(name)) and next(steps) == step:
+            raise KeyboardInterrupt
+        write(self, name, value)
+
+    monkeypatch.setattr(Results, "write", crashing)
+    course.grade({"ann/a.ipynb": REVISED}, status=130)
+    assert course.export().totals(SECOND) == {"ann": ""}
+    assert course.mark_by_hand("ann", TRANSITION, 1).export().totals(SECOND) == {"ann": "11.5"}
 
 
-def test_a_file_sent_again_is_not_undone_by_the_first_batch(course, tmp_path):
-    course.grade({"ann/a.ipynb": b"", "bo/a.ipynb": Notebook(FIRST, SLIP)})
-    again = {f"{name}/a.ipynb": Notebook(FIRST) for name in ("ann", "bo")}
-    course.grade(again, source=tmp_path / "again")
-    assert course.grade() == []
-    assert set(grades(course.out).values()) == {("graded", "6")}
-    assert "which had 5 automatic points" in grades(course.out, "notes")["bo", FIRST][0]
+def test_only_the_instructor_takes_a_hand_in_away(course):
+    course.grade({"ann/a.ipynb": THREE, "bo/a.ipynb": SIX, "test/a.ipynb": SIX})
+    course.grade({"ann/b.ipynb": SIX, "ann/c.ipynb": BLANK, "ann/d.ipynb": BROKEN})
+    assert course.totals() == {"ann": "6", "bo": "6", "test": "6"}
+    keys = [course.key(file) for file in ("ann/b.ipynb", "test/a.ipynb")]
+    course.rules(f"[hand_ins]\nignore = {[*keys, 'gone']}").export()
+    assert course.totals() == {"ann": "3", "bo": "6"}
+    assert f"test, {FIRST}: 6 -> no hand-in" in course.said and '"gone" under' in course.said
+    assert course.grade({"ann/again.ipynb": SIX}).totals()["ann"] == "3"
 
-    older = write_files(tmp_path / "older", {"bo/a.ipynb": Notebook(FIRST, SLIP)})
-    os.utime(older / "bo/a.ipynb", (1e9, 1e9))
-    assert course.grade(source=older) == []
-    assert "is older, and was not graded" in grades(course.out, "notes")["bo", FIRST][0]
 
-    (course.out / "gradebook.db").unlink()
-    assert course.grade() == ["ann", "bo"]
-    assert set(grades(course.out).values()) == {("graded", "6")}
+def test_a_question_is_put_in_the_summary_and_the_report(course):
+    course.grade({"Ann Example/a.ipynb": SIX}, roster="Name,ID\nAnn Example,1\nAnn Example,2")
+    question = "Is Ann Example (run 1) the same as Ann Example (1) or Ann Example (2)?"
+    assert question in course.said and question in (course.out / "report.html").read_text("utf-8")
+    course.rules('[people]\n"Ann Example (run 1)" = 2').export()
+    assert course.totals() == {"Ann Example (1)": "", "Ann Example (2)": "6"}
+    assert "Questions" not in course.said and "have changed" not in course.said
+
+
+def test_a_release_that_adds_a_question_keeps_the_manual_marks(course):
+    marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
+    path = folders.notebook_path(course.out / "notebooks", SECOND)
+    earlier = nbformat.read(path, 4)
+    earlier.cells = [cell for cell in earlier.cells if cell.id != TRANSITION]
+    nbformat.write(earlier, path)
+    assert course.export().totals(SECOND) == {"ann": "10.5"}
+    assert (course.out / gradebook.LOG).exists()
+
+
+def test_a_second_run_is_refused_until_the_first_has_ended(course):
+    course.grade({"ann/a.ipynb": SIX})
+    hold = "import sqlite3, sys; c = sqlite3.connect(sys.argv[1]); c.execute('BEGIN IMMEDIATE')"
+    command = [sys.executable, "-c", f"{hold}; print(flush=True); input()", course.out / ".lock"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
+        first.stdout.readline()
+        course.grade({"bo/a.ipynb": SIX}, status=2)
+        assert course.said.count("\n") == 1 and "Another run is at work" in course.said
+        first.kill()
+    with Results(course.out).locked():
+        course.export(status=2)
+    assert course.export().totals() == {"ann": "6"}
+
+
+def test_the_folder_can_be_moved(course):
+    marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
+    course.out = shutil.move(course.out, course.folder / "elsewhere")
+    assert course.export().totals(SECOND) == {"ann": "10.5"}
 
 
 def test_a_kernel_that_cannot_start_is_no_zero_and_is_tried_again(tmp_path, monkeypatch):
     source = write_files(tmp_path / "class", {"ann/a.ipynb": Notebook(FIRST)})
-    arguments = ["grade", str(source), "--out", str(tmp_path / "out")]
+    arguments = ["grade", str(source), "--out", str(source / "out")]
     with monkeypatch.context() as broken:
         broken.setattr(Kernel, "_start", lambda self: 1 / 0)
         main(arguments)
-    assert grades(tmp_path / "out") == {("ann", FIRST): ("failed", "")}
+    assert grades(source / "out") == {("ann", FIRST): ("failed", "")}
     main(arguments)
-    assert grades(tmp_path / "out") == {("ann", FIRST): ("graded", "6")}
+    assert grades(source / "out") == {("ann", FIRST): ("graded", "6")}

@@ -1,0 +1,147 @@
+"""Brings a results folder of format 1, which had one record for each name and lab, to format 2.
+
+The gradebook is left as it is. Until settings.json says 2, all of this can be done again.
+"""
+
+import csv
+import dataclasses
+import re
+import shutil
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from ..intake import platforms
+from ..intake.arrivals import describe
+from ..intake.handins import HandIn
+from ..intake.platforms import Origin, Sender
+from ..intake.roster import Entry, Roster
+from ..intake.sheets import number
+from ..notebook.cells import decode
+from .changes import MEMO, Published
+from .ledger import Ledger
+from .store import Shown, Store, as_submission
+
+BACKUP = "backup-format-1"
+FILES = (
+    *("solutions", "notebooks", "records", "autograded", "feedback", "gradebook.db"),
+    *("grades.csv", "totals.csv", "exercises.csv", "report.html"),
+)
+_OUTDATED = ("This is a namesake", "Canvas marks it as late", "Graded ")  # notes
+
+
+def from_format_1(store: Store, roster: list[Any]) -> None:
+    _back_up(store.root)
+    by_source = defaultdict(list)
+    for path in sorted(store.root.glob("records/*/*/*.json")):
+        record = store.read(path)
+        by_source[record["source"]].append((path, record))
+    ledger, doubted, scores = Ledger(sources=list(by_source)), _doubted(store), _scores(store.root)
+    memo = []
+    for batch in sorted(
+        by_source.values(), key=lambda batch: max(r.get("time", 0) for _, r in batch)
+    ):
+        hand_ins = [_hand_in(store, record) for _, record in batch]
+        ledger.add_run(hand_ins)
+        for (path, record), hand_in in zip(batch, hand_ins, strict=True):
+            ledger.replaced += record.get("replaces", [])
+            name, lab, student = path.parents[1].name, record["lab"], record["student"]
+            shown = Shown(name, lab, student, hand_in.key, hand_in.content)
+            shown.reopened = doubted[name, lab]
+            if record["status"] != "graded":  # its manual marks were given to an earlier file
+                shown.content, shown.answers = "", store.read(path.with_suffix(".answers"), {})
+            if lab:
+                store.write(store.shown_path(shown), shown)
+            if (student, lab) in scores:
+                memo.append(Published(student, lab, hand_in.key, *scores[student, lab]))
+    if roster:
+        ledger.add_roster(Roster([_entry(*entry) for entry in roster], 0))
+    store.write(MEMO, memo)
+    store.save_ledger(ledger)
+
+
+def clear_up(store: Store) -> None:
+    if (store.root / BACKUP / "records").exists():
+        shutil.rmtree(store.root / "records", ignore_errors=True)
+
+
+def _back_up(root: Path) -> None:
+    partial = root / f".{BACKUP}.part"
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir()
+    for name in (*FILES, "settings.json", "nbgrader_config.py"):
+        if (root / name).exists():
+            (shutil.copytree if (root / name).is_dir() else shutil.copy2)(
+                root / name, partial / name
+            )
+    # An earlier backup, as of a migration that was interrupted, is never written over.
+    names = (root / f"{BACKUP}-{n}" for n in range(2, 10_000))
+    if (root / BACKUP).exists():
+        (root / BACKUP).rename(next(name for name in names if not name.exists()))
+    partial.rename(root / BACKUP)
+
+
+def _doubted(store: Store) -> dict[tuple[str, str], dict[str, float]]:
+    """Return the manual marks whose answers have changed, by student and lab."""
+    found: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    with store.gradebook() as gradebook:
+        for entry in (s for a in gradebook.assignments for s in a.submissions):
+            for grade in (grade for notebook in entry.notebooks for grade in notebook.grades):
+                if grade.manual_score is not None and grade.needs_manual_grade:
+                    found[entry.student_id, entry.name][grade.name] = grade.manual_score
+    return found
+
+
+def _scores(root: Path) -> dict[tuple[str, str], tuple[float | None, float | None]]:
+    """Return the marks that the instructor last saw, if their table is still there."""
+    path = root / "grades.csv"
+    lines = decode(path.read_bytes())[0].splitlines() if path.exists() else []
+    return {
+        (row["student"], row["lab"]): (number(row["auto_score"]), number(row["total"]))
+        for row in csv.DictReader(lines, restval="")
+        if {"student", "lab", "auto_score", "total"} <= row.keys() and row["auto_score"]
+    }
+
+
+def _hand_in(store: Store, record: dict[str, Any]) -> HandIn:
+    submission = as_submission(record["student"], record)
+    submission.notes = [note for note in submission.notes if not note.startswith(_OUTDATED)]
+    origin = _origin(record)
+    hand_in = describe(submission, origin, re.split(r"[/\\]", record["source"])[-1])
+    hand_in.sender = dataclasses.replace(origin.sender, task=submission.lab)
+    if origin.sender.platform in ("folder", "moodle", "canvas") and origin.sender.name:
+        hand_in.label = record["student"]
+    if hand_in.content:
+        store.keep(hand_in.content, submission)
+        if submission.status == "graded":
+            store.keep_outcome(hand_in.content, submission)
+    return hand_in
+
+
+def _origin(record: dict[str, Any]) -> Origin:
+    parts, lms_id = record["file"].split("/"), record["lms_id"]
+    name = record["student"].removesuffix(f" ({lms_id})")
+
+    def blackboard(head: str) -> Sender:
+        return Sender(head.rpartition("_")[2], "blackboard", login=head.rpartition("_")[2])
+
+    found = [platforms.by_moodle(parts)]
+    for n in range(len(parts)):
+        found.append(platforms.by_others(parts, n, blackboard))
+        found.append(platforms.by_canvas(parts, n) if lms_id else None)
+    platform = "folder" if not lms_id else "moodle" if " " in name else "canvas"
+    unnamed = Origin(Sender(name, platform, lms_id, text="" if lms_id else name))
+    return next(filter(None, found), unnamed)
+
+
+def _entry(name: str, ids: list[str]) -> Entry:
+    """Format 1 kept an id, a login and an email in this order, without saying which is which."""
+    entry = Entry(name)
+    for value in ids:
+        if platforms.is_anonymous(value) and (digits := re.search(r"\d+$", value)):
+            entry.number = digits[0]
+        elif " " in value:
+            entry.alias = value
+        else:
+            entry.ids["email" if "@" in value else "login" if entry.ids else "id"] = value
+    return entry
