@@ -1,12 +1,10 @@
-import io
 import subprocess
 import sys
 import wave
 
-import av
 import numpy as np
 import pytest
-import soundfile
+from audio_files import encoded, written
 from helpers import sine
 
 from labsupport import load_audio
@@ -37,18 +35,6 @@ def test_what_is_no_audio_gets_a_clear_error(tmp_path):
         load_audio(tmp_path / "text.wav")
 
 
-def encoded(container, codec, seconds=1, rate=48000):
-    """Return 440 Hz in a container, as FFmpeg's encoders write it."""
-    file = io.BytesIO()
-    with av.open(file, "w", format=container) as output:
-        stream = output.add_stream(codec, rate=rate, layout="stereo")
-        samples = np.tile(sine(440, seconds, rate, 0.5), (2, 1)).astype("f4")
-        frame = av.AudioFrame.from_ndarray(samples, format="fltp", layout="stereo")
-        frame.sample_rate, frame.pts = rate, 0
-        output.mux([*stream.encode(frame), *stream.encode(None)])
-    return file.getvalue()
-
-
 @pytest.mark.parametrize(
     ("container", "codec"),
     [
@@ -66,7 +52,7 @@ def encoded(container, codec, seconds=1, rate=48000):
 )
 @pytest.mark.parametrize("name", ["wrong.mp3", "wrong.raw"])
 def test_formats_are_known_by_content(tmp_path, container, codec, name):
-    (tmp_path / name).write_bytes(encoded(container, codec, seconds=3))
+    (tmp_path / name).write_bytes(encoded((container, codec), 440, seconds=3))
     x, fs = load_audio(tmp_path / name, fs=8000)
     assert len(x) / fs == pytest.approx(3, abs=0.06)
     spectrum = np.abs(np.fft.rfft(x[4000:20000])) / 8000
@@ -74,32 +60,27 @@ def test_formats_are_known_by_content(tmp_path, container, codec, name):
     assert np.linalg.norm(np.delete(spectrum, 880)) < 0.03
 
 
-def as_wav(x, fs, subtype="PCM_U8"):
-    file = io.BytesIO()
-    soundfile.write(file, x, fs, subtype, format="WAV")
-    return file.getvalue()
-
-
 @pytest.mark.parametrize(
     ("make", "words"),
     [
         (lambda: b"", "is empty"),
-        (lambda: as_wav([], 8000), "holds no sound"),
-        (lambda: as_wav([0, np.nan], 8000, "FLOAT"), "is damaged"),
-        (lambda: as_wav(np.zeros(121_000), 100), "is longer than 20 minutes"),
-        (lambda: encoded("ipod", "aac")[:3000], "cannot be read as audio"),
-        (lambda: encoded("flac", "flac")[:60], "damaged"),
+        (lambda: written([], 8000), "holds no sound"),
+        (lambda: written([0, np.nan], 8000, subtype="FLOAT"), "is damaged"),
+        (lambda: written(np.zeros(121_000), 100), "is longer than 20 minutes"),
+        (lambda: encoded(("ipod", "aac"), 440)[:3000], "cannot be read as audio"),
+        (lambda: encoded(("flac", "flac"), 440)[:60], "damaged"),
         (lambda: b"ffconcat version 1.0\nfile other.wav\n", "cannot be read as audio"),
     ],
 )
 def test_a_useless_file_gets_one_sentence(tmp_path, monkeypatch, make, words):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "other.wav").write_bytes(as_wav(sine(440, 1, 8000), 8000))
+    (tmp_path / "other.wav").write_bytes(written(sine(440, 1, 8000), 8000))
     (tmp_path / "mine.m4a").write_bytes(make())
     with pytest.raises(ValueError, match=rf"^mine\.m4a [^.]*{words}[^.]*\.$"):
         load_audio("mine.m4a")
 
 
-def test_pyav_is_loaded_only_when_needed():
-    code = "import sys, labsupport; labsupport.load_clip('scale'); sys.exit('av' in sys.modules)"
+def test_pyav_and_anywidget_are_loaded_only_when_needed():
+    code = "import sys, labsupport.display; labsupport.load_clip('scale'); "
+    code += "sys.exit('av' in sys.modules or 'anywidget' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
