@@ -1,6 +1,7 @@
-"""The clips that come with the course, and their labels."""
+"""The clips that come with the course: rendered ones with their labels, and performances."""
 
 import csv
+import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .audio import load_audio
-from .folders import CLIPS
+from .folders import CLIPS, PERFORMANCES
 
 STYLES = ("classical", "jazz", "electronic", "rock", "metal", "world")
 
@@ -46,13 +47,31 @@ class Track(NamedTuple):
     form: str
 
 
+class Performance(NamedTuple):
+    """A recorded clip: its name, what you hear, whom to credit, and its licence."""
+
+    name: str
+    description: str
+    credit: str
+    licence: str
+
+
 def clip_names() -> list[str]:
-    """Return the names of the bundled clips."""
+    """Return the names of the rendered clips, all of which have labelled notes."""
     return sorted(path.stem for path in CLIPS.glob("*.flac"))
 
 
+def performances() -> list[Performance]:
+    """Return the recorded clips. `load_clip` reads them too, but they have no labels."""
+    table = tomllib.loads((PERFORMANCES / "index.toml").read_text(encoding="utf-8"))
+    return [
+        Performance(name, entry["description"], entry["credit"], entry["licence"])
+        for name, entry in table.items()
+    ]
+
+
 def load_clip(name: str, fs: float | None = 22050) -> tuple[NDArray[np.float64], float]:
-    """Return `(x, fs)` for a bundled clip, as `load_audio` does for a file."""
+    """Return `(x, fs)` for a bundled clip or performance, as `load_audio` does for a file."""
     return load_audio(_clip_file(name, ".flac"), fs)
 
 
@@ -88,9 +107,13 @@ def tracks() -> list[Track]:
 
 
 def _clip_file(name: str, suffix: str) -> Path:
-    if name not in clip_names():
-        raise ValueError(f"There is no clip {name!r}. The clips are {', '.join(clip_names())}.")
-    return CLIPS / f"{name}{suffix}"
+    if name in clip_names():
+        return CLIPS / f"{name}{suffix}"
+    recorded = [performance.name for performance in performances()]
+    if name in recorded:
+        return PERFORMANCES / f"{name}{suffix}"
+    names = ", ".join(clip_names() + recorded)
+    raise ValueError(f"There is no clip {name!r}. The clips are {names}.")
 
 
 def _labels(name: str, kind: str) -> list[list[str]]:

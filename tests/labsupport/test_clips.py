@@ -4,10 +4,10 @@ import tomllib
 import numpy as np
 import pytest
 
-from labgrader import course
 from labsupport import clip_chords, clip_names, clip_notes, clip_sections, load_clip, tracks
+from labsupport.folders import CLIPS, ROOT
 
-DATA = course.ROOT / "data"
+DATA = ROOT / "data"
 CLASSES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]
 each_track = pytest.mark.parametrize("track", tracks(), ids=lambda track: track.name)
 
@@ -43,7 +43,7 @@ def test_labels_are_in_step_with_the_scores(render):
     assert scores and {path.stem for path in scores} <= set(clip_names())
     for path in scores:
         for kind, rows in render.labels_of(tomllib.loads(path.read_text("utf-8"))).items():
-            lines = (course.CLIPS / f"{path.stem}.{kind}.csv").read_text().splitlines()
+            lines = (CLIPS / f"{path.stem}.{kind}.csv").read_text().splitlines()
             assert lines == [",".join(map(str, row)) for row in rows]
 
 
@@ -101,5 +101,5 @@ def test_the_flat_passage_is_40_cents_below_the_other():
     assert shift == pytest.approx(-40, abs=1)
 
 
-def test_data_stays_under_15_mb():
-    assert sum(path.stat().st_size for path in DATA.rglob("*") if path.is_file()) < 15e6
+def test_data_stays_under_20_mb():
+    assert sum(path.stat().st_size for path in DATA.rglob("*") if path.is_file()) < 20e6

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from labgrader import course
 from labsupport import clip_f0, clip_notes, load_clip
 from labsupport.display.tracks import plot_lags, plot_track, sonify_f0
+from labsupport.folders import CLIPS, ROOT
 
 
 def test_the_labels_are_those_of_the_script():
-    spec = importlib.util.spec_from_file_location("violin", course.ROOT / "data/render_violin.py")
+    spec = importlib.util.spec_from_file_location("violin", ROOT / "data/render_violin.py")
     script = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(script)
     for kind, rows in script.labels().items():
-        lines = (course.CLIPS / f"violin.{kind}.csv").read_text().splitlines()
+        lines = (CLIPS / f"violin.{kind}.csv").read_text().splitlines()
         assert lines == [",".join(map(str, row)) for row in rows]
 
 
