@@ -14,10 +14,29 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 @contextlib.contextmanager
-def served(command, folder, home, theme="JupyterLab Light"):
-    """Yield the browser page that `labsupport COMMAND FOLDER` would open. `home` is scratch."""
+def chromium(flags=()):
+    """Yield an empty page."""
     from playwright.sync_api import sync_playwright
 
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*_QUIET, *flags])
+        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        page.set_default_timeout(120_000)
+        yield page
+
+
+def microphone_flags(wav):
+    """Return the flags that make a file the microphone. It is refused until a test grants it."""
+    fake = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={wav}"]
+    return [*fake, "--deny-permission-prompts"]
+
+
+@contextlib.contextmanager
+def served(command, folder, home, theme="JupyterLab Light", flags=()):
+    """Yield the browser page that `labsupport COMMAND FOLDER` would open.
+
+    `home` is scratch, and `flags` go to Chromium.
+    """
     settings = {
         "notebook-extension/tracker": {"windowingMode": "none"},  # every cell is in the page
         "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -44,10 +63,7 @@ def served(command, folder, home, theme="JupyterLab Light"):
         while not (opener := next((home / "runtime").glob("*-open.html"), None)):
             assert server.poll() is None, "the server has stopped"
             time.sleep(0.2)
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
-            page = browser.new_page(viewport={"width": 1300, "height": 1000})
-            page.set_default_timeout(120_000)
+        with chromium(flags) as page:
             page.goto(opener.as_uri())
             page.wait_for_url("http://127.0.0.1:*/**")
             yield page

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import soundfile
-from browser import CHROMIUM, run_all, served
+from browser import CHROMIUM, microphone_flags, run_all, served
 from helpers import sine
 from submissions import FIRST, Notebook, table, write_files
 
@@ -14,8 +14,10 @@ from labgrader.cli import main
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
 
 
-def test_a_student_answers_explores_and_uploads(tmp_path):
-    with served("start", tmp_path / "labs", tmp_path) as page:
+def test_a_student_answers_explores_uploads_and_records(tmp_path):
+    soundfile.write(tmp_path / "voice.wav", sine(220, 5, 48000, 0.5), 48000)
+    flags = microphone_flags(tmp_path / "voice.wav")
+    with served("start", tmp_path / "labs", tmp_path, flags=flags) as page:
         page.get_by_role("link", name="Short-time power").click()
         lab = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
         lab.get_by_role("heading", name="Lab 03").wait_for()
@@ -59,6 +61,11 @@ def test_a_student_answers_explores_and_uploads(tmp_path):
         soundfile.write(tmp_path / "mine.wav", np.tile(sine(330, 1, 48000, 0.5), 125), 48000)
         picture_after(upload)
         assert "mine.wav" in explorer.locator("select").first.input_value()
+
+        page.context.grant_permissions(["microphone"])
+        explorer.get_by_role("button", name="Record").click()
+        picture_after(explorer.get_by_role("button", name=re.compile(r"Stop \(2\d s")).click)
+        assert explorer.locator("select").first.input_value() == "yours 2: microphone"
 
 
 def test_an_instructor_marks_a_written_answer(tmp_path):

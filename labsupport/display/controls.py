@@ -1,15 +1,21 @@
 """The controls of a widget. Each one supplies one argument of the function that draws."""
 
+import contextlib
 import io
 import math
+import warnings
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from ..audio import read_audio
-from ..clips import clip_names, load_clip
+from ..clips import clip_names, load_clip, performances
+from ..reference import resample
 from ..reference._arguments import Array, positive
+from .sound import unattended
 
 _UNITS = {"db": "dB", "ms": "ms", "cents": "cents"}
 _LOOK = {"style": {"description_width": "initial"}, "layout": {"margin": "2px 20px 2px 4px"}}
@@ -58,9 +64,9 @@ def menu(label: str, options: dict[str, Any], start: str) -> Control:
 
 
 def recording(clip: str, fs: float = 22050, seconds: float = 4.0, start: float = 0.0) -> Control:
-    """Return a choice of excerpt: a bundled clip or an upload, and where in it to start.
+    """Return a choice of excerpt: a bundled clip, an upload or a take from the microphone.
 
-    The excerpt is at most `seconds` long, at the rate `fs`.
+    A slider sets where the excerpt starts. It is at most `seconds` long, at the rate `fs`.
     """
     return Recording(clip, fs, positive(seconds, "seconds"), start)
 
@@ -74,8 +80,14 @@ class Recording(Control):
         self.fs, self.length = fs, round(seconds * fs)
         self.uploads: dict[str, Array] = {}
         self.x = load_clip(clip, fs)[0]
-        self.menu = widgets.Dropdown(options=clip_names(), value=clip, description="clip", **_LOOK)
+        self.notes = {p.name: f"{p.description}. {p.credit} ({p.licence})." for p in performances()}
+        options = [(name, name) for name in clip_names()]
+        options += [(f"{name} (recorded)", name) for name in self.notes]
+        self.menu = widgets.Dropdown(options=options, value=clip, description="clip", **_LOOK)
         self.upload = widgets.FileUpload(description="Your own", layout=_LOOK["layout"])
+        self.record = self._record_button()
+        self.note = widgets.HTML(layout={"width": "100%", "order": "1"})  # below all the controls
+        self._show_note()
         self.start = widgets.FloatSlider(
             start,
             max=self._latest_start(),
@@ -84,7 +96,7 @@ class Recording(Control):
             continuous_update=False,
             **_LOOK,
         )
-        super().__init__(self.menu, self.upload, self.start)
+        super().__init__(self.menu, self.upload, self.record, self.start, self.note)
         self.upload.observe(self._uploaded, "value")
         self.start.observe(self._moved, "value")
 
@@ -98,12 +110,23 @@ class Recording(Control):
         self.menu.value = name
 
     def chosen(self, change: Any) -> None:
+        self._load()  # the start stays, to compare like with like
+
+    def _load(self, start: float | None = None) -> None:
         name = self.menu.value
         self.x = self.uploads[name] if name in self.uploads else load_clip(name, self.fs)[0]
         self.start.unobserve(self._moved, "value")  # one redraw is enough
-        self.start.max = self._latest_start()  # the start stays, to compare like with like
+        self.start.max = self._latest_start()
+        if start is not None:
+            self.start.value = start
         self.start.observe(self._moved, "value")
+        self._show_note()
         self.changed()
+
+    def _show_note(self) -> None:
+        text = self.notes.get(self.menu.value, "")
+        self.note.value = f'<span class="tex2jax_ignore mathjax_ignore">{escape(text)}</span>'
+        self.note.layout.display = None if text else "none"
 
     def _latest_start(self) -> float:
         spare = max(0, len(self.x) - self.length) / self.fs
@@ -117,13 +140,42 @@ class Recording(Control):
     def _uploaded(self, change: Any) -> None:
         for file in change["new"]:
             try:
-                x, _ = read_audio(io.BytesIO(file["content"]), file["name"], self.fs)
+                with warnings.catch_warnings(record=True, action="always") as caught:
+                    x, _ = read_audio(io.BytesIO(file["content"]), file["name"], self.fs)
             except ValueError as error:
                 self.complain(str(error))
                 return
-            name = f"yours {len(self.uploads) + 1}: {file['name']}"
-            self.uploads[name] = x
-            self.menu.unobserve(self.chosen, "value")  # new options move the selection
-            self.menu.options = [*self.menu.options, name]
-            self.menu.observe(self.chosen, "value")
-            self.menu.value = name
+            self._offer(file["name"], x, " ".join(str(warning.message) for warning in caught))
+
+    def _record_button(self) -> Any:
+        if not unattended():
+            with contextlib.suppress(ImportError):
+                from .microphone import Microphone
+
+                return Microphone(self._recorded)
+        button = widgets.Button(description="● Record", layout=_LOOK["layout"])
+        sentence = "Recording needs anywidget, so run `pip install anywidget` and restart Jupyter."
+        button.on_click(lambda _: self.complain(sentence))
+        return button
+
+    def _recorded(self, x: Array, fs: float) -> None:
+        if not x.any():
+            self.complain("The microphone sent only silence, so see whether it is muted.")
+            return
+        clipped = np.mean(np.abs(x) > 0.999) > 0.001
+        note = "This take is distorted, so step back from the microphone." if clipped else ""
+        x = resample(x, fs, self.fs)
+        # A take begins and ends with a pause, so start where it is loudest.
+        starts = np.arange(0, len(x) / self.fs, self.STEP)
+        power = [np.sum(x[round(start * self.fs) :][: self.length] ** 2) for start in starts]
+        self._offer("microphone", x, note, starts[np.argmax(power)])
+
+    def _offer(self, source: str, x: Array, note: str, start: float | None = None) -> None:
+        """Add a sound of the student's to the menu, and choose it."""
+        name = f"yours {len(self.uploads) + 1}: {source}"
+        self.uploads[name], self.notes[name] = x, note
+        self.menu.unobserve(self.chosen, "value")  # new options move the selection
+        self.menu.options = [*self.menu.options, (name, name)]
+        self.menu.value = name
+        self.menu.observe(self.chosen, "value")
+        self._load(start)

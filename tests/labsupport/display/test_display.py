@@ -2,15 +2,17 @@ import base64
 import datetime
 import io
 import re
+import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import soundfile
+from audio_files import written
 from helpers import sine
 
 from labgrader import yours_or_reference
-from labsupport import load_clip, reference
+from labsupport import load_clip, performances, reference
 from labsupport.display import panels, recording, sonify_chroma
 from labsupport.display.explorer import Explorer
 from labsupport.display.sound import player
@@ -88,3 +90,69 @@ def test_the_switch_starts_on_the_students_function_once_it_passes(answer, label
     assert (list(menu.options), menu.index) == (labels, start)
     menu.index = len(labels) - 1
     assert switch.value(3000, 4000) == (answer or reference.alias_frequency)(3000, 4000)
+
+
+def _explorer(control):
+    """Return an explorer with a player, and the list of the excerpts that it has drawn."""
+    seen = []
+
+    def draw(x):
+        seen.append(x)
+        plt.figure(figsize=(1, 1))
+        return x, control.fs
+
+    return Explorer(draw, {"x": control}), seen
+
+
+def test_performances_are_offered_as_recorded_with_their_credit():
+    control = recording("djembe", fs=8000, seconds=1)
+    _, seen = _explorer(control)
+    marked = [name for label, name in control.menu.options if label == f"{name} (recorded)"]
+    assert marked == [performance.name for performance in performances()]
+    assert "Michi Henning" in control.note.value and control.note.layout.display is None
+    control.value = "fiddle"
+    np.testing.assert_equal(seen[-1], load_clip("fiddle", 8000)[0][:8000])
+    assert "peakfiddler" in control.note.value and "CC BY 3.0" in control.note.value
+    control.value = "scale"
+    assert control.note.layout.display == "none"
+
+
+def test_a_warning_about_an_upload_stays_with_it_beside_the_player():
+    control = recording("scale")
+    explorer, _ = _explorer(control)
+    _upload(control, "<i>.wav", written(np.outer(sine(440, 1, 8000, 0.5), [1, -0.9])))
+    control.value = "scale"
+    assert "cancel" not in control.note.value
+    control.value = "yours 1: <i>.wav"
+    assert "&lt;i&gt;.wav has channels that cancel" in control.note.value
+    assert "<audio" in explorer.below.value
+
+
+def test_a_take_is_shown_where_it_is_loudest_and_its_faults_are_named():
+    control = recording("scale", fs=8000, seconds=0.5, start=4)
+    explorer, seen = _explorer(control)
+
+    def take(x):
+        samples = (32767 * x.clip(-1, 1)).astype("<i2").tobytes()
+        control.record._handle_custom_msg({"rate": 48000}, [memoryview(samples)])
+
+    take(np.pad(sine(440, 0.5, 48000, 0.5), 60_000))
+    assert (control.menu.value, control.start.value, len(seen)) == ("yours 1: microphone", 1.25, 2)
+    np.testing.assert_allclose(seen[-1][50:-50], sine(440, 0.5, 8000, 0.5)[50:-50], atol=2e-3)
+    assert control.note.layout.display == "none"
+    take(sine(440, 0.1, 48000, 2))
+    assert "distorted" in control.note.value
+    for nothing in (np.zeros(0), np.zeros(48000)):
+        explorer.redraw()
+        take(nothing)
+        assert "only silence" in explorer.below.value and len(control.uploads) == 2
+
+
+def test_without_anywidget_only_the_record_button_complains(monkeypatch):
+    monkeypatch.setitem(sys.modules, "anywidget", None)
+    monkeypatch.delitem(sys.modules, "labsupport.display.microphone", raising=False)
+    control = recording("voice_low")
+    explorer, _ = _explorer(control)
+    assert "<audio" in explorer.below.value
+    control.record.click()
+    assert re.search(r">Recording needs anywidget[^.]*\.<", explorer.below.value)
