@@ -1,7 +1,5 @@
 """Renders the page that tells one student how a lab was marked."""
 
-import itertools
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,8 +11,10 @@ from ..checking import views
 from ..intake.submission import Submission
 from ..notebook.programs import WorkedLab
 from ..notebook.releases import released
-from .rebuild import written_answers
+from . import markup
+from .rebuild import question_as_given
 from .tables import Row
+from .written import Writing, question_text, writings
 
 PAGES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -24,6 +24,7 @@ PAGES = jinja2.Environment(
 )
 PAGES.globals["card"] = views.card
 PAGES.filters["prose"] = views.inline
+PAGES.filters["markdown"] = markup.as_html
 
 
 def feedback_items(submission: Submission, entry: SubmittedNotebook) -> list[dict[str, Any]]:
@@ -31,9 +32,9 @@ def feedback_items(submission: Submission, entry: SubmittedNotebook) -> list[dic
     grades = {grade.name: grade for grade in entry.grades}
     comments = {comment.name: comment.manual_comment for comment in entry.comments}
     marks = {f"{mark.exercise}-check": mark for mark in submission.marks}
-    answers, _ = written_answers(WorkedLab(submission.cells, submission.lab))
-    cells, items = list(released(submission.lab).values()), []
-    for before, cell in itertools.pairwise(cells):
+    worked = WorkedLab(submission.cells, submission.lab)
+    (answers, other_text), items = writings(worked), []
+    for cell in released(submission.lab).values():
         if (grade := grades.get(cell.id)) is None:
             continue
         mark, by_hand = marks.get(cell.id), grade.manual_score is not None
@@ -48,8 +49,9 @@ def feedback_items(submission: Submission, entry: SubmittedNotebook) -> list[dic
                 "score": score,
                 "most": grade.max_score,
                 "to_review": by_hand and grade.needs_manual_grade,
-                "question": "" if mark else re.sub(r"(?m)^#+ .*|\*\*|\$", "", before.source),
-                "answer": mark.code if mark else answers[cell.id],
+                "question": "" if mark else question_text(question_as_given(worked, cell.id)),
+                "answer": Writing(mark.code) if mark else answers.get(cell.id, Writing()),
+                "other_text": other_text,
                 "comment": comments.get(f"{mark.exercise}-answer" if mark else cell.id),
             }
         )

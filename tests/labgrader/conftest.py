@@ -3,6 +3,7 @@ import shutil
 import pytest
 from submissions import FIRST, SECOND
 from terms import Course, PaperTerm
+from written_class import grade_unrun, ten_answers
 
 from labgrader import mode
 from labgrader.authoring.build import release
@@ -39,3 +40,10 @@ def course(tmp_path, empty_results, monkeypatch, capsys):
     found = Course(tmp_path / "term%20é", monkeypatch, capsys)
     shutil.copytree(empty_results, found.out)
     return found
+
+
+@pytest.fixture(scope="session")
+def graded(tmp_path_factory, empty_results):
+    """A results folder with ten written answers to mark. Copy it before you change it."""
+    folder = tmp_path_factory.mktemp("ten")
+    return grade_unrun(folder, ten_answers(), shutil.copytree(empty_results, folder / "results"))

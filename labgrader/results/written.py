@@ -1,0 +1,156 @@
+"""Finds a student's written answers, each as Markdown with the pictures that it shows."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from urllib.parse import unquote
+
+from .. import exercises
+from ..notebook.cells import Cell, defines
+from ..notebook.programs import WorkedLab
+from ..notebook.releases import questions, releases
+
+Pictures = dict[str, dict[str, str]]  # by name and then by type, in base 64, as in a notebook
+
+PICTURE_TYPES = ("image/png", "image/jpeg", "image/gif", "image/webp")
+BLANK = "YOUR ANSWER HERE"
+_PICTURE = re.compile(
+    r"""!\[(?P<alt>[^\]\n]{0,300})\]\(<?(?P<link>(?:attachment|data):(?:[^()\n]|\(\d+\))*)\)"""
+    r"""|<img\b[^<>]{0,300}?\bsrc=["'](?P<tag>(?:attachment|data):[^"'<>]*)["'][^<>]{0,300}>"""
+)
+# What a student runs on the side, wherever the cursor happens to be.
+_ERRAND = re.compile(r"(?m)^((hint|check|solution|help)\(.*\)|import .*|from \S+ import .*|%.*)$")
+# What Python prints in place of a widget, a player or a figure, and a terminal's colours.
+_NOISE = re.compile(
+    r"(?m)^(\[?<(Figure size|IPython\.|matplotlib\.|Axes).*>\]?|\w+\(children=.*)$\n?"
+    r"|\x1b\[[0-9;]*[A-Za-z]"
+)
+
+
+@dataclass
+class Writing:
+    """Markdown, and the pictures that it names as `attachment:NAME`."""
+
+    text: str = ""
+    pictures: Pictures = field(default_factory=dict)
+    typed: str = ""  # without what the code printed, which honest students have in common
+
+    def add(self, text: str, attached: Pictures) -> None:
+        """Add a paragraph or more, unless it is there already, as after copying a cell."""
+        text = _PICTURE.sub(lambda found: self._attach(found, attached), text)
+        if self._append(text):
+            self.typed += f"{text}\n"
+
+    def add_code(self, source: str) -> None:
+        if source and self._append(_fenced(source, "python")):
+            self.typed += f"{source}\n"
+
+    def add_outputs(self, cell: Cell) -> None:
+        if text := printed(cell):
+            self._append(f"*Saved output:*\n\n{_fenced(text)}")
+        for figure in cell.figures:
+            self._append(f"![Saved figure](attachment:{self._keep('', 'image/png', figure)})")
+
+    def _append(self, text: str) -> bool:
+        if is_new := bool(text) and f"\n\n{text}\n\n" not in f"\n\n{self.text}\n\n":
+            self.text += f"\n\n{text}" if self.text else text
+        return is_new
+
+    def _attach(self, found: re.Match[str], attached: Pictures) -> str:
+        """Write a picture in one way, whether Jupyter attached it or Colab put it in the text."""
+        scheme, _, name = re.sub(r'>?( +".*")?$', "", found["link"] or found["tag"]).partition(":")
+        kinds = attached.get(name) or attached.get(unquote(name), {})
+        if scheme == "data":
+            kind, _, data = name.partition(";base64,")
+            name, kinds = "", {kind: data}
+        kind = next((kind for kind in PICTURE_TYPES if kind in kinds), "")
+        if not kind:
+            return "(A picture is missing here, or is of a kind that cannot be shown.)"
+        alt = re.sub(r"[^\w .,-]", "", found["alt"] or "")
+        return f"![{alt}](attachment:{self._keep(name, kind, kinds[kind])})"
+
+    def _keep(self, name: str, kind: str, data: str) -> str:
+        picture = {kind: re.sub(r"[^A-Za-z0-9+/=]", "", data)}
+        # Some editors call every pasted picture image.png.
+        if not re.fullmatch(r"[\w.-]+", name, re.A) or self.pictures.get(name, picture) != picture:
+            name = hashlib.sha256(picture[kind].encode()).hexdigest()[:12]
+        self.pictures[name] = picture
+        return name
+
+
+def printed(cell: Cell) -> str:
+    """Return the text that a code cell showed when the notebook was saved."""
+    return "" if cell.checks else _NOISE.sub("", cell.printed).strip("\n").rstrip()
+
+
+def writings(worked: WorkedLab) -> tuple[dict[str, Writing], list[Writing]]:
+    """Return each written answer, with no text if there is none, and the student's other text.
+
+    An answer is whatever was put into its cell, into its question, or in new cells after either.
+    """
+    release, answer_to = worked.release, questions(worked.release)
+    answers = {answer: Writing() for answer in answer_to.values()}
+    programs = {statement.cell for statement in worked.own}
+    # A picture's line is often pasted into another cell, without its attachment.
+    attached = {name: kinds for cell in worked.cells for name, kinds in cell.pictures.items()}
+    others, current = [], ""
+    for number, cell in enumerate(worked.cells):
+        if cell.id:
+            current = answer_to.get(cell.id, cell.id if cell.role == "written" else "")
+            if release[cell.id].kind == "code" and cell.role != "written":
+                continue
+        text, target = _own_text(cell, worked.lab), answers.get(current) or Writing()
+        if text is None:
+            # A question was reworded or written over: only the marker can tell.
+            text, target = cell.source if cell.id in answer_to else "", Writing()
+        if cell.kind != "code":
+            target.add(text, attached | cell.pictures)
+        elif not (number in programs or printed(cell) or cell.figures or _ERRAND.search(text)):
+            # It holds only comments, or sentences that are no Python.
+            target.add(re.sub(r"(?m)^ *#+ ?", "", text), attached)
+        elif current and _is_work(cell, worked.lab):
+            target.add_code(text)
+            target.add_outputs(cell)
+        if target.text and target is not answers.get(current):
+            others.append(target)
+    return answers, others
+
+
+def _own_text(cell: Cell, lab: str) -> str | None:
+    """Return what the student added to a cell, or None if its given text is no longer there."""
+    text = cell.source
+    if cell.id and cell.role != "written":
+        given = [release[cell.id].source for release in releases(lab) if cell.id in release]
+        rest = next(_without(sorted(given, key=len, reverse=True), text), None)
+        if rest is None:
+            return None
+        text = rest
+    return text.replace(BLANK, "").strip()
+
+
+def _without(wordings: Iterable[str], text: str) -> Iterator[str]:
+    for wording in wordings:
+        if wording in text:
+            yield text.replace(wording, "")
+        # Editors and formatters break lines anew.
+        elif found := re.search(r"\s+".join(map(re.escape, wording.split())), text):
+            yield text.replace(found[0], "")
+
+
+def _is_work(cell: Cell, lab: str) -> bool:
+    """Tell a code cell that may answer a question from one that belongs to the exercises."""
+    if cell.source.strip() and not _ERRAND.sub("", cell.source.strip()).strip():
+        return bool(cell.figures or (cell.source.lstrip().startswith("%") and printed(cell)))
+    is_exercise = any(defines(cell.source, exercise.name) for exercise in exercises.BY_LAB[lab])
+    return not is_exercise or bool(printed(cell) or cell.figures)
+
+
+def _fenced(text: str, language: str = "") -> str:
+    fence = "`" * max(3, *(len(run) + 1 for run in re.findall("`*", text)))
+    return f"{fence}{language}\n{text}\n{fence}"
+
+
+def question_text(source: str) -> str:
+    """Return a question without the heading, or the end of the lesson, above it in its cell."""
+    return re.split(r"(?m)^#+ .*$", source)[-1].strip() or source
