@@ -9,6 +9,7 @@ from nbgrader.converters import GenerateAssignment, NbGraderException
 
 from ..course import CourseError, labs, notebook_path
 from ..nbgrader_settings import QUIET, course_at
+from .points import require_right_points
 
 
 class _Generate(GenerateAssignment):
@@ -35,6 +36,7 @@ def release(solutions: Path, root: Path, lab: str) -> Path:
 
     This also enters the lab's cells in that folder's gradebook.
     """
+    require_right_points(solutions, lab)
     source = notebook_path(root / "solutions", lab)
     source.parent.mkdir(parents=True, exist_ok=True)
     # The notebook alone: nbgrader would hand out every other file in its folder too.
@@ -58,6 +60,8 @@ def build(solutions: Path, notebooks: Path, *, write: bool = True) -> list[str]:
         raise CourseError(f"There are no labs in {solutions}.")
     if orphans := set(labs(notebooks)) - set(labs(solutions)):
         raise CourseError(f"{notebooks} holds labs without a source: {', '.join(sorted(orphans))}.")
+    for lab in labs(solutions):  # before any is written
+        require_right_points(solutions, lab)
     stale = []
     with tempfile.TemporaryDirectory() as scratch:
         for lab in labs(solutions):

@@ -1,0 +1,91 @@
+"""Points that disagree with a check's, and a kit that grows week by week."""
+
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import nbformat
+import pytest
+from submissions import FIRST, SECOND, Notebook, write_files
+
+from labgrader import course
+from labgrader.authoring.build import build
+from labgrader.cli import main
+from labgrader.notebook.releases import EARLIER
+
+THIRD = "02_elliptic_bank"
+
+
+def edited(source, target, change):
+    """Copy a folder's first two labs, with a change to the roles of the second's cells."""
+    for lab in (FIRST, SECOND):
+        shutil.copytree(source / lab, target / lab)
+    path = course.notebook_path(target, SECOND)
+    notebook = nbformat.read(path, 4)
+    change({cell.id: cell.metadata.get("nbgrader") for cell in notebook.cells})
+    nbformat.write(notebook, path)
+    return target
+
+
+@pytest.mark.parametrize(
+    ("cell", "values", "words"),
+    [
+        (
+            "decimate-check",
+            {"points": 7},
+            "decimate-check is worth 7 points, but its check gives 4",
+        ),
+        ("decimate-check", {"points": 1}, "decimate-check is worth 1 "),
+        ("decimate-check", {"grade": False}, "decimate-check is missing"),
+        ("lab01-setup", {"grade": True, "points": 1}, "lab01-setup has points"),
+    ],
+)
+def test_build_refuses_other_points_and_writes_nothing(tmp_path, cell, values, words):
+    solutions = edited(course.SOLUTIONS, tmp_path / "s", lambda roles: roles[cell].update(values))
+    with pytest.raises(course.CourseError, match=words):
+        build(solutions, tmp_path / "notebooks")
+    assert not (tmp_path / "notebooks").exists()
+
+
+def test_a_kit_takes_its_labs_week_by_week(tmp_path):
+    kit, mine = tmp_path / "kit", tmp_path / "mine"
+
+    def student(*commands):
+        code = f"from labgrader.cli import main; assert not any(map(main, {commands}))"
+        command = [sys.executable, "-c", code]
+        return subprocess.run(command, cwd=kit, capture_output=True, text=True, check=True).stdout
+
+    def labs_in_kit():
+        """Return the labs that the kit has, links to, and keeps earlier texts of."""
+        page = (kit / "docs" / "start.ipynb").read_text("utf-8")
+        nbformat.validate(nbformat.reads(page, 4))
+        archives = [zipfile.ZipFile(path) for path in kit.rglob("*.zip")]
+        assert len(archives) == len(list(EARLIER.glob("*.zip")))
+        earlier = {name.split("/")[1] for archive in archives for name in archive.namelist()}
+        linked = set(re.findall(r"\]\((\d\d_\w+)/", page))
+        assert {path.stem for path in kit.rglob("*.ipynb")} - {"start"} == linked == earlier
+        return sorted(linked)
+
+    assert main(["handout", str(kit), "--lab", FIRST]) == 0
+    assert labs_in_kit() == [FIRST]
+    start = ["start", str(mine), "--copy-only"]
+    student(start)
+    assert course.labs(mine) == [FIRST]
+    work = course.notebook_path(mine, FIRST)
+    work.write_bytes(Notebook(FIRST).data())
+
+    assert main(["handout", str(kit), "--lab", THIRD]) == 0
+    assert labs_in_kit() == [FIRST, THIRD]
+    progress = student(start, ["progress", str(mine)])
+    assert course.labs(mine) == [FIRST, THIRD] and work.read_bytes() == Notebook(FIRST).data()
+    assert f"({THIRD}/" in (mine / "start_here.ipynb").read_text("utf-8")
+    assert re.search(rf"{FIRST} +6 of +6", progress) and SECOND not in progress
+
+
+def test_labs_are_added_to_a_kit_and_to_no_other_folder(tmp_path, capsys):
+    write_files(tmp_path, {"run.py": b"mine"})
+    for folder in (tmp_path, course.ROOT):
+        assert main(["handout", str(folder), "--lab", FIRST]) == 2
+        assert "in use" in capsys.readouterr().err
