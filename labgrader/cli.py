@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args, args_for_jupyter = parser.parse_known_args(
         _joined(sys.argv[1:] if arguments is None else arguments)
     )
-    if args_for_jupyter and args.run not in (_start, _formgrader):
+    if args_for_jupyter and args.run not in (_start, _formgrader, _mark):
         parser.error(f"unrecognized arguments: {' '.join(args_for_jupyter)}")
     args.for_jupyter = args_for_jupyter
     try:
@@ -103,7 +103,17 @@ def _parser() -> argparse.ArgumentParser:
     example = command("example-class", _example_class, "Write a made-up class to try grading on.")
     for added in (formgrader, export, handout, example):
         added.add_argument("folder", type=Path, metavar="DIR")
-    for added in (start, formgrader):
+    mark = command("mark", _mark, "Mark the written answers question by question, names hidden.")
+    mark.add_argument("folder", type=Path, metavar="DIR")
+    handout.add_argument(
+        "--lab",
+        action="append",
+        default=[],
+        choices=course.labs(),
+        metavar="LAB",
+        help="release only this lab, or add it to the kit in DIR; may be repeated",
+    )
+    for added in (start, formgrader, mark):
         added.epilog = "Other options, such as --no-browser or --port=9000, go to JupyterLab."
     return parser
 
@@ -192,6 +202,16 @@ def _formgrader(args: argparse.Namespace) -> int:
     return 0
 
 
+def _mark(args: argparse.Namespace) -> int:
+    from .results.folder import Results
+    from .results.marking_page import POLICY, prepare
+
+    results = Results.existing(args.folder)
+    options = ["--VoilaConfiguration.show_tracebacks=True", *args.for_jupyter]
+    workspace.open_jupyterlab(results.root, prepare(results), options, POLICY)
+    return 0
+
+
 def _export(args: argparse.Namespace) -> int:
     if bool(args.lab) != bool(args.sheet) or (args.column and not args.sheet):
         raise course.CourseError("For an upload, give both --lab LAB and --sheet FILE.")
@@ -205,8 +225,10 @@ def _export(args: argparse.Namespace) -> int:
 def _handout(args: argparse.Namespace) -> int:
     from .authoring.handout import write_handout
 
-    write_handout(args.folder)
+    labs = write_handout(args.folder, args.lab)
     print(f"Wrote the student kit to {args.folder}. Students run `python run.py` in it.")
+    if args.lab:
+        print(f"Its labs: {', '.join(labs)}.")
     return 0
 
 

@@ -50,15 +50,21 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
 
 
-def open_jupyterlab(folder: Path, page: str | None, options: list[str]) -> None:
-    """Run JupyterLab on `folder` until it is stopped, and open `page`. `options` go to it."""
+def open_jupyterlab(folder: Path, page: str | None, options: list[str], policy: str = "") -> None:
+    """Run JupyterLab on `folder` until it is stopped, and open `page`. `options` go to it.
+
+    `policy` is a Content-Security-Policy for all of its pages.
+    """
     from jupyterlab.labapp import LabApp
 
     # The kernel must be this environment's, even if the user has another named "python3".
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.chdir(folder)  # nbgrader's extensions take the current folder for the course's
     # A widget's upload is one message, and the default of 10 MB is a minute of a WAV file.
-    LabApp.serverapp_config["tornado_settings"] = {"websocket_max_message_size": LARGEST_UPLOAD}
+    LabApp.serverapp_config["tornado_settings"] = {
+        "websocket_max_message_size": LARGEST_UPLOAD,
+        "headers": {"Content-Security-Policy": policy} if policy else {},
+    }
     arguments = [f"--ServerApp.root_dir={Path.cwd()}"]
     if page:
         arguments.append(f"--LabApp.default_url={page}")

@@ -1,0 +1,134 @@
+"""Marking by question, with the gradebook read back through nbgrader."""
+
+import re
+import shutil
+
+import pytest
+from browser import CHROMIUM, served
+from submissions import SECOND, grades
+from written_class import (
+    FIRST_QUESTION,
+    SECOND_QUESTION,
+    STUDENTS,
+    grade_unrun,
+    ten_answers,
+    with_output,
+)
+
+from labgrader.cli import main
+from labgrader.results.folder import Results
+from labgrader.results.marking_page import MarkingPage
+
+
+@pytest.fixture
+def out(graded, tmp_path):
+    return shutil.copytree(graded, tmp_path / "results")
+
+
+def marks(out, question=FIRST_QUESTION, comment=FIRST_QUESTION):
+    """Return the points and comment of each student who has either."""
+    results, found = Results.existing(out), {}
+    with results.gradebook() as gradebook:
+        for s in results.submissions():
+            grade = gradebook.find_grade(question, SECOND, SECOND, s.id)
+            text = gradebook.find_comment(comment, SECOND, SECOND, s.id).manual_comment
+            if grade.manual_score is not None or text:
+                found[s.student] = grade.manual_score, text
+    return found
+
+
+def author(text):
+    return STUDENTS[int(re.search(r"Text (\d)", text)[1])]
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+def test_ten_answers_are_marked_by_keys_in_a_browser(out, tmp_path):
+    keys, given, reused = {"0": 0, "1": 1, "2": 2, "Shift+Digit1": 1.5}, {}, "Where does it land?"
+    with served("mark", out, tmp_path) as page:
+        saved, answer = page.get_by_text("Everything is saved."), page.locator("[data-part=answer]")
+        saved.wait_for()
+        assert "3,970 Hz aliases to 440 Hz" in page.inner_text("aside")
+        for turn in range(10):
+            student, key = author(answer.inner_text()), list(keys)[turn % 4]
+            assert "example-" not in page.content() and answer.locator("math").count() == 1
+            assert answer.locator("img").count() == 5 * (student == "example-b")
+            if turn == 0:
+                page.keyboard.press("Enter")
+                page.keyboard.type(reused)
+                page.keyboard.press("Escape")
+            elif turn % 3 == 0:
+                page.keyboard.press("a")
+            page.keyboard.press(key)
+            saved.wait_for()
+            given[student] = keys[key], None if turn % 3 else reused
+        page.get_by_text("Every answer to this question is marked.").wait_for()
+        assert page.title() == "Marking by question"
+
+        page.keyboard.press("Space")
+        answer.get_by_text("No harm.").wait_for()
+        page.keyboard.press("Enter")
+        page.keyboard.type("Half a thou")
+        saved.wait_for()
+        page.close()
+
+    assert len(given) == 10 and marks(out) == given
+    assert marks(out, SECOND_QUESTION, SECOND_QUESTION) == {"example-a": (None, "Half a thou")}
+    assert main(["export", str(out)]) == 0
+    totals = {student: total for (student, _), (total,) in grades(out, "total").items()}
+    expected = {student: f"{9 + points:g}" for student, (points, _) in given.items()}
+    assert totals == expected | {"example-a": "", "example-blank": "9"}
+
+
+def test_a_new_page_goes_on_where_the_last_stopped(out):
+    page = MarkingPage(out)
+    first = author(page.answer)
+    page.act("comment", "Too short.\nSay why.")
+    page.act("points", "0.5")
+    page = MarkingPage(out)
+    assert author(page.answer) != first and "9 to mark" in page.view["parts"]["answers"]
+    assert re.findall(r"<kbd>(.)</kbd> (.*)</b", page.view["parts"]["reusable"]) == [
+        ("a", "Too short."),
+        ("b", "Say why."),
+    ]
+
+
+def test_a_key_only_reaches_the_answer_that_was_on_the_screen(out):
+    page = MarkingPage(out)
+    first, visit = author(page.answer), page.view["visit"]
+    page.act("points", "2", visit)
+    page.act("points", "1", visit)
+    page.act("comment", "Good.", visit)
+    assert marks(out) == {first: (2, "Good.")}
+
+
+def test_a_mark_is_taken_back_and_too_many_points_are_refused(out):
+    page = MarkingPage(out)
+    entry = page._place
+    page.act("points", "2")
+    page.act("go", entry)
+    page.act("clear")
+    for points in ("2.5", "-1", "nan"):
+        page.act("points", points)
+        assert "from 0 to 2 points" in page.view["problem"]
+    assert marks(out) == {} and "10 to mark" in page.view["parts"]["answers"]
+
+
+def test_an_answer_that_changes_is_open_again_and_not_marked_unread(out, tmp_path):
+    page = MarkingPage(out)
+    page.act("question", 1)
+    page.act("points", "1")
+    again = with_output(ten_answers()["example-a"], SECOND_QUESTION, "print(f)", "2710")
+    grade_unrun(tmp_path, {"example-a": again}, out)
+    page.act("points", "2")
+    assert "replaced while you read it" in page.view["problem"] and "2710" in page.answer
+    assert "Changed since you gave 1" in page.view["parts"]["points"]
+    page.act("points", "1")
+    assert "Every answer to this question is marked" in page.view["parts"]["answers"]
+    assert marks(out, SECOND_QUESTION, SECOND_QUESTION) == {"example-a": (1, None)}
+
+
+def test_a_folder_with_nothing_to_mark_gets_a_sentence(out, tmp_path, capsys):
+    shutil.rmtree(out / "autograded")
+    for folder, words in ((out, "no graded notebook"), (tmp_path, "not a results folder")):
+        assert main(["mark", str(folder)]) == 2
+        assert words in capsys.readouterr().err
