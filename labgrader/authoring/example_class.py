@@ -46,7 +46,7 @@ def worked_notebook(lab: str, edits: dict[str, tuple[str, str] | None]) -> Noteb
             continue
         name = cell.id.removesuffix("-answer")
         if cell.cell_type == "markdown":
-            cell.source = "An example answer, to be marked in the formgrader."
+            cell.source = "An example answer, to be marked by hand."
         elif (edit := edits.get(name, ("", ""))) is not NOT_STARTED:
             cell.source = model_answer(name).replace(*edit)
     return notebook

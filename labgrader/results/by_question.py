@@ -6,6 +6,7 @@ formgrader writes it. Nothing is kept anywhere else.
 
 import contextlib
 import itertools
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,6 +26,8 @@ from ..notebook.cells import Cell, read_cells
 from .folder import Results
 from .rebuild import DEMONSTRATIONS, DISARMED, ELSEWHERE, OWN_CELLS
 from .written import BLANK, Writing, question_text
+
+_TRIES = 10  # to take the folder's lock
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class ClassAnswers:
     """The gradebook of a results folder, by question. Others may write to it meanwhile."""
 
     def __init__(self, results: Results) -> None:
-        self.root = results.root
+        self.root, self._results = results.root, results
         self._gradebook = results.gradebook()
 
     def close(self) -> None:
@@ -92,8 +95,22 @@ class ClassAnswers:
         finally:
             self._gradebook.db.remove()  # holds neither a lock nor old values
 
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[Gradebook]:
+        """A run moves marks between hand-ins, and would write over one given meanwhile."""
+        with contextlib.ExitStack() as stack:
+            for tries_left in reversed(range(_TRIES)):
+                try:
+                    stack.enter_context(self._results.locked())
+                    break
+                except CourseError:
+                    if not tries_left:
+                        raise
+                    time.sleep(0.05)  # it may be a key in another marker's tab
+            yield stack.enter_context(self._session())
+
     def questions(self) -> list[Question]:
-        """Return the questions that have answers, in the order of the course."""
+        """Return the questions that count and have answers, in the order of the course."""
         with self._session() as gradebook:
             cells = [
                 (lab.name, cell.name, cell.max_score)
@@ -104,10 +121,11 @@ class ClassAnswers:
         found = []
         for lab in sorted({lab for lab, _, _ in cells}):
             most = {name: points for own, name, points in cells if own == lab}
+            weights = self._results.rules().weights(lab)
             found += [
                 Question(lab, cell.id, most[cell.id], cell.role == "written")
                 for cell in self._solution(lab)
-                if cell.id in most
+                if cell.id in most and weights.get(cell.id.removesuffix("-check"), 1)
             ]
         return [question for question in found if self.answers(question)]
 
@@ -172,7 +190,7 @@ class ClassAnswers:
         """Mark an answer, or take its mark back with None."""
         if points is not None and not 0 <= points <= question.most:
             raise CourseError(f"Give from 0 to {question.most:g} points.")
-        with self._session() as gradebook:
+        with self._writing() as gradebook:
             entry = gradebook.find_submission_notebook_by_id(answer.entry)
             grade = next(grade for grade in entry.grades if grade.name == question.name)
             grade.manual_score = points
@@ -180,10 +198,10 @@ class ClassAnswers:
             grade.needs_manual_grade = points is None and not is_blank
 
     def give_comment(self, question: Question, answer: Answer, text: str) -> None:
-        with self._session() as gradebook:
-            entry = gradebook.find_submission_notebook_by_id(answer.entry)
-            comment = next(c for c in entry.comments if c.name == question.answer_cell)
-            comment.manual_comment = text.strip() or None
+        with self._writing() as gradebook:
+            for comment in gradebook.db.query(Comment).filter(Comment.notebook_id == answer.entry):
+                if comment.name == question.answer_cell:
+                    comment.manual_comment = text.strip() or None
 
 
 def _find(finder: Callable[[str, str, str], Any], question: Question, cell: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import course, mode
+from ..authoring.points import require_right_points
 from ..intake.arrivals import Arrival, arrivals
 from ..intake.download import Download, open_download
 from ..intake.register import Register
@@ -57,7 +58,11 @@ def grade(
         conditions = _conditions(results.settings, Sandbox([source, results.root], wanted=confine))
         ledger = results.ledger()
         results.save_settings()
-        for hand_in, submission in take_in(ledger, download, entries, rules, labs):
+        taken = take_in(ledger, download, entries, rules, labs)
+        for lab in sorted({hand_in.lab for hand_in, _ in taken} - {""}):
+            require_right_points(course.SOLUTIONS, lab)
+            require_right_points(course.NOTEBOOKS, lab)
+        for hand_in, submission in taken:
             if hand_in.content:
                 results.keep(hand_in.content, submission)
         results.save_ledger(ledger)

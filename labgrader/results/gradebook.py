@@ -20,6 +20,7 @@ from nbgrader.api import Grade, Gradebook, MissingEntry, SubmittedNotebook
 
 from .. import course
 from ..authoring.build import release
+from ..authoring.points import require_right_points
 from ..intake.submission import Submission, digest
 from ..nbgrader_settings import QUIET
 from ..notebook.cells import read_cells
@@ -90,12 +91,14 @@ class Keeper:
 
     def enter_lab(self, lab: str) -> None:
         """Put a lab's cells in the gradebook, unless it has this very release."""
+        require_right_points(course.NOTEBOOKS, lab)
         ours = course.notebook_path(self._store.root / "notebooks", lab)
         theirs = course.notebook_path(course.NOTEBOOKS, lab)
         known = any(a.name == lab and a.notebooks for a in self._gradebook.assignments)
         if known and ours.exists() and ours.read_bytes() == theirs.read_bytes():
             return
         course.require_full_course("Entering a lab in the gradebook")
+        require_right_points(course.SOLUTIONS, lab)
         if not ours.exists() or _graded_cells(ours) != _graded_cells(theirs):
             # nbgrader adds no cell to a lab that has submissions. They come back from the log.
             for key in [key for key in self._shown if key[1] == lab]:

@@ -60,20 +60,25 @@ class MarkingPage(anywidget.AnyWidget):
         self._open = {question: self._count_open(question) for question in self._questions}
         self._more = False  # whether the rest of the student's notebook is shown
         self._visit = 0  # counts the answers shown
-        self._visits: dict[int | None, tuple[Question, Answer]] = {}
+        self._visits: dict[int, tuple[Question, Answer]] = {}
+        # Comments that the gradebook has not taken yet. The page stays where it is until it has.
+        self._unsaved: dict[tuple[Question, Answer], str] = {}
         self._choose(max(self._questions, key=lambda question: self._open[question] > 0))
         self._draw(0, "")
         self.on_msg(lambda _widget, action, _buffers: self.act(**action))
 
     def act(self, do: str, value: Any = None, visit: int | None = None, number: int = 0) -> None:
         """Carry out an action of the browser's, the `number`th, and draw the page."""
-        problem = ""
+        problem, visit = "", visit or self._visit
+        if do == "comment":
+            self._unsaved[self._visits[visit]] = value
         with self.hold_sync():
             try:
-                if visit in (None, self._visit) or do in ("step", "go", "question"):
+                for question, answer in list(self._unsaved):
+                    self._book.give_comment(question, answer, self._unsaved[question, answer])
+                    del self._unsaved[question, answer]
+                if visit == self._visit or do in ("step", "go", "question"):
                     self._act(do, value)
-                elif do == "comment":  # typed while the next answer was on its way
-                    self._book.give_comment(*self._visits[visit], value)
             except (CourseError, OSError) as error:
                 problem = f"Not saved. {error}"
             except OperationalError:
@@ -92,8 +97,6 @@ class MarkingPage(anywidget.AnyWidget):
         elif do == "more":
             self._more = not self._more
             self._draw_answer()
-        elif do == "comment":
-            self._book.give_comment(self._question, self._shown, value)
         elif do == "clear":
             self._give(None)
         elif do == "points":
@@ -164,6 +167,7 @@ class MarkingPage(anywidget.AnyWidget):
             "number": number,
             "visit": self._visit,
             "problem": problem,
+            "waiting": bool(self._unsaved),
             "comment": shown.comment,
             "parts": {
                 "questions": _part("questions", self._open, question),

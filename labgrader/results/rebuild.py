@@ -93,8 +93,9 @@ def _saved_outputs(cell: Cell) -> list[NotebookNode]:
 
 
 def _outputs(mark: Mark) -> list[NotebookNode]:
-    card = views.card(mark.lines, mark.status, mark.picture)
+    lines = [views.Line("You decide:", mark.review), *mark.lines] if mark.review else mark.lines
+    card = views.card(lines, mark.status, mark.picture)
     return [
-        v4.new_output("display_data", {"text/plain": views.plain(mark.lines), "text/html": card}),
+        v4.new_output("display_data", {"text/plain": views.plain(lines), "text/html": card}),
         v4.new_output("execute_result", {"text/plain": str(mark.points)}),
     ]

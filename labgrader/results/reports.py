@@ -22,6 +22,7 @@ from .folder import Results
 from .gradebook import Keeper, Work
 from .lateness import Deadlines
 from .overview import lab_overview
+from .similar import Comparison
 from .tables import Row, write_tables
 from .term import Standing, Term
 
@@ -58,6 +59,7 @@ class _Publisher:
         self.report = Report(term, questions=term.questions())
         self.points: list[list[Any]] = []
         self.graded: list[Submission] = []
+        self.alike = Comparison()
 
     def publish(self, is_whole: bool) -> Report:
         results, term, report = self.results, self.term, self.report
@@ -89,7 +91,9 @@ class _Publisher:
         names = {person.label: _other_names(person) for person in term.people}
         write_tables(results.root, report.rows, self.points, self._hand_ins(), names)
         labs = [lab_overview(lab, self.graded, report.rows) for lab in term.labs]
-        html = PAGES.get_template("report.html").render(labs=labs, rows=report.rows, report=report)
+        html = PAGES.get_template("report.html").render(
+            labs=labs, rows=report.rows, report=report, pairs=self.alike.pairs()
+        )
         write_whole(results.root / "report.html", html)
         if is_whole:
             results.write(changes.MEMO, memo)
@@ -123,6 +127,7 @@ class _Publisher:
             self._add_row(standing, s, items)
         if items:
             self.graded.append(dataclasses.replace(s, cells=[]))
+            self.alike.add(s.lab, name, items)
         for item in items:
             review = item["mark"] and item["mark"].review
             if item["weight"] and item["score"] is None and (item["to_review"] or review):

@@ -39,7 +39,7 @@ class Pair(NamedTuple):
 
 @dataclass
 class Comparison:
-    """Collects a class's answers. Students who work as one `team` are never a pair."""
+    """Collects a class's answers. A `team` is a student, or a group with its one hand-in."""
 
     # By lab, answer and rule, and then by team.
     _runs: dict[tuple[str, str, Rule], dict[str, set[Run]]] = field(

@@ -34,7 +34,7 @@ def summary(report: Report, folder: Path) -> list[str]:
         lines.append(f"Notebooks worth a second look: {flagged}.")
     # A group's answers are marked once.
     if to_mark := sum({row.hand_in: row.to_mark or 0 for row in rows}.values()):
-        lines.append(f"Written answers to mark: {to_mark}. Run: labsupport formgrader {folder}")
+        lines.append(f"Written answers to mark: {to_mark}. Run: labsupport mark {folder}")
     lines.append(f"See report.html, grades.csv, totals.csv and feedback/ in {folder}.")
     return lines
 

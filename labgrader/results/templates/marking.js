@@ -118,7 +118,7 @@ function render({ model, el }) {
   const { signal } = listening;
   document.addEventListener("keydown", onKey, { signal });
   const beforeClosing = (event) => {
-    if (!unsaved()) return;
+    if (!unsaved() && !model.get("view").waiting) return;
     sendTyped();
     event.preventDefault();
     event.stopImmediatePropagation(); // or Voilà would end the kernel, even if the user stays

@@ -49,6 +49,20 @@ def test_build_refuses_other_points_and_writes_nothing(tmp_path, cell, values, w
     assert not (tmp_path / "notebooks").exists()
 
 
+@pytest.mark.parametrize("folder", ["SOLUTIONS", "NOTEBOOKS"])
+def test_grading_refuses_them_too(tmp_path, monkeypatch, capsys, folder):
+    def change(roles):
+        roles["decimate-check"]["points"] = 1
+
+    monkeypatch.setattr(course, folder, edited(getattr(course, folder), tmp_path / "c", change))
+    for lab in set(course.labs()) - {FIRST, SECOND}:
+        shutil.copytree(course.ROOT / folder.lower() / lab, tmp_path / "c" / lab)
+    source = write_files(tmp_path / "class", {"example/a.ipynb": Notebook(SECOND)})
+    assert main(["grade", str(source), "--out", str(tmp_path / "out"), "--unconfined"]) == 2
+    assert "decimate-check is worth 1 " in capsys.readouterr().err
+    assert not (tmp_path / "out" / "grades.csv").exists()
+
+
 def test_a_kit_takes_its_labs_week_by_week(tmp_path):
     kit, mine = tmp_path / "kit", tmp_path / "mine"
 

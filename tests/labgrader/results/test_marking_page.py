@@ -10,6 +10,7 @@ from written_class import (
     FIRST_QUESTION,
     SECOND_QUESTION,
     STUDENTS,
+    answered,
     grade_unrun,
     ten_answers,
     with_output,
@@ -119,12 +120,41 @@ def test_an_answer_that_changes_is_open_again_and_not_marked_unread(out, tmp_pat
     page.act("points", "1")
     again = with_output(ten_answers()["example-a"], SECOND_QUESTION, "print(f)", "2710")
     grade_unrun(tmp_path, {"example-a": again}, out)
+    feedback = next(out.glob("feedback/example-a/*/*.html")).read_text("utf-8")
+    assert "will mark it again" in feedback
     page.act("points", "2")
     assert "replaced while you read it" in page.view["problem"] and "2710" in page.answer
     assert "Changed since you gave 1" in page.view["parts"]["points"]
     page.act("points", "1")
     assert "Every answer to this question is marked" in page.view["parts"]["answers"]
     assert marks(out, SECOND_QUESTION, SECOND_QUESTION) == {"example-a": (1, None)}
+
+
+def test_nothing_is_written_during_a_run_and_a_comment_waits_for_its_end(out):
+    page = MarkingPage(out)
+    first = author(page.answer)
+    with Results.existing(out).locked():
+        page.act("comment", "Kept.")
+        page.act("step", 1)
+        assert "Another run" in page.view["problem"] and author(page.answer) == first
+    assert marks(out) == {}
+    page.act("points", "1")
+    assert marks(out) == {first: (1, "Kept.")} and not page.view["problem"]
+
+
+def test_a_doubtful_exercise_is_listed_and_a_dropped_question_is_not(empty_results, tmp_path):
+    out = shutil.copytree(empty_results, tmp_path / "results")
+    (out / "class.toml").write_text(f"[labs.{SECOND}.weights]\n{FIRST_QUESTION} = 0\n")
+    grade_unrun(tmp_path, {"example": answered("Dropped.")}, out, review="It reads a file.")
+    assert "will decide this mark" in next(out.glob("feedback/*/*/*.html")).read_text("utf-8")
+    page = MarkingPage(out)
+    assert "It reads a file." in page.answer and "def decimate" in page.answer
+    assert FIRST_QUESTION not in page.view["parts"]["questions"]
+    page.act("comment", "Nearly.")
+    page.act("points", "3")
+    assert marks(out, "decimate-check", "decimate-answer") == {"example": (3, "Nearly.")}
+    main(["export", str(out)])
+    assert grades(out, "to_mark", "total") == {("example", SECOND): ("0", "8")}
 
 
 def test_a_folder_with_nothing_to_mark_gets_a_sentence(out, tmp_path, capsys):

@@ -2,9 +2,11 @@
 
 import random
 import re
+import shutil
 
 import pytest
 
+from labgrader.cli import main
 from labgrader.notebook.releases import model_answer
 from labgrader.results.similar import Comparison
 from labgrader.results.written import Writing
@@ -83,3 +85,14 @@ def test_copied_code_is_found_under_other_names_and_comments():
 
 def test_code_that_many_have_or_that_is_the_models_is_no_sign():
     assert pairs([CODE] * 8, code=True) == pairs([], honest=2, code=True) == set()
+
+
+def test_the_report_lists_a_pair_but_not_a_group(graded, tmp_path):
+    pair = "example-c and example-d"
+    listed = (graded / "report.html").read_text("utf-8").partition("Unusually alike")[2]
+    assert pair in listed and listed.count("<tr><td>") == 1
+
+    out = shutil.copytree(graded, tmp_path / "results")
+    (out / "class.toml").write_text('[groups]\nduo = ["example-c", "example-d"]\n')
+    assert main(["export", str(out)]) == 0
+    assert "Unusually alike" not in (out / "report.html").read_text("utf-8")
