@@ -82,7 +82,7 @@ def test_its_set_up_cell_and_text_are_not_taken_for_the_students(lab, stripped):
     submission = received(notebook.strip() if stripped else notebook)
     worked = WorkedLab(submission.cells, submission.lab)
     lost = ["Cell metadata was lost or changed, and was restored."]
-    assert repairs(submission.cells, worked, worked.own) == lost * stripped
+    assert repairs(submission.cells, worked) == lost * stripped
     assert {worked.cells[statement.cell].role for statement in worked.own} == {"answer"}
     answers, other_text = written_answers(worked)
     assert not any(answers.values()) and not other_text

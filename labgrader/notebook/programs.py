@@ -1,10 +1,12 @@
-"""Picks out the statements that an answer needs, so that nothing else in a notebook can harm it.
+"""Reads a notebook by names: picks out the statements that an answer needs, and no others.
 
+This rescues an answer that Run All does not reach, or that a later experiment has spoilt.
 A notebook is run by hand, in any order, so the saved file does not say which of two assignments
 an answer was meant to see. There are three readings. In a tidy notebook they are all the same.
 """
 
 import builtins
+import dataclasses
 import itertools
 import re
 from collections import defaultdict
@@ -52,11 +54,16 @@ class WorkedLab:
     def __init__(self, cells: Sequence[Cell], lab: str) -> None:
         self.lab, self.release = lab, release_of(cells, lab)
         self.cells = identify(cells, lab, self.release)
-        setup = next(cell.source for cell in self.release.values() if cell.role == "setup")
-        self.statements = list(_released_statements(setup))
+        self.setup = next(cell.source for cell in self.release.values() if cell.role == "setup")
+        self.statements = list(_released_statements(self.setup))
+        self.demonstrations = {  # the cells that are as they were handed out
+            number
+            for number, cell in enumerate(self.cells)
+            if cell.role == "demo" and cell.source.strip() == self.release[cell.id].source.strip()
+        }
         self.own: list[Statement] = []  # what the student wrote
         self.syntax_errors: dict[int, str] = {}
-        self._provided = {*dir(builtins), *(n for s in self.statements for n in s.binds)}
+        self.provided = {*dir(builtins), *(n for s in self.statements for n in s.binds)}
         for number, cell in enumerate(self.cells):
             if cell.kind == "code":
                 self._add(number, cell)
@@ -65,13 +72,21 @@ class WorkedLab:
         self._attached: dict[str, list[Statement]] = defaultdict(list)
         self._index()
 
+    @property
+    def shown_names(self) -> set[str]:
+        """The variables that the demonstrations set."""
+        return {n for s in self.statements if s.cell in self.demonstrations for n in s.binds}
+
     def _add(self, number: int, cell: Cell) -> None:
         # A check that was edited to take a function of another name says which one is the answer.
         renamed = [f"\n{name} = {own}" for name, own in _CHECK.findall(cell.source) if name != own]
-        statements, error = split(cell.source + "".join(renamed), number)
+        given = _released_statements(self.release[cell.id].source) if cell.role else []
+        if cell.role and cell.source == self.release[cell.id].source:  # most cells: parse them once
+            statements, error = [dataclasses.replace(s, cell=number) for s in given], ""
+        else:
+            statements, error = split(cell.source + "".join(renamed), number)
         if error:
             self.syntax_errors[number] = error
-        given = _released_statements(self.release[cell.id].source) if cell.role else []
         given_text = {statement.source.strip() for statement in given}
         for statement in statements:
             is_own = statement.source.strip() not in given_text
@@ -148,7 +163,7 @@ class WorkedLab:
                     unbound |= set() if found else {other}
                 pending += [s for s in found if s not in needed and s not in without]
                 needed.update(pending)
-        if reading is not Reading.NEAREST or unbound - self._provided:
+        if reading is not Reading.NEAREST or unbound - self.provided:
             needed.update(s for s in self._binders["*"] if s not in without)
         # `from ... import *` runs early, or it could replace the answer itself.
         order = sorted(
@@ -169,12 +184,12 @@ class WorkedLab:
         alterers = [] if any(s.is_import for s in binders) else self._alterers[name]
         if reading is not Reading.NEAREST:
             return [s for s in binders + alterers if s.cell <= last_cell] or binders + alterers
-        if name in self._provided:
+        if name in self.provided:
             binders = [s for s in binders if s.cell in (_SETUP, reader.cell) or s.is_definition]
         if not reader.is_definition:
             binders = [s for s in binders if _place(s) < _place(reader)] or binders
         if not binders:
-            return [] if name in self._provided else alterers
+            return [] if name in self.provided else alterers
         cell = max((s.cell for s in binders if s.cell <= reader.cell), default=binders[0].cell)
         end = min((s.cell for s in binders if s.cell > cell), default=len(self.cells))
         chosen = [s for s in binders if s.cell == cell]

@@ -99,7 +99,7 @@ def _conditions(settings: Mapping[str, Any], sandbox: Sandbox) -> Conditions:
     if settings["seed"] == mode.DEFAULT_SEED:
         print("The seed is the public default. For a real class, give your own with --seed.")
     if not sandbox.confined:
-        print(f"Students' code runs UNCONFINED, with all your rights: {sandbox.why_not}.")
+        print(sandbox.warning)
     seed = mode.scrambled(settings["seed"])
     return Conditions(seed, sandbox, settings["timeout"], settings["memory"])
 

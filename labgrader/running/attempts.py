@@ -1,23 +1,20 @@
-"""Marks a notebook exercise by exercise. Each one runs only the code that it needs."""
+"""Marks a notebook: by Run All, by names where that leaves points open, and the better counts."""
 
-import base64
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Mapping
 
 from .. import exercises
-from ..checking import Exercise
-from ..checking.verdict import GENERAL_FAULTS, Status
+from ..checking.verdict import Status
 from ..checking.views import Line
 from ..intake.submission import Mark
 from ..notebook.cells import defines
-from ..notebook.programs import Program, Settled, WorkedLab
+from ..notebook.modules import is_refused
+from ..notebook.programs import WorkedLab
 from ..notebook.statements import Statement
-from .in_kernel import CHECKING
-from .kernel import Kernel, Stopped
-
-STOPPED = "stopped"
-_BEFORE = "Before the check:"
-MOST_STOPS = 3  # for one exercise
+from .by_names import ByNames, version_of
+from .in_order import InOrder
+from .kernel import Kernel
+from .net import Net
+from .runs import BEFORE, STOPPED, Result, Runs, no_points
 
 
 class Marker:
@@ -25,120 +22,83 @@ class Marker:
 
     def __init__(self, worked: WorkedLab, kernel: Kernel) -> None:
         self.worked, self.kernel = worked, kernel
-        self.settled: dict[str, Statement | None] = {}
-        self.fatal: set[Statement] = set()
-        self.used: set[Statement] = set()
+        self.settled: dict[str, Statement | None] = {}  # the version of each answer that counted
         self.repairs: list[str] = []
         self.flags: list[str] = []
-        self._faulty: set[str] = set()
-        self._stops = 0  # in the present exercise
 
-    def mark_all(self) -> list[Mark]:
-        return [self._mark(exercise) for exercise in exercises.BY_LAB[self.worked.lab]]
-
-    def _mark(self, exercise: Exercise) -> Mark:
-        name, results, self._stops = exercise.name, [], 0
-        for program in self._programs(name):
-            try:
-                results.append((self._attempt(exercise, program), program))
-            except Stopped as stopped:
-                results.append((self._stopped(exercise, program, stopped), program))
-                self._stops += 1
-            if results[-1][0].status == Status.PASSED or self._stops == MOST_STOPS:
-                break
-        if not results:
-            self.settled[name] = None
-            return self._absent(exercise)
-        best, program = max(results, key=lambda r: (r[0].points, r[0].status != STOPPED))
-        runs = best.status not in (STOPPED, Status.NOT_A_FUNCTION)
-        self.settled[name] = program.definition if runs else None
-        self._faulty |= set() if best.status == Status.PASSED else {name}
-        self.used.update(program.statements)
-        cell = self.worked.cells[program.definition.cell]
-        best.code = cell.source
-        if cell.id != f"{name}-answer":
-            self.repairs.append(f"{name} was taken from another cell than its own.")
-        if (count := len(self.worked.versions(name))) > 1:
-            self.repairs.append(f"{name} is set {count} times; the best version counted.")
-        self.repairs += [f"For {name}, {line.text}" for line in best.lines if line.lead == _BEFORE]
-        if best.status == STOPPED:
-            self.repairs.append(f"{name} had to be stopped. {best.lines[0].text}")
-        return best
-
-    def _programs(self, name: str) -> Iterator[Program]:
-        """Yield each distinct program, and start afresh when a statement turns out fatal."""
-        tried: list[Program] = []
-
-        def untried(settled: Settled) -> Iterator[Program]:
-            while program := next(
-                (p for p in self.worked.programs(name, settled, self.fatal) if p not in tried), None
-            ):
-                tried.append(program)
-                yield program
-
-        yield from untried(self.settled)
-        # A check puts references in place of earlier functions itself. It cannot once it has been
-        # stopped, nor where a faulty one was called before the check began.
-        own = [s for program in tried for s in program.statements if s in self.worked.own]
-        if self._stops:
-            yield from untried(dict.fromkeys(exercises.before(name)))
-        elif not all(s.is_definition or s.is_import for s in own):
-            yield from untried(self.settled | dict.fromkeys(self._faulty))
-
-    def _attempt(self, exercise: Exercise, program: Program) -> Mark:
-        sources = [statement.source for statement in program.statements]
-        outcome = self.kernel.attempt(exercise.name, sources, list(program.stand_ins))
+    def mark_all(self, modules: Mapping[str, str] | None = None) -> list[Mark]:
+        """Return a mark for each exercise. `modules` are the Python files beside the notebook."""
+        worked, modules = self.worked, dict(modules or {})
+        for path in [path for path in modules if is_refused(path)]:
+            del modules[path]
+            self.repairs.append(f"{path} was not used: it cannot stand in for the course's own.")
+        names = [exercise.name for exercise in exercises.BY_LAB[worked.lab]]
+        net = Net(worked, modules)
+        runs = Runs(self.kernel, modules, net.shown)
+        in_order, by_names = InOrder(worked, runs), ByNames(worked, runs)
         try:
-            mark = self._trusted(exercise, outcome)
-            errors = [(program.statements[step], str(text)) for step, text in outcome["errors"]]
-        except (LookupError, TypeError, ValueError):
-            raise Stopped("interfered with the check", CHECKING) from None
-        if outcome.get("alters_labsupport"):
-            self.flags.append(f"Running {exercise.name} altered labsupport.")
-        if mark.status == Status.NOT_A_FUNCTION:
-            lead = mark.lines[0].lead
-            mark.lines = [Line(lead, f"After your code has run, `{exercise.name}` is no function.")]
+            # Unconfined, scratch cells could do harm, so they run only if they may bring points.
+            confined = self.kernel.conditions.sandbox.confined
+            ran = in_order.mark(names) if confined else {}
+            rescued = {}
+            for name in names:
+                if _has_passed(ran.get(name)):
+                    by_names.settle(name, ran[name])
+                else:
+                    rescued[name] = by_names.mark(name)
+            if not confined and (short := [n for n in names if not _has_passed(rescued[n])]):
+                ran = in_order.mark(short)
+        finally:
+            self.kernel.close()
+        self.repairs += in_order.repairs + by_names.repairs
+        self.flags += [
+            f"Running {name} altered labsupport." for name in names if name in runs.altered
+        ]
+        return [self._best(name, ran.get(name), rescued.get(name), net) for name in names]
+
+    def _best(self, name: str, ran: Result | None, rescued: Result | None, net: Net) -> Mark:
+        results = [result for result in (ran, rescued) if result]
+        best = max(results, key=lambda result: result.rank, default=None)
+        if not best or (not rescued and best.mark.status == Status.NOT_STARTED):
+            best, self.settled[name] = (
+                Result(self._absent(name), errors=ran.errors if ran else []),
+                None,
+            )
+        else:
+            self._describe(name, best)
+        if ran and best.mark.points > ran.mark.points:
+            self.repairs.append(
+                f"{name} gets {ran.mark.points:g} in Run All, and {best.mark.points:g} when only "
+                "the statements that it needs are run; the better counted."
+            )
+        mark = best.mark
         if mark.status != Status.PASSED:
-            mark.lines += [
-                Line(_BEFORE, self._unseeded(f"`{_start(statement)}` failed with {text}"))
-                for statement, text in errors[:3]
-            ]
-            mark.lines += self._syntax_errors(exercise.name)
+            mark.lines += [Line(BEFORE, text) for text in best.errors[:3]]
+            mark.lines += self._syntax_errors(name)
+            self.repairs += [f"For {name}, {text}" for text in best.errors[:3]]
+            self.repairs += net.catch(mark, results)
         return mark
 
-    def _trusted(self, exercise: Exercise, outcome: dict[str, Any]) -> Mark:
-        """Make a mark of what the kernel sent, which the student's code could have written."""
-        points, known = float(outcome["points"]), [mistake.key for mistake in exercise.mistakes]
-        if not 0 <= points <= exercise.max_points or not outcome["lines"]:
-            raise ValueError(points)
-        lines = [
-            Line(self._unseeded(lead), self._unseeded(text), bool(indented), bool(verbatim))
-            for lead, text, indented, verbatim in outcome["lines"]
-        ]
-        picture = base64.b64encode(base64.b64decode(outcome["picture"])).decode()
-        mistakes = [key for key in (*known, *GENERAL_FAULTS) if key in outcome["mistakes"]]
-        return Mark(exercise.name, str(Status(outcome["status"])), points, lines, mistakes, picture)
+    def _describe(self, name: str, best: Result) -> None:
+        worked, mark = self.worked, best.mark
+        version = self.settled[name] = version_of(worked, name, best)
+        places = [best.cell, version.cell if version else None]
+        places += [n for n, cell in enumerate(worked.cells) if cell.id == f"{name}-answer"]
+        cells = [worked.cells[n] for n in places if n is not None and 0 <= n < len(worked.cells)]
+        mark.code = "".join(cell.source for cell in cells[:1])
+        if cells and cells[0].id != f"{name}-answer":
+            self.repairs.append(f"{name} was taken from another cell than its own.")
+        if (count := len(worked.versions(name))) > 1:
+            self.repairs.append(f"{name} is set {count} times; the best version counted.")
+        if mark.status == STOPPED:
+            self.repairs.append(f"{name} had to be stopped. {mark.lines[0].text}")
 
-    def _unseeded(self, text: object) -> str:
-        clean = str(text).encode("utf-8", "replace").decode()
-        return clean.replace(self.kernel.conditions.seed, "...")
-
-    def _stopped(self, exercise: Exercise, program: Program, stopped: Stopped) -> Mark:
-        text = f"Your function {stopped.why}."
-        if 0 <= stopped.step < len(program.statements):
-            statement = program.statements[stopped.step]
-            self.fatal.add(statement)
-            text = f"The statement `{_start(statement)}` {stopped.why}."
-            self.repairs.append(f"{text} It was left out.")
-        return Mark(exercise.name, STOPPED, lines=[Line(_nothing(exercise), text)])
-
-    def _absent(self, exercise: Exercise) -> Mark:
-        name = exercise.name
+    def _absent(self, name: str) -> Mark:
         own = [cell.source for cell in self.worked.cells if cell.id == f"{name}-answer"]
         mark = Mark(name, str(Status.NOT_STARTED), code="".join(own[-1:]))
-        if errors := self._syntax_errors(name):
+        if self._syntax_errors(name):
             mark.status = str(Status.FAILED)
-            mark.lines = [Line(_nothing(exercise), "Python cannot read your function."), *errors]
+            mark.lines = [Line(no_points(name), "Python cannot read your function.")]
         elif defines(mark.code, name):
             mark.lines = [Line(f"{name}: not started.", "The cell is as it was handed out.")]
         else:
@@ -154,9 +114,5 @@ class Marker:
         ]
 
 
-def _nothing(exercise: Exercise) -> str:
-    return f"{exercise.name}: 0 of {exercise.max_points} points."
-
-
-def _start(statement: Statement) -> str:
-    return statement.source.strip().partition("\n")[0][:80]
+def _has_passed(result: Result | None) -> bool:
+    return bool(result and result.mark.status == Status.PASSED)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from .. import exercises
+from ..notebook.modules import WRITES
 from ..notebook.programs import WorkedLab
 from ..notebook.releases import model_answer
 from ..notebook.statements import Statement, root_name, split
@@ -20,17 +21,24 @@ _EITHER = f"(?:{'|'.join(_PACKAGES)})"
 _SETTERS = {"setattr", "delattr", "patch", "object", "update", "pop", "clear", "append"}
 
 
-def flags(worked: WorkedLab, answers: Mapping[str, Statement | None]) -> list[str]:
+def flags(
+    worked: WorkedLab,
+    answers: Mapping[str, Statement | None],
+    modules: Mapping[str, str] | None = None,
+) -> list[str]:
     """Return a sentence for each copied answer, and for code that alters the course's packages."""
+    written = [c.source.partition("\n")[2] for c in worked.cells if re.match(WRITES, c.source)]
+    in_files = [s for text in [*(modules or {}).values(), *written] for s in split(text, 0)[0]]
     found = []
     for name, answer in answers.items():
-        if answer and isinstance(answer.node, ast.FunctionDef):
-            shape = _shape(answer.node)
-            found += [
-                f"{name} follows {what} almost line for line."
-                for what, model in _models(name).items()
-                if _alike(shape, model)
-            ][:1]
+        candidates = [s.node for s in (answer, *(s for s in in_files if name in s.binds)) if s]
+        shapes = [_shape(node) for node in candidates if isinstance(node, ast.FunctionDef)]
+        found += [
+            f"{name} follows {what} almost line for line."
+            for shape in shapes
+            for what, model in _models(name).items()
+            if _alike(shape, model)
+        ][:1]
     if line := next(_alterations(worked), ""):
         found.append(f"The code alters labsupport: {line[:80]}")
     return found

@@ -1,32 +1,25 @@
-"""A kernel, run by nbgrader's Execute, that is replaced when a student's code brings it down."""
+"""The grader's side of a kernel: a process, replaced when a student's code brings it down."""
 
 import contextlib
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
+import json
+import queue
 import threading
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-import matplotlib
 import psutil
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import v4
-from nbgrader.preprocessors import Execute
 
-from .. import course, mode
-from ..nbgrader_settings import QUIET
-from .in_kernel import CHECKING, STEP_FILE
+from . import launch
 from .sandbox import Sandbox
 
 SECONDS, MEGABYTES = 60, 2000  # for one exercise
-_STARTING_SECONDS = 300
-_LONGEST_OUTCOME = 1_000_000  # characters
+CRASHED = "crashed Python"
+_LONGEST_EVENT = 1_000_000  # bytes
+_PULSE = 0.5  # seconds between two looks at a kernel's memory
+
+Event = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -39,31 +32,25 @@ class Conditions:
     megabytes: int = MEGABYTES
     cancelled: threading.Event = field(default_factory=threading.Event)
 
+    def __post_init__(self) -> None:
+        launch.start_ahead(self.sandbox)  # the libraries load while the grader does other things
+
 
 class Stopped(Exception):
-    """A student's code did not come to an end. `step` is the statement's number, or CHECKING."""
+    """A student's code did not come to an end. `why` completes a sentence about it."""
 
-    def __init__(self, why: str, step: int) -> None:
+    def __init__(self, why: str, *, slow: bool = False) -> None:
         super().__init__(why)
-        self.why, self.step = why, step
-
-
-class _Execute(Execute):
-    def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
-        """Keep the outcome or the error, and none of what a student's code may pour out."""
-        if msg["msg_type"] == "status":
-            return super().process_message(msg, cell, cell_index)
-        if msg["msg_type"] == "error" or "application/json" in msg["content"].get("data", ()):
-            cell.metadata["reply"] = msg["content"]
-        return None
+        self.why, self.slow = why, slow
 
 
 class Kernel(contextlib.AbstractContextManager["Kernel"]):
-    """One student's kernel. It starts when it is first needed."""
+    """One student's kernel. It starts when it is first needed, and again after `close`."""
 
     def __init__(self, conditions: Conditions) -> None:
         self.conditions = conditions
         self._running: contextlib.ExitStack | None = None
+        self.is_used = False  # whether the present process has served an earlier request
 
     def __exit__(self, *error: object) -> None:
         self.close()
@@ -73,113 +60,94 @@ class Kernel(contextlib.AbstractContextManager["Kernel"]):
         if running:
             running.close()
 
-    def attempt(self, name: str, sources: list[str], stand_ins: list[str]) -> dict[str, Any]:
-        """Return the outcome of `in_kernel.attempt`, or raise Stopped."""
-        if fresh := not self._running:
+    def send(self, **request: Any) -> None:
+        """Set the kernel to work. Take what it reports from `receive`, up to the event `done`."""
+        self.is_used = bool(self._running)
+        if not self._running:
             self._start()
-        seconds, arguments = self.conditions.seconds, (name, sources, stand_ins)
-        try:
-            reply = self._run(
-                f"in_kernel.attempt(*{(*arguments, self.conditions.seed)!r})", seconds
-            )
-            outcome = reply.get("data", {}).get("application/json")
-            if isinstance(outcome, dict) and len(str(outcome)) < _LONGEST_OUTCOME:
-                if outcome.get("spoilt"):
-                    self.close()
-                return outcome
-            why = f"broke off with {str(reply.get('ename', 'no result'))[:50]}"
-        except CellTimeoutError:
-            why = f"was still running after {seconds} seconds"
-        except DeadKernelError:
-            if not (fresh or self._killed_for):  # an earlier exercise may have left the cause
-                self.close()
-                return self.attempt(name, sources, stand_ins)
-            why = self._killed_for or "crashed Python"
-        self._steps.seek(0)
-        step = self._steps.read(8).strip()
-        self.close()
-        if self.conditions.cancelled.is_set():
-            raise InterruptedError
-        raise Stopped(why, int(step) if step.isdigit() else CHECKING)
+        self._write(request)
 
-    def _run(self, source: str, seconds: int) -> dict[str, Any]:
-        cell = v4.new_code_cell(source)
-        self._execute.nb = v4.new_notebook(cells=[cell])
-        self._execute.timeout = seconds
-        self._execute.execute_cell(cell, 0, store_history=False)
-        return cell.metadata.get("reply", {})
+    def receive(self, seconds: float) -> Event:
+        """Return the next event, which the student's code could have written, or raise Stopped."""
+        try:
+            return self._next(time.monotonic() + seconds)
+        except BaseException:
+            self.close()
+            raise
+
+    def _next(self, deadline: float) -> Event:
+        line = None
+        while line is None:
+            if self.conditions.cancelled.is_set():
+                raise InterruptedError
+            if (now := time.monotonic()) > deadline:
+                raise Stopped(
+                    f"was still running after {self.conditions.seconds} seconds", slow=True
+                )
+            if now > self._looked + _PULSE:
+                self._look()
+            with contextlib.suppress(queue.Empty):
+                line = self._events.get(timeout=min(_PULSE, deadline - now))
+        if not line:
+            raise Stopped(CRASHED)
+        try:
+            event = dict(json.loads(line))
+        except (ValueError, TypeError, RecursionError):
+            raise Stopped("broke off with no result") from None
+        if event.get("event") == "broken":
+            raise Stopped(f"broke off with {str(event.get('why'))[:50]}")
+        return event
+
+    def _look(self) -> None:
+        """Stop a kernel that takes too much memory, its child processes included."""
+        self._looked, megabytes, taken = time.monotonic(), self.conditions.megabytes, 0
+        for member in launch.family(self._line.process):
+            with contextlib.suppress(psutil.Error):
+                taken += member.memory_info().rss
+        # The limit counts from what Python and its libraries take, so allow for them.
+        if taken > (megabytes + 500) * 1e6:
+            raise Stopped(f"took more than {megabytes:,} MB of memory")
+
+    def _write(self, request: Event) -> None:
+        def write(line: IO[bytes]) -> None:
+            with contextlib.suppress(OSError, ValueError):  # `receive` will find the kernel gone
+                line.write(json.dumps(request).encode() + b"\n")
+                line.flush()
+
+        # A kernel that has stopped listening must not hold the grader up.
+        threading.Thread(target=write, args=(self._line.requests,), daemon=True).start()
 
     def _start(self) -> None:
         if self.conditions.cancelled.is_set():
             raise InterruptedError
-        self._running = stack = contextlib.ExitStack()
-        folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        scratch = Path(stack.enter_context(folder)).resolve()
-        self._steps = stack.enter_context((scratch / STEP_FILE).open("w+b", buffering=0))
-        self._execute = execute = _Execute(
-            log=QUIET,
-            interrupt_on_timeout=False,
-            shutdown_kernel="immediate",
-            startup_timeout=_STARTING_SECONDS,
-            iopub_timeout=self.conditions.seconds,
-            raise_on_iopub_timeout=True,
-        )
-        execute.km = self._manager(scratch)
-        silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        environment = _environment(scratch, self.conditions.sandbox.confined)
-        stack.enter_context(
-            execute.setup_kernel(cleanup_kc=True, cwd=str(scratch), env=environment, **silent)
-        )
-        self._killed_for, done = "", threading.Event()
-        process = psutil.Process(execute.km.provisioner.pid)
-        threading.Thread(target=self._watch, args=(process, done), daemon=True).start()
-        stack.callback(done.set)
-        limit = f"in_kernel.prepare({self.conditions.megabytes * 1_000_000})"
-        reply = self._run(f"from labgrader.running import in_kernel; {limit}", _STARTING_SECONDS)
-        if reply:
-            raise RuntimeError(f"{reply.get('ename')}: {reply.get('evalue')}")
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(self._connected())
+            self._looked = time.monotonic()
+            self._write({"job": "limit", "bytes": self.conditions.megabytes * 1_000_000})
+            try:
+                self._next(time.monotonic() + launch.STARTING_SECONDS)
+            except Stopped as stopped:
+                raise RuntimeError(f"the kernel did not start: it {stopped.why}") from None
+            self._running = stack.pop_all()
 
-    def _manager(self, scratch: Path) -> AsyncKernelManager:
-        sandbox = self.conditions.sandbox
-        manager = AsyncKernelManager(log=QUIET, connection_file=str(scratch / "kernel.json"))
-        if sandbox.confined:  # it has no network, not even the loopback of this machine
-            manager.transport, manager.ip = "ipc", str(scratch / "k")
-        # This Python, whichever kernels the instructor has. -P ignores modules in the folder.
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        command.append("--IPKernelApp.capture_fd_output=False")
-        manager._kernel_spec = KernelSpec(argv=sandbox.command(command, scratch), language="python")
-        return manager
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        events, over = queue.Queue[bytes](16), threading.Event()
 
-    def _watch(self, process: psutil.Process, done: threading.Event) -> None:
-        """End a kernel that takes too much memory, its child processes included."""
-        megabytes = self.conditions.megabytes
-        while not done.wait(0.5):
-            with contextlib.suppress(psutil.Error):
-                family = [*process.children(recursive=True), process]
-                # The limit counts from what Python and its libraries take, so allow for them.
-                if sum(member.memory_info().rss for member in family) > (megabytes + 500) * 1e6:
-                    self._killed_for = f"took more than {megabytes:,} MB of memory"
-                if self._killed_for or self.conditions.cancelled.is_set():
-                    for member in family:
-                        member.kill()
+        def listen(line: launch.Line) -> None:
+            with contextlib.suppress(OSError), line.requests, line.replies:
+                text = b"\n"
+                while text and not over.is_set():
+                    text = line.replies.readline(_LONGEST_EVENT)
+                    events.put(text)
+                over.wait()
 
-
-def _environment(scratch: Path, confined: bool) -> dict[str, str]:
-    kept = ("PATH", "LD_LIBRARY_PATH", "PYTHONDONTWRITEBYTECODE") if confined else os.environ
-    environment = {name: os.environ[name] for name in kept if name in os.environ}
-    environment.pop(mode.SEED_VARIABLE, None)
-    # Matplotlib would otherwise list the fonts anew, for seconds, in every kernel.
-    for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
-        shutil.copy(fonts, scratch)
-    libraries = [path for path in sys.path if path.endswith("-packages")]
-    folders = ("HOME", "TMPDIR", "IPYTHONDIR", "MPLCONFIGDIR")
-    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-    return {
-        **environment,
-        **dict.fromkeys(folders, str(scratch)),
-        **dict.fromkeys(threads, "1"),
-        "PYTHONPATH": os.pathsep.join([str(course.GRADER.parent), *libraries]),
-        "PYTHONHASHSEED": "0",
-        "PYTHONUTF8": "1",
-        "NBGRADER_EXECUTION": "autograde",
-    }
+        try:
+            with launch.launched(self.conditions.sandbox) as self._line:
+                self._events = events
+                threading.Thread(target=listen, args=(self._line,), daemon=True).start()
+                yield
+        finally:
+            over.set()
+            while not events.empty():  # the listener may be waiting for room
+                events.get()

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import hashlib
 import os
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -40,9 +41,9 @@ def marked(submission: Submission, conditions: Conditions) -> Submission:
 
 
 def with_marks(submission: Submission, marker: Marker) -> Submission:
-    marks = marker.mark_all()
-    notes = repairs(submission.cells, marker.worked, marker.used) + marker.repairs
-    flags = honesty.flags(marker.worked, marker.settled) + marker.flags
+    marks = marker.mark_all(submission.modules)
+    notes = repairs(submission.cells, marker.worked) + marker.repairs
+    flags = honesty.flags(marker.worked, marker.settled, submission.modules) + marker.flags
     return dataclasses.replace(
         submission,
         status="graded",
@@ -63,8 +64,10 @@ def failed(submission: Submission, error: Exception) -> Submission:
 def fingerprint(submission: Submission, conditions: Conditions) -> str:
     """Return a digest of all that decides a submission's marks."""
     cells = [dataclasses.astuple(cell) for cell in submission.cells]
-    limits = (conditions.seed, conditions.seconds, conditions.megabytes)
-    return hashlib.sha256(repr((cells, limits, checks_digest(submission.lab))).encode()).hexdigest()
+    work = (cells, sorted(submission.modules.items()))
+    # A newer Python may read code that this one cannot.
+    limits = (conditions.seed, conditions.seconds, conditions.megabytes, sys.version_info[:2])
+    return hashlib.sha256(repr((work, limits, checks_digest(submission.lab))).encode()).hexdigest()
 
 
 @cache

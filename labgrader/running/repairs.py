@@ -1,14 +1,13 @@
 """Tells how a notebook differs from the lab that was handed out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from ..notebook.cells import Cell
 from ..notebook.programs import WorkedLab
-from ..notebook.statements import Statement
 
 
-def repairs(original: Sequence[Cell], worked: WorkedLab, used: Collection[Statement]) -> list[str]:
+def repairs(original: Sequence[Cell], worked: WorkedLab) -> list[str]:
     """Return a sentence for each way in which the notebook had to be put right."""
     release = worked.release
     graded = [i for i, cell in release.items() if cell.role not in ("", "demo")]
@@ -34,7 +33,4 @@ def repairs(original: Sequence[Cell], worked: WorkedLab, used: Collection[Statem
         notes.append("Cell metadata was lost or changed, and was restored.")
     if list(counts) != [i for i in graded if i in counts]:
         notes.append("Cells were moved, and were put back in order.")
-    idle = {s.cell for s in worked.own} - {s.cell for s in used}
-    if count := sum(not worked.cells[number].id for number in idle):
-        notes.append(f"Added cells that no answer seems to need were not run: {count}.")
     return notes

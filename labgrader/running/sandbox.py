@@ -12,31 +12,52 @@ from labsupport.folders import CLIPS
 
 from .. import course
 
+HOMES = ("HOME", "TMPDIR", "IPYTHONDIR")  # variables that name the scratch folder
 _SYSTEM = ("/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/nix/store")
 _SETTINGS = ("/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/localtime")
 
 
 class Sandbox:
-    """How kernels are started. `private` folders stay hidden even if they lie among Python's."""
+    """How kernels are started. `private` folders stay hidden even if they lie among Python's.
+
+    `forks` tells whether kernels can be forked from one process and still be kept apart.
+    """
 
     def __init__(self, private: Iterable[Path] = (), *, wanted: bool = True) -> None:
-        self._mounts = _mounts(private) if sys.platform == "linux" else []
+        self.mounts = _mounts(private) if sys.platform == "linux" else []
+        self.forks = sys.platform == "linux"  # macOS's own libraries do not survive a fork
         self.why_not = self._obstacle() if wanted else "you asked for that"
 
     @property
     def confined(self) -> bool:
         return not self.why_not
 
-    def command(self, command: list[str], scratch: Path) -> list[str]:
-        """Return `command`, confined if possible, with `scratch` as its only writable folder."""
-        return self._wrapped(command, scratch) if self.confined else command
+    @property
+    def warning(self) -> str:
+        """What the instructor must be told if the kernels are not confined."""
+        return (
+            f"Students' code runs UNCONFINED, with all your rights: {self.why_not}. At first only "
+            "the statements that an answer needs are run. A notebook that is then short of points "
+            "is run in full, with its scratch cells."
+        )
 
-    def _wrapped(self, command: list[str], scratch: Path) -> list[str]:
+    def command(self, command: list[str], scratch: Path, *, nesting: bool = False) -> list[str]:
+        """Return `command`, confined if possible, with `scratch` as its only writable folder.
+
+        With `nesting` it is one that forks kernels, and confines each further.
+        """
+        return self._wrapped(command, scratch, nesting) if self.confined else command
+
+    def _wrapped(self, command: list[str], scratch: Path, nesting: bool) -> list[str]:
+        # Linux does not let the user 0 make namespaces within namespaces without a capability.
+        user = str(os.getuid() or 1000) if sys.platform == "linux" else ""
+        shared = ("--unshare-user", "--uid", user, "--remount-ro", "/dev")
         return [
             *(shutil.which("bwrap") or "bwrap", "--unshare-all", "--cap-drop", "ALL"),
-            *("--die-with-parent", "--new-session", "--proc", "/proc", "--dev", "/dev"),
-            *("--unsetenv", "JPY_PARENT_PID"),  # the kernel would miss that process, and leave
-            *self._mounts,
+            *("--new-session", "--proc", "/proc", "--dev", "/dev"),
+            # That parent is a thread. A process that forks ends when the grader hangs up.
+            *(shared if nesting else ["--die-with-parent"]),
+            *self.mounts,
             *("--bind", str(scratch), str(scratch), "--chdir", str(scratch)),
             *("--remount-ro", "/", *command),
         ]
@@ -46,11 +67,20 @@ class Sandbox:
             return "confinement needs Linux"
         if not shutil.which("bwrap"):
             return "bubblewrap is not installed"
-        with tempfile.TemporaryDirectory() as scratch:
-            probe = self._wrapped([sys.executable, "-c", "import psutil"], Path(scratch))
+        if not self._fault([str(Path(__file__).with_name("nesting.py"))], nesting=True):
+            return ""
+        reason = self._fault(["-c", "import psutil"], nesting=False)
+        self.forks = bool(reason)  # if it works only singly, each kernel gets its own
+        return reason and f"bubblewrap does not work here ({reason})"
+
+    def _fault(self, arguments: list[str], *, nesting: bool) -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            (inner := Path(folder).resolve() / "inner").mkdir()
+            command = [sys.executable, "-P", *arguments, str(inner)]
+            probe = self._wrapped(command, inner.parent, nesting)
             done = subprocess.run(probe, capture_output=True, text=True, errors="replace")
-        reason = done.stderr.strip().rpartition("\n")[2]
-        return f"bubblewrap does not work here ({reason})" if done.returncode else ""
+        reason = done.stderr.strip().rpartition("\n")[2] or "no reason given"
+        return reason if done.returncode else ""
 
 
 def _mounts(private: Iterable[Path]) -> list[str]:

@@ -5,32 +5,32 @@ from pathlib import Path
 from .. import exercises, mode
 from ..checking.exercise import Function
 from ..course import notebook_path
-from ..notebook.cells import defines, read_cells
-from ..notebook.execution import run
-from ..notebook.programs import WorkedLab
-from .checks import mark_quietly
-from .demonstrations import choose, objection
+from ..notebook.cells import read_cells
+from .demonstrations import choose
+
+_work_folders: list[Path] = []  # while an earlier lab runs, in a scratch folder
 
 
 def from_earlier_lab(name: str) -> Function:
     """Return your function `name` from its own lab if it passes, or else the reference.
 
-    It is read from that lab's saved notebook, in the folder beside this lab's, and only the code
-    that it needs is run. While a check runs, the reference always stands in, as for the grader.
+    It is read from that lab's saved notebook, in the folder beside this lab's. Only the code that
+    it needs is run, or if that is in doubt, your cells up to its check, in a scratch folder. While
+    a check runs, the reference always stands in, as for the grader.
     """
     lab = exercises.lab_of(name)
     if mode.under_nbgrader():
         return choose(name, None, "each lab is graded by itself")
     try:
-        cells, _ = read_cells(notebook_path(Path.cwd().parent, lab).read_bytes())
+        folder = _work_folders[-1] if _work_folders else Path.cwd().parent
+        cells, _ = read_cells(notebook_path(folder, lab).read_bytes())
     except (OSError, ValueError):
         return choose(name, None, f"there is no readable `{lab}` beside this lab")
-    worked, reasons = WorkedLab(cells, lab), []
-    for program in dict.fromkeys(worked.programs(name, {})):
-        namespace, _ = run([s.source for s in program.statements], (), f"{lab}.ipynb, {name}")
-        reasons.append(objection(mark_quietly(name, namespace.get(name))))
-        if not reasons[-1]:
-            return choose(name, namespace[name], "")
-    broken = any(defines(worked.cells[number].source, name) for number in worked.syntax_errors)
-    reasons.append("yours does not pass yet" if broken else "yours is not started")
-    return choose(name, None, f"in `{lab}` as last saved, {reasons[0]}")
+    from .rebuilding import rebuild  # it loads IPython
+
+    _work_folders.append(folder)
+    try:
+        function, reason = rebuild(name, notebook_path(folder, lab), cells)
+    finally:
+        _work_folders.pop()
+    return choose(name, function, reason and f"in `{lab}` as last saved, {reason}")

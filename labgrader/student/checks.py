@@ -4,6 +4,8 @@ from typing import Any
 
 from .. import exercises, mode
 from ..checking import CheckResult, mark, views
+from ..notebook.execution import examiners
+from ..notebook.records import record_of
 from .remarks import in_notebook, show
 
 
@@ -13,15 +15,11 @@ def check(name: str, function: Any) -> CheckResult:
     A wrong answer never raises an error here. The result has `passed`, `points`, `max_points`
     and `message`.
     """
+    if examiners:  # the grader is running this notebook, or a later lab is
+        return examiners[-1](name, function)
     result = mark_quietly(name, function, search=True)
     if in_notebook():
-        record = {
-            "exercise": name,
-            "status": str(result.status),
-            "points": result.points,
-            "mistakes": list(result.mistakes),
-        }
-        show(result.message, views.as_html(result), record)
+        show(result.message, views.as_html(result), record_of(result, function))
     else:
         print(result.message)
     return result

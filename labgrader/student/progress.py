@@ -8,6 +8,7 @@ from ..checking.verdict import Status
 from ..intake import download
 from ..intake.files import File
 from ..intake.submission import Submission
+from ..notebook import modules
 from ..running import marking
 from ..running.kernel import Conditions
 from ..running.sandbox import Sandbox
@@ -21,6 +22,7 @@ def mark_own(paths: Sequence[Path], seed: str | None = None) -> list[Submission]
         submission = download.read(File((path.name,), data=path.read_bytes()))
         if not submission:
             return Submission("", "", "unreadable", notes=[f"{path.name} is not a notebook."])
+        submission.modules = modules.beside(path, submission.cells)
         return marking.marked(submission, conditions) if submission.cells else submission
 
     with marking.workers(conditions) as pool:

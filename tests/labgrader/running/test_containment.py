@@ -125,7 +125,9 @@ def alias_frequency(f, fs):
     raise ValueError("".join("Y" if item else "n" for item in found))
 """
         with Kernel(Conditions("seed", box)) as kernel:
-            return str(kernel.attempt("alias_frequency", [probe], []))
+            return str(
+                mark_with(kernel, Notebook().set("alias_frequency-answer", source=probe)).marks
+            )
 
     with socket.create_server(("127.0.0.1", 0), backlog=200) as server:
         port = server.getsockname()[1]

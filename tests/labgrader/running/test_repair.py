@@ -116,7 +116,7 @@ CASES = {
     "failing scratch cells": (
         lambda: Notebook().add(SETUP, "1 / 0").add(SETUP, "import absent").add(SETUP, "input()"),
         FULL,
-        "not run: 3",
+        "",
     ),
     "failing line above the answer": (
         lambda: Notebook().set(ANSWER, source=f"import absent\nprint(x)\n{ALIAS}"),
