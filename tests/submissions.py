@@ -68,9 +68,10 @@ def received(notebook):
     return download.read(File(("work.ipynb",), data=notebook.data()))
 
 
-def mark_with(kernel, notebook):
-    """Mark a notebook in a kernel that several tests share, to save the time of starting it."""
+def mark_with(kernel, notebook, modules=None):
+    """Mark a notebook, with the Python files beside it, under the conditions of `kernel`."""
     submission = received(notebook)
+    submission.modules = modules or {}
     return marking.with_marks(
         submission, Marker(WorkedLab(submission.cells, submission.lab), kernel)
     )

@@ -33,7 +33,7 @@ def _code_of(function: Any) -> Iterator[str]:
     for file in {code.co_filename for code in codes}:
         starts = [code.co_firstlineno for code in codes if code.co_filename == file]
         for statement in split("".join(linecache.getlines(file)), 0)[0]:
-            lines = range(statement.line, getattr(statement.node, "end_lineno", 0) + 1)
+            lines = range(statement.line, (statement.node.end_lineno or 0) + 1)
             if any(start in lines for start in starts) or statement.binds & reach.names:
                 yield digest_of(statement.node)
 

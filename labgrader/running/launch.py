@@ -16,7 +16,7 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
-from .. import course, mode
+from .. import course
 from .sandbox import HOMES, Sandbox
 
 STARTING_SECONDS = 300
@@ -61,7 +61,7 @@ def _scratch(stack: contextlib.ExitStack, within: Path | None = None) -> Path:
 def _spawn(sandbox: Sandbox, stack: contextlib.ExitStack) -> Line:
     scratch = _scratch(stack)
     command, pipe = sandbox.command([*_PROGRAM, "alone"], scratch), subprocess.PIPE
-    process = _start(command, scratch, _inherited(sandbox), stdin=pipe, stdout=pipe)
+    process = _start(command, scratch, sandbox.environment, stdin=pipe, stdout=pipe)
     stack.callback(process.wait)
     assert process.stdin and process.stdout
     return Line(psutil.Process(process.pid), process.stdin, process.stdout)
@@ -70,7 +70,7 @@ def _spawn(sandbox: Sandbox, stack: contextlib.ExitStack) -> Line:
 class _Nursery:
     """The process that kernels are forked from. It ends when nothing refers to it any more."""
 
-    def __init__(self, sandbox: Sandbox, inherited: Mapping[str, str]) -> None:
+    def __init__(self, sandbox: Sandbox) -> None:
         stack = contextlib.ExitStack()
         weakref.finalize(self, stack.close)
         self._folder = _scratch(stack)
@@ -79,7 +79,7 @@ class _Nursery:
         command = sandbox.command(program, self._folder, nesting=True)
         with theirs:
             self.process = _start(
-                command, self._folder, inherited, stdin=theirs, stdout=subprocess.DEVNULL
+                command, self._folder, sandbox.environment, stdin=theirs, stdout=subprocess.DEVNULL
             )
         stack.callback(self.process.wait)
         stack.callback(kill, psutil.Process(self.process.pid))
@@ -111,20 +111,13 @@ def start_ahead(sandbox: Sandbox) -> _Nursery | None:
     """Have the libraries loaded for the kernels to come. Return None if these cannot be forked."""
     if not sandbox.forks:
         return None
-    inherited = _inherited(sandbox)
-    wanted = sandbox.mounts, inherited
+    wanted = sandbox.mounts, sandbox.environment
     with _choosing:
         kind, nursery = _nurseries.get(sandbox.confined, (None, None))
         if not nursery or kind != wanted or nursery.process.poll() is not None:
-            nursery = _Nursery(sandbox, inherited)
+            nursery = _Nursery(sandbox)
             _nurseries[sandbox.confined] = wanted, nursery
     return nursery
-
-
-def _inherited(sandbox: Sandbox) -> dict[str, str]:
-    confined = ("PATH", "LD_LIBRARY_PATH", "PYTHONDONTWRITEBYTECODE")
-    kept = [name for name in os.environ if not sandbox.confined or name in confined]
-    return {name: os.environ[name] for name in kept if name != mode.SEED_VARIABLE}
 
 
 def _start(

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from labsupport.folders import CLIPS
 
-from .. import course
+from .. import course, mode
 
 HOMES = ("HOME", "TMPDIR", "IPYTHONDIR")  # variables that name the scratch folder
+_VARIABLES = ("PATH", "LD_LIBRARY_PATH", "PYTHONDONTWRITEBYTECODE")  # that a confined kernel gets
 _SYSTEM = ("/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/nix/store")
 _SETTINGS = ("/etc/ld.so.cache", "/etc/alternatives", "/etc/fonts", "/etc/localtime")
 
@@ -27,6 +28,11 @@ class Sandbox:
         self.mounts = _mounts(private) if sys.platform == "linux" else []
         self.forks = sys.platform == "linux"  # macOS's own libraries do not survive a fork
         self.why_not = self._obstacle() if wanted else "you asked for that"
+        self.environment = {
+            name: value
+            for name, value in os.environ.items()
+            if name in _VARIABLES or not (self.confined or name == mode.SEED_VARIABLE)
+        }
 
     @property
     def confined(self) -> bool:

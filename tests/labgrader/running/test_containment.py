@@ -12,6 +12,7 @@ from labgrader import course, mode
 from labgrader.checking.views import plain
 from labgrader.running import sandbox
 from labgrader.running.kernel import Conditions, Kernel
+from labgrader.running.runs import Runs
 from labgrader.running.sandbox import Sandbox
 
 DEAF_LOOP = (
@@ -28,7 +29,7 @@ def designing(code):
 @pytest.fixture
 def impatient(kernel):
     patient = kernel.conditions
-    kernel.conditions = dataclasses.replace(patient, seconds=8)
+    kernel.conditions = dataclasses.replace(patient, seconds=5)
     yield kernel
     kernel.conditions = patient
 
@@ -36,8 +37,8 @@ def impatient(kernel):
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        (DEAF_LOOP, "still running after 8 seconds"),
-        ("while True: print('x' * 10**6); display('y')", "8 seconds|MemoryError"),
+        (DEAF_LOOP, "still running after 5 seconds"),
+        ("while True: print('x' * 10**6); display('y')", "5 seconds|MemoryError"),
         ("__import__('os')._exit(1)", "crashed Python"),
         ("raise KeyboardInterrupt", "broke off with KeyboardInterrupt"),
         ("keep = [np.ones(10**7) for _ in range(100)]", "MemoryError|MB of memory"),
@@ -70,11 +71,11 @@ def test_memory_of_child_processes_counts(kernel):
     assert "more than 500 MB of memory" in " ".join(submission.repairs)
 
 
-def test_runaways_outside_the_functions_cost_nothing(kernel):
+def test_runaways_outside_the_functions_cost_nothing(impatient):
     notebook = Notebook(edits={"design_antialias": ("1 / factor", "T[0] / factor")})
     notebook.add("lab01-setup", "T = [1]\nT.append(__import__('os')._exit(1))")
     notebook.append("decimate-answer", "while True: pass").add("summary", "exit()")
-    submission = mark_with(kernel, notebook)
+    submission = mark_with(impatient, notebook)
     assert points(submission) == [2, 3, 4]
     assert "crashed Python. It was left out." in " ".join(submission.repairs)
 
@@ -133,6 +134,49 @@ def alias_frequency(f, fs):
         port = server.getsockname()[1]
         assert "ValueError: nnnnnnnn" in reached(Sandbox(), port)
         assert "ValueError: YYYYYYYY" in reached(Sandbox(wanted=False), port)
+
+
+@confined
+def test_two_kernels_at_once_see_nothing_of_each_other(kernel):
+    def answering(kernel, code):
+        source = f"import glob, os, psutil, socket\ndef alias_frequency(f, fs):\n    {code}"
+        request = {"name": "alias_frequency", "sources": [source], "stand_ins": []}
+        run = Runs(kernel, {}, {}).run(["alias_frequency"], job="by names", **request)
+        return plain(run.results["alias_frequency"][0].mark.lines)
+
+    leaving = (
+        "[open(path, 'w').close() for path in ('mine', '/dev/shm/mine')]; "
+        "os.kept = getattr(os, 'kept', None) or socket.create_server('\\0mine', family=1)"
+    )
+    looking = (
+        "raise ValueError([bool(glob.glob('mine') + glob.glob('*/mine') + glob.glob('../*/mine')), "
+        "os.path.exists('/dev/shm/mine'), socket.socket(1).connect_ex('\\0mine') == 0, "
+        "hasattr(os, 'kept'), len(psutil.pids()) > 2, os.access('..', os.W_OK), "
+        "'CapEff:\\t0000000000000000' not in open('/proc/self/status').read()])"
+    )
+    with Kernel(kernel.conditions) as one, Kernel(kernel.conditions) as other:
+        answering(one, leaving)
+        assert str([True] * 4 + [False] * 3) in answering(one, looking)
+        assert str([False] * 7) in answering(other, looking)
+
+
+@confined
+def test_where_namespaces_cannot_nest_each_kernel_has_its_own_sandbox(monkeypatch):
+    fault = Sandbox._fault
+    monkeypatch.setattr(
+        Sandbox, "_fault", lambda *a, nesting: "refused" if nesting else fault(*a, nesting=False)
+    )
+    box = Sandbox()
+    assert box.confined and not box.forks
+    probe = f"assert not __import__('os').path.exists({str(course.SOLUTIONS)!r})"
+    with Kernel(Conditions("seed", box)) as kernel:
+        assert points(mark_with(kernel, designing(probe))) == [2, 3, 4]
+
+
+def test_a_check_in_an_endless_loop_is_stopped_and_what_it_gave_counts(impatient):
+    endless = "while True:\n    check('alias_frequency', alias_frequency)"
+    submission = mark_with(impatient, Notebook().set("alias_frequency-check", source=endless))
+    assert points(submission) == [2, 3, 4]
 
 
 @confined

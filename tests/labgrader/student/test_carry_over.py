@@ -1,12 +1,17 @@
+import importlib
 import sys
+from pathlib import Path
 
 import nbformat
 import numpy as np
 import pytest
+from habits import SCRATCH, VALUES, Habitual
 from helpers import marked, sine
+from submissions import FIRST, write_files
 
 from labgrader import course, from_earlier_lab
 from labgrader.authoring.example_class import worked_notebook
+from labgrader.student import rebuilding
 from labsupport import reference
 
 
@@ -81,3 +86,52 @@ def test_helpers_come_along_and_scratch_work_does_not_run(save, tmp_path, capsys
 def test_fetching_an_answer_does_not_answer_its_own_exercise(save):
     save("01_decimation")
     assert marked("decimate", from_earlier_lab("decimate")).points == 0
+
+
+def keep(tmp_path, notebook):
+    files = {f"{FIRST}/{path}": text.encode() for path, text in notebook.files.items()}
+    write_files(tmp_path, {f"{FIRST}/{FIRST}.ipynb": notebook, **files})
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_a_function_that_passed_comes_over_whatever_the_habit(save, tmp_path, capsys, part):
+    values = [value for value in VALUES if not value.startswith("demonstration")][part::2]
+    values += ["demonstration in a script"] * part
+    keep(tmp_path, Habitual(FIRST).rewrite("midi_to_hz", values, "decorated", "in a loop", SCRATCH))
+    before = sorted(tmp_path.rglob("*")), Path.cwd(), list(sys.path), sys.modules["__main__"]
+    midi_to_hz = from_earlier_lab("midi_to_hz")
+    assert capsys.readouterr().out == "Using your `midi_to_hz`.\n"
+    assert midi_to_hz(57) == pytest.approx(220)
+    assert (sorted(tmp_path.rglob("*")), Path.cwd(), sys.path, sys.modules["__main__"]) == before
+
+
+def test_a_copy_that_passes_but_lacks_a_part_is_not_handed_over(save, tmp_path):
+    notebook = Habitual(FIRST, {"midi_to_hz": ("f_ref * 2", "T[0].get(f_ref, f_ref) * 2")})
+    keep(tmp_path, notebook.add("lab00-setup", "T = [{}]\nfor t in zip(T): t[0][0] = 415"))
+    assert from_earlier_lab("midi_to_hz")(69, 0) == 415
+
+
+def test_two_labs_keep_their_own_modules_of_one_name(save, tmp_path, monkeypatch):
+    notebook = Habitual(FIRST, {"midi_to_hz": ("- 69", "- __import__('my_tools').A4")})
+    notebook.files["my_tools.py"] = "A4 = 69"
+    keep(tmp_path, notebook)
+    Path("my_tools.py").write_text("A4 = 0")
+    monkeypatch.syspath_prepend(Path.cwd())
+    here = importlib.import_module("my_tools")
+    assert from_earlier_lab("midi_to_hz")(69) == 440
+    assert sys.modules.pop("my_tools") is here
+
+
+def test_an_endless_scratch_cell_does_not_hold_the_later_lab_up(save, tmp_path, monkeypatch):
+    monkeypatch.setattr(rebuilding, "SECONDS", 2)
+    endless = ["import time\nwhile True: time.sleep(99)"]
+    keep(tmp_path, Habitual(FIRST).rewrite("midi_to_hz", ["zipped views"], scratch=endless))
+    assert from_earlier_lab("midi_to_hz") is not reference.midi_to_hz
+
+
+def test_a_function_that_passed_once_is_not_said_never_to_have(save, tmp_path, capsys):
+    shown = {"metadata": {"labsupport": {"exercise": "midi_to_hz", "status": "passed"}}}
+    notebook = Habitual(FIRST, {"midi_to_hz": ("- 69", "- from_a_deleted_cell")})
+    keep(tmp_path, notebook.set("midi_to_hz-check", outputs=[shown]))
+    assert from_earlier_lab("midi_to_hz") is reference.midi_to_hz
+    assert "passed once" in capsys.readouterr().out
