@@ -33,7 +33,8 @@ class Conditions:
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     def __post_init__(self) -> None:
-        launch.start_ahead(self.sandbox)  # the libraries load while the grader does other things
+        if self.sandbox.confined:  # the libraries load while the grader reads the submissions
+            launch.start_ahead(self.sandbox)
 
 
 class Stopped(Exception):
