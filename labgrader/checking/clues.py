@@ -19,9 +19,9 @@ CLUES = {
 }
 
 
-def clues(answer: Function, failed: Sequence[Trial]) -> Iterator[tuple[str, str]]:
-    """Yield the key and the sentence of each cause."""
-    for number, name in _unused_parameters(answer):
+def clues(answer: Function, failed: Sequence[Trial], idle: bool) -> Iterator[tuple[str, str]]:
+    """Yield the key and the sentence of each cause. An `idle` answer has no use for arguments."""
+    for number, name in () if idle else _unused_parameters(answer):
         if any(_depends_on(trial, number) for trial in failed):
             yield (
                 "unused-argument",

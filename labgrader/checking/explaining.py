@@ -51,14 +51,14 @@ def explained(
         return result
     whole = [f.mistake for f in result.findings if f.mistake and explains_all(f.mistake, failed)]
     causes: list[Cause] = []
-    one_slip = False
-    if not is_idle(trials):
+    one_slip, idle = False, is_idle(trials)
+    if not idle:
         found = relation([trial for trial in trials if not trial.error], failed)
         one_slip = bool(whole or (found and not any(trial.error for trial in trials)))
         one_slip &= not any(trial.changed for trial in trials)
         if found := found or (None if result.mistakes else _in_part(exercise, attempt, missed)):
             causes.append(Cause(found[0], "How it differs:", found[1]))
-        causes += [Cause(key, "Cause:", text) for key, text in clues(answer, failed)]
+    causes += [Cause(key, "Cause:", text) for key, text in clues(answer, failed, idle)]
     owed = max(0.0, math.ceil(SLIP_SHARE * result.max_points) - result.points)
     # Where the cause and the credit are settled, the line is only a courtesy.
     effort = 0.4 if result.mistakes and (one_slip or not owed) else 1.0
