@@ -38,10 +38,14 @@ def _with_earlier(namespace):
     return namespace
 
 
+def answer_source(name):
+    cells = _solution_cells(exercises.lab_of(name))
+    return next(cell.source for cell in cells if cell.id == f"{name}-answer")
+
+
 def answer_from(name, edits=()):
     """Return the model answer with `edits`: text and its replacement, in turn."""
-    lab = exercises.lab_of(name)
-    source = next(cell.source for cell in _solution_cells(lab) if cell.id == f"{name}-answer")
+    lab, source = exercises.lab_of(name), answer_source(name)
     for old, new in zip(edits[::2], edits[1::2], strict=True):
         assert old in source, f"the model answer to {name} no longer holds {old!r}"
         source = source.replace(old, new)

@@ -74,6 +74,7 @@ WRONG = {
     "design_antialias": {
         "cutoff-halved": ("1 / factor", "1 / (2 * factor)"),
         "cutoff-doubled": ("1 / factor", "2 / factor"),
+        "cutoff-out-of-range": ("1 / factor", "11025 / factor"),
         "pi-twice": taps_with_pi_twice,
         "order-as-taps": ("firwin(order + 1", "firwin(order"),
         "fixed-order": ("firwin(order + 1", "firwin(1001"),

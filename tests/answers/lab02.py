@@ -34,8 +34,8 @@ def subband_by_two_passes(x, pitch, fs=22050):
     return list(signal.sosfilt(sos, signal.sosfilt(sos, y)[::-1])[::-1])
 
 
-def subband_always_decimated(x, pitch, fs=22050):
-    y = reference.decimate(x, reference.band_factor(pitch))
+def subband_with_even_padding(x, pitch, fs=22050):
+    y = reference.decimate(x, reference.band_factor(pitch)) if pitch < 93 else x
     return signal.sosfiltfilt(reference.design_band(pitch, fs), y, padtype="even")
 
 
@@ -47,7 +47,7 @@ RIGHT = {
         lambda pitch: np.select([pitch > 92, pitch > 56], [1, 5], 25),
     ],
     "design_band": [band_in_another_order],
-    "subband": [subband_by_two_passes, subband_always_decimated],
+    "subband": [subband_by_two_passes, subband_with_even_padding],
 }
 WRONG = {
     "band_edges": {
@@ -59,6 +59,7 @@ WRONG = {
     },
     "band_factor": {
         "border": [("<=", "<"), ("<= 92", "<= 93")],
+        "not-an-int": ("return 5", "return 25 / 5"),
         "reversed": lambda pitch: 1 if pitch < 57 else 5 if pitch < 93 else 25,
         "rate-for-factor": lambda pitch: 882 if pitch < 57 else 4410 if pitch < 93 else 22050,
     },
@@ -87,12 +88,16 @@ WRONG = {
         "not-decimated": ("factor > 1", "False"),
         "rate-divided-twice": ("design_band(pitch, fs)", "design_band(pitch, fs / factor)"),
         "fixed-rate": ("design_band(pitch, fs)", "design_band(pitch)"),
-        "decimated-by-one": (
-            "factor > 1",
-            "True",
-            "decimate(x, factor)",
-            'signal.convolve(x, signal.firwin(1001, 1 / factor), "same")[::factor]',
-        ),
+        "decimated-by-one": [
+            ("factor > 1", "factor > 0"),
+            ("factor > 1", "True", "decimate(x, factor)", "reference.decimate(factor=factor, x=x)"),
+            (
+                "factor > 1",
+                "True",
+                "decimate(x, factor)",
+                'signal.convolve(x, signal.firwin(1001, 1 / factor), "same")[::factor]',
+            ),
+        ],
         "no-antialias": ("decimate(x, factor)", "x[::factor]"),
     },
 }

@@ -86,7 +86,10 @@ WRONG = {
             gate_in_decibels("level + 1e-9"),
             (*gate_in_decibels("np.maximum(level, 1e-6)"), *BY_FFT),
         ],
-        "not-normalised": ("normalize_max(", "("),
+        "not-normalised": [
+            ("normalize_max(", "("),
+            ("normalize_max(fold_pitch_classes(", "fold_pitch_classes(normalize_max("),
+        ],
     },
     "match_chords": {
         "silence-as-c": ("chords[chroma.max(axis=0) == 0] = -1", ""),
@@ -98,7 +101,15 @@ WRONG = {
             "[12 + root,",
             "[12 + -root % 12,",
         ),
-        "no-wrap": (") % 12", ")"),
+        "no-wrap": (
+            "(root + 7) % 12]",
+            "root + 7 * (root < 5)]",
+            "4) % 12",
+            "4 * (root < 8))",
+            "3) % 12",
+            "3 * (root < 9))",
+        ),
+        "index-past-b": (") % 12", ")"),
         "wrong-axis": (
             "chroma, axis=0)",
             "chroma, axis=1)",

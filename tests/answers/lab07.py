@@ -49,15 +49,19 @@ def highest_value_after_the_lobe(block, fs, f_min=30.0, f_max=3000.0, upsample=1
     r = reference.autocorrelation(block)[: int(min(fs / f_min, len(block) / 2)) + 1]
     start = np.argmax(r < 0)
     lag = start + r[start:].argmax()
-    return fs / lag if start and r[lag] > 0.3 * r[0] and f_min <= fs / lag <= f_max else 0
+    is_peak = start and lag < len(r) - 1 and r[lag] > 0.3 * r[0]
+    return fs / lag if is_peak and f_min <= fs / lag <= f_max else 0
 
 
 def highest(r, peaks, length):
     return peaks[r[peaks].argmax()]
 
 
-def first_above(share):
-    return lambda r, peaks, length: next((t for t in peaks if r[t] > share * r[0]), 0)
+def first_near_the_highest(share, floor):
+    def choose(r, peaks, length):
+        return next((t for t in peaks if r[t] > max(share * r[peaks].max(), floor * r[0])), 0)
+
+    return choose
 
 
 def first_without_taper(r, peaks, length):
@@ -87,8 +91,8 @@ RIGHT = {
     "f0_autocorrelation": [
         estimator(highest),
         highest_value_after_the_lobe,
-        estimator(first_above(0.3), by_lines),
-        estimator(first_above(0.7)),
+        estimator(first_near_the_highest(0.8, 0.2), by_lines),
+        estimator(first_near_the_highest(0.95, 0.5)),
         estimator(first_without_taper),
         estimator(highest_with_parabola, by_lines),
     ],
@@ -129,21 +133,31 @@ WRONG = {
         "fixed-rate": ("rate = fs *", "rate = 44100 *"),
         "no-range": (IN_RANGE, "f0"),
         "searched-in-range": ("peaks > negative[0]", "peaks > max(negative[0], rate / f_max)"),
-        "always-a-pitch": [
-            ("len(negative) == 0", "False"),
-            ("len(peaks) == 0:\n        return 0.0", "len(peaks) == 0:\n        return f_min"),
-        ],
+        "always-a-pitch": (
+            "len(negative) == 0:\n        return 0.0",
+            "not r[0]:\n        return f_min",
+            "negative[0]",
+            "np.argmax(r < 0)",
+        ),
+        "nothing-left": ("len(negative) == 0", "False"),
+        "last-lag": ("find_peaks(r)", "find_peaks(np.append(r, -np.inf))"),
+        "lag-in-slice": ("rate / lag", "rate / (lag - negative[0])"),
+        "low-notes": [(HALF, "len(block) // 3"), ("0.3 * r[0]", "0.7 * r[0]")],
         "old-rate": ("rate / lag", "fs / lag"),
         "whole-lags": [
             (UPSAMPLED, "np.repeat(block, upsample)"),
             (UPSAMPLED, "block", "fs * upsample", "fs"),
         ],
-        "old-length": OLD_LENGTH,
-        "lag-zero": [(CHOICE, "int(r.argmax())"), ("(peaks > negative[0]) & ", "")],
+        "old-length": [OLD_LENGTH, ("rate / f_min", "fs / f_min")],
+        "lag-zero": [
+            (CHOICE, "r.argmax()"),
+            (CHOICE, "1 + r[1:].argmax()"),
+            ("(peaks > negative[0]) & ", ""),
+        ],
         "pitch-in-noise": (" & (r[peaks] >= 0.3 * r[0])", ""),
         "beyond-half": (HALF, "len(block)"),
-        "no-pitch-found": [(CHOICE, "1 + r[1:].argmax()"), ("0.3 * r[0]", "0.5")],
-        "not-significant": (CHOICE, "signal.find_peaks(r)[0][0]"),
+        "level": [("0.3 * r[0]", "0.5"), ("0.3 * r[0]", "max(0.3 * r[0], 1e-4)")],
+        "not-significant": (CHOICE, "peaks[0]"),
         "multiple": (CHOICE, "peaks[:2][-1]"),
     },
 }

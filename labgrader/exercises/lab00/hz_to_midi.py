@@ -9,24 +9,37 @@ from numpy.random import Generator
 from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
-from ..signals import uniform
+from ..judges import again
+from ..signals import pick, uniform
 from .scalars import NUMBERS_ONLY
 
 
 def _single_frequencies(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [880.0, 440, 450.0, 27.5, uniform(rng, 30, 4000)])
+    yield from map(Case, [880.0, 440, 450.0, 27.5, 0.5, 20000.0, uniform(rng, 30, 4000)])
     yield Case(uniform(rng, 500, 4000), uniform(rng, 415, 435))
 
 
 def _frequency_arrays(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([110, 220, 330, 440]))
     yield Case(rng.uniform(30, 4000, 6).round(1))
+    yield Case(np.array([[0.5, 8.0, 55.0], [261.6, 1.0, 20000.0]]), pick(rng, 442, 466))
 
 
 def _with_zeros(rng: Generator) -> Iterator[Case]:
     yield Case(0.0)
     yield Case(np.array([220.0, 0.0, uniform(rng, 30, 4000), 0.0]))
     yield Case(np.array([0, 440]))
+    yield Case(0)
+    yield Case(np.zeros(2))
+
+
+def _alone(trial: Trial) -> Any:
+    """Return the answer's own pitches without the zeros, so that a wrong formula costs once."""
+    f = np.asarray(trial["f"])
+    got, expected = numbers(trial.value, finite=False)[f > 0], np.asarray(trial.expected)[f > 0]
+    if np.allclose(got, expected, atol=1e-4):
+        return got
+    return numbers(again(trial, f[f > 0]).value, got.shape)
 
 
 def _judge_no_pitch(trial: Trial) -> None:
@@ -36,6 +49,8 @@ def _judge_no_pitch(trial: Trial) -> None:
         raise Miss(f"For 0 Hz you get {got[silent][0]:g}, not NaN.", mistake="zero-not-nan")
     if not np.isfinite(got[~silent]).all():
         raise Miss("The frequencies above 0 Hz must keep their pitches, but yours have none.")
+    if not np.allclose(got[~silent], _alone(trial), atol=1e-4):
+        raise Miss("A 0 in the array changes the pitches that you give for the other frequencies.")
     if trial.warnings:
         raise Miss(f'The call warned: "{trial.warnings[0]}".', mistake="zero-warns")
 

@@ -14,17 +14,19 @@ from .scalars import NUMBERS_ONLY
 
 
 def _single_pitches(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [81, 69, 60, 21, 108, 69.5, pick(rng, 22, 107), uniform(rng, 21, 108)])
+    yield from map(Case, [81, 69, 60, 0, 127, 69.5, pick(rng, 22, 107), uniform(rng, 21, 108)])
 
 
 def _pitch_arrays(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([45, 57, 69, 70]))
     yield Case(rng.uniform(21, 108, 6).round(2))
+    yield Case(rng.uniform(0, 135, (2, 3)).round(2))
 
 
 def _tuned_pitches(rng: Generator) -> Iterator[Case]:
     yield Case(81, 415.0)
     yield Case(pick(rng, 21, 68), uniform(rng, 420, 435))
+    yield Case(uniform(rng, 70, 108), pick(rng, 442, 466))
 
 
 def _hz(pitch: Any, f_ref: float = 440.0, *, a4: int = 69, base: float = 2.0) -> Any:

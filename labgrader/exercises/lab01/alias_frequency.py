@@ -14,11 +14,14 @@ def _first_fold(rng: Generator) -> Iterator[Case]:
     yield from (Case(f, 4410.0) for f in (3000.0, 1000.0, 0.0, 2205.0))
     fs = float(pick(rng, 800, 9000))
     yield from (Case(uniform(rng, a * fs, b * fs), fs) for a, b in [(0.05, 0.45), (0.55, 0.95)])
+    yield from (Case(f, 11025) for f in (5512.25, 5512.75, 11024))
 
 
 def _further_folds(rng: Generator) -> Iterator[Case]:
     yield from (Case(f, 4410.0) for f in (5000.0, 8000.0, 4410.0, 6615.0))
-    yield from (Case(uniform(rng, 2000, 11000), 882.0) for _ in range(4))
+    yield from (Case(uniform(rng, 2000, 11000), 882.0) for _ in range(3))
+    fs = uniform(rng, 100, 900, 1)
+    yield from (Case(round((pick(rng, 20, 90) + part) * fs, 1), fs) for part in (0.3, 0.8))
 
 
 def _fold_once(f: float, fs: float) -> float:

@@ -10,14 +10,16 @@ from scipy import signal
 from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers, overlay
+from ..music import MUSIC, music
 from ..signals import Array, click, pick, sine
 
 FS = 22050
 
 
 def _noises(rng: Generator) -> Iterator[Case]:
-    for samples, factor in [(1203, 5), (1100, 25), (pick(rng, 1010, 1300), pick(rng, 2, 9))]:
+    for samples, factor in [(1203, 5), (1100, 25), (pick(rng, 1010, 1300), pick(rng, 3, 9))]:
         yield Case(rng.standard_normal(samples), factor, where=f"x is {samples} samples of noise")
+    yield Case(0.01 * music(rng, 1051), 2, where=f"x is 1051 samples of {MUSIC}, played softly")
 
 
 def _noises_long_and_short(rng: Generator) -> Iterator[Case]:

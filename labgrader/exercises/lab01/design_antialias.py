@@ -10,6 +10,7 @@ from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
 from ...checking.exercise import Plot
+from ..judges import again, passes
 from ..signals import Array, pick
 
 FS = 22050
@@ -18,8 +19,13 @@ FS = 22050
 def _designs(rng: Generator) -> Iterator[Case]:
     yield Case(5)
     yield Case(25)
-    yield Case(4, 40)
-    yield Case(pick(rng, 2, 12), 2 * pick(rng, 60, 300))
+    yield Case(4, 42)
+    yield Case(pick(rng, 3, 12), 2 * pick(rng, 60, 300))
+
+
+def _also_by_two(rng: Generator) -> Iterator[Case]:
+    yield from _designs(rng)
+    yield Case(2, 20)
 
 
 def _taps(trial: Trial) -> Array:
@@ -67,15 +73,25 @@ def _judge_form(trial: Trial) -> None:
         )
 
 
+def _cutoff_cause(trial: Trial) -> str | None:
+    """Name a ratio to the right cutoff only if it is the same for two factors."""
+    trials = [again(trial, factor) for factor in (7, 16)]
+    if all(passes(_taps, other) for other in trials):
+        ratios = [_cutoff(_taps(other)) / _cutoff(other.expected) for other in trials]
+        for key, ratio in {"cutoff-halved": 0.5, "cutoff-doubled": 2, "pi-twice": np.pi}.items():
+            if np.allclose(ratios, ratio, rtol=0.02):
+                return key
+    return None
+
+
 def _judge_cutoff(trial: Trial) -> None:
     mine, nyquist = _cutoff(_taps(trial)), FS / 2 / trial["factor"]
     if abs(mine / _cutoff(trial.expected) - 1) > 0.003:
-        causes = {0.5: "cutoff-halved", 2.0: "cutoff-doubled", 3.1: "pi-twice"}
         raise Miss(
             f"For audio at 22,050 Hz your filter is 6 dB down at {mine:,.0f} Hz, but it should "
             f"reach {nyquist:,.0f} Hz.",
             plot=_response_plot(trial),
-            mistake=causes.get(round(mine / nyquist, 1)),
+            inquiry=lambda: _cutoff_cause(trial),
         )
 
 
@@ -112,7 +128,7 @@ EXERCISE = Exercise(
     reference.design_antialias,
     criteria=[
         Criterion("length and symmetry", 1, _designs, _judge_form),
-        Criterion("the cutoff", 1, _designs, _judge_cutoff),
+        Criterion("the cutoff", 1, _also_by_two, _judge_cutoff),
         Criterion("a Hamming window and unit gain", 1, _designs, _judge_window_and_gain),
     ],
     mistakes=[
@@ -126,6 +142,11 @@ EXERCISE = Exercise(
             "cutoff-doubled",
             "Your cutoff is the new sampling rate. It must be the new Nyquist frequency, or tones "
             "between the two will alias.",
+        ),
+        Mistake(
+            "cutoff-out-of-range",
+            "The cutoff that you give `firwin` does not lie between 0 and the Nyquist frequency. "
+            "Unless you pass `fs`, that frequency counts as 1.",
             error="Invalid cutoff frequency",
         ),
         Mistake(
@@ -150,7 +171,7 @@ EXERCISE = Exercise(
             "no-window",
             "The sinc is cut off without a window, so high side lobes let aliases through.",
         ),
-        Mistake("other-window", "You use another window. This filter has Hamming's, not Hann's."),
+        Mistake("other-window", "Your window is Hann's or Blackman's. This filter has Hamming's."),
         Mistake(
             "not-normalised",
             "The gain at 0 Hz is the sum of the taps. Cutting and windowing the sinc change that "

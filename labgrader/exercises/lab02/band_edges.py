@@ -19,6 +19,7 @@ def _default_q(rng: Generator) -> Iterator[Case]:
 def _other_q(rng: Generator) -> Iterator[Case]:
     yield Case(69, 10.0)
     yield Case(pick(rng, 21, 108), uniform(rng, 30, 60))
+    yield Case(pick(rng, 21, 108), pick(rng, 2, 9))
 
 
 def _edges(centre: float, half_width: float) -> tuple[float, float]:

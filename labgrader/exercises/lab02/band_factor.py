@@ -2,21 +2,29 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from numpy.random import Generator
 
 from labsupport import reference
 
-from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to
 
 FS = reference.BANK_RATE
+_BORDERS = (56, 57, 92, 93, 21, 108)
 
 
 def _inside_groups(rng: Generator) -> Iterator[Case]:
-    yield from (Case(pitch) for pitch in reference.PITCHES if pitch not in (56, 57, 92, 93))
+    yield from (Case(pitch) for pitch in reference.PITCHES if pitch not in _BORDERS)
 
 
 def _at_borders(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [56, 57, 92, 93])
+    yield from map(Case, _BORDERS)
+
+
+def _judge_int(trial: Trial) -> None:
+    close_to()(trial)
+    if np.asarray(trial.value).dtype.kind not in "iu":
+        raise Miss(f"You return {trial.value}, which is no int.", mistake="not-an-int")
 
 
 def _factor(pitch: int, middle: int = 57, top: int = 93) -> int:
@@ -27,7 +35,7 @@ EXERCISE = Exercise(
     reference.band_factor,
     criteria=[
         Criterion("the three groups", 1, _inside_groups, close_to()),
-        Criterion("the pitches at their borders", 1, _at_borders, close_to()),
+        Criterion("the pitches at their borders, as ints", 1, _at_borders, _judge_int),
     ],
     mistakes=[
         Mistake(
@@ -51,6 +59,7 @@ EXERCISE = Exercise(
             "You return the band's sampling rate, not the factor that leads to it.",
             like=[lambda pitch: FS / _factor(pitch)],
         ),
+        Mistake("not-an-int", "The factor will be the step of a slice, and that must be an int."),
     ],
     hints=[
         "Read the table above: it has three rows, so there are two decisions to make.",

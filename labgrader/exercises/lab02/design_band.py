@@ -18,8 +18,10 @@ FS = reference.BANK_RATE
 
 
 def _bands(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [69, 21, 56, 92, 108, pick(rng, 22, 107)])
-    yield Case(pick(rng, 57, 92), 44100)
+    yield from map(Case, [69, 21, 56, 57, 92, 93, 108])
+    yield Case(pick(rng, 58, 91), 44100)
+    yield Case(pick(rng, 22, 55), 16000)
+    yield Case(pick(rng, 94, 107), 48000)
 
 
 class _Response(NamedTuple):
@@ -43,20 +45,27 @@ def _sections(trial: Trial) -> Array:
     return sos
 
 
+def _poles(sos: Array) -> Array:
+    root = np.sqrt(sos[:, 4] ** 2 - 4 * sos[:, 5] + 0j)
+    return np.append(-sos[:, 4] + root, -sos[:, 4] - root) / 2
+
+
 def _response(sos: Array, rate: float) -> _Response:
     """Measure on a grid that is dense around the filter's own poles, wherever they are."""
-    poles = np.concatenate([np.roots(section[3:]) for section in sos])
-    angles = np.abs(np.angle(poles)) * rate / (2 * np.pi)
+    angles = np.abs(np.angle(_poles(sos))) * rate / (2 * np.pi)
     spread = np.ptp(angles) + 1e-6
-    near = np.linspace(angles.min() - 2 * spread, angles.max() + 2 * spread, 4000)
-    f = np.unique(np.clip([*near, *np.linspace(0, rate / 2, 1000)], 0, rate / 2))
+    near = np.linspace(angles.min() - 2 * spread, angles.max() + 2 * spread, 2500)
+    f = np.unique(np.clip(np.append(near, np.linspace(0, rate / 2, 300)), 0, rate / 2))
     db = _gain_db(sos, f, rate)
     passed = f[db >= db.max() - 1.01]
     return _Response(f, db, passed[0], passed[-1])
 
 
 def _gain_db(sos: Array, f: Array, rate: float) -> Array:
-    return 20 * np.log10(np.maximum(np.abs(signal.sosfreqz(sos, f, fs=rate)[1]), 1e-12))
+    z = np.exp(-2j * np.pi * f / rate)
+    b0, b1, b2, a0, a1, a2 = sos.T[:, :, np.newaxis]
+    gains = np.abs(b0 + z * (b1 + z * b2)) / np.abs(a0 + z * (a1 + z * a2))
+    return 20 * np.log10(np.maximum(gains.prod(axis=0), 1e-12))
 
 
 def _rate(trial: Trial) -> float:
@@ -94,7 +103,7 @@ def _judge_order(trial: Trial) -> None:
             plot=_band_plot(trial),
             mistake="order-doubled" if len(sos) == 8 else None,
         )
-    radii = np.abs(np.concatenate([np.roots(section[3:]) for section in sos]))
+    radii = np.abs(_poles(sos))
     if radii.max() >= 1:
         raise Miss(f"Your filter is unstable: a pole has the radius {radii.max():.6f}.")
     if radii.min() == 0:
@@ -104,17 +113,18 @@ def _judge_order(trial: Trial) -> None:
 def _judge_passband(trial: Trial) -> None:
     rate, (low, high) = _rate(trial), reference.band_edges(trial["pitch"])
     sos = _sections(trial)
-    mine = _response(sos, rate)
     # The equal ripples of a passband end at its edges, whatever their depth.
     inside = _gain_db(sos, np.linspace(low, high, 400), rate)
-    depth = mine.db.max() - inside.min()
+    depth = np.ptp(inside)
     beyond = _gain_db(sos, np.array([low, high]) + 0.01 * (high - low) * np.array([-1, 1]), rate)
     if (
         depth < 6
+        and inside.max() > _gain_db(sos, np.linspace(0, rate / 2, 300), rate).max() - 1
         and inside[[0, -1]].max() < inside.min() + 0.02
         and beyond.max() < inside.min() - 0.01
     ):
         return
+    mine = _response(sos, rate)
     ratio = (mine.low + mine.high) / (low + high)
     causes = [
         (rate / trial["fs"], "full-rate"),
@@ -140,7 +150,7 @@ def _judge_ripple_and_stopband(trial: Trial) -> None:
         raise Miss(
             "An elliptic filter ripples in its passband and in its stopband, but yours does not.",
             plot=_band_plot(trial),
-            mistake="other-family",
+            mistake="other-family" if len(_sections(trial)) >= 4 else None,
         )
     if abs(db.max()) > 0.05:
         raise Miss(f"Your passband peaks at {db.max():+.1f} dB, not 0.", plot=_band_plot(trial))

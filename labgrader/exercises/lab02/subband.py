@@ -1,35 +1,44 @@
 """The check of `subband`."""
 
+import sys
 from collections.abc import Iterator
+from types import FrameType
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
 from labsupport import reference
 from labsupport.reference import midi_to_hz
 
-from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to
+from ...checking.calling import try_case
+from ..music import MUSIC, PASSAGE, clip
 from ..signals import Array, burst, in_silence, pick
 
 FS = reference.BANK_RATE
 
 
 def _note_among_others(pitch: int, fs: int = FS) -> Case:
-    """A burst long enough for the band to follow, in enough silence for it to ring out."""
-    cycle = 1 / midi_to_hz(pitch)
-    pitches = [pitch, pitch - 2, pitch + 1]
+    """A burst long enough for the band to follow, in enough silence for it to ring out.
+
+    A filter that runs at the wrong rate finds a tone as well, so that no two mistakes give silence.
+    """
+    f, factor = midi_to_hz(pitch), reference.band_factor(pitch)
+    others = {fs / factor - f, f * factor, f * fs / FS} - {f, fs - f}
+    pitches = [pitch, pitch - 2, pitch + 1, *reference.hz_to_midi(sorted(others))]
     where = f"x holds the pitches {pitch - 2}, {pitch} and {pitch + 1} between two silences"
-    if (factor := reference.band_factor(pitch)) > 1:
-        mirrored = fs / factor - midi_to_hz(pitch)
-        pitches.append(reference.hz_to_midi(mirrored))
-        where += f", with a tone at {mirrored:,.0f} Hz"
-    x = in_silence(burst(pitches, 80 * cycle, fs), 300 * cycle, 400 * cycle, fs)
+    if others:
+        where += ", with tones at " + " and ".join(f"{other:,.0f} Hz" for other in sorted(others))
+    x = in_silence(burst(pitches, 80 / f, fs), 120 / f, 400 / f, fs)
     return Case(x, pitch, *([] if fs == FS else [fs]), where=where)
 
 
 def _decimated_bands(rng: Generator) -> Iterator[Case]:
-    yield from map(_note_among_others, [69, pick(rng, 50, 56), pick(rng, 70, 92)])
+    yield from map(_note_among_others, [pick(rng, 76, 88), 92, 57, 56])
+    x = in_silence(clip(PASSAGE, FS)[6000:9001] * np.hanning(3001), 0.2, 0.6, FS)
+    yield Case(x, 76, where=f"x is the first chord of {MUSIC}, between two silences")
 
 
 def _top_bands(rng: Generator) -> Iterator[Case]:
@@ -37,7 +46,8 @@ def _top_bands(rng: Generator) -> Iterator[Case]:
 
 
 def _another_rate(rng: Generator) -> Iterator[Case]:
-    yield _note_among_others(pick(rng, 76, 92), 44100)
+    yield _note_among_others(pick(rng, 82, 92), 44100)
+    yield _note_among_others(pick(rng, 93, 108), 16000)
 
 
 def _subband(
@@ -53,19 +63,35 @@ def _forwards_twice(sos: Array, x: Array) -> Array:
     return signal.sosfilt(sos, signal.sosfilt(sos, x))
 
 
-def _filtered_first(x: Array, pitch: int, fs: float = FS) -> Array:
-    y = _subband(x, pitch, fs, down=lambda x, factor: x)
-    return y if pitch > 92 else reference.decimate(y, reference.band_factor(pitch))
-
-
 # Loose enough for forward and backward passes written by hand, which treat the ends differently.
 _CLOSE_BAND = close_to(of_peak=0.005, xlabel="Sample, at the band's rate")
+
+
+def _judge_top_band(trial: Trial) -> None:
+    """The reference `decimate` forgives a factor of 1, so that call shows in no result."""
+    _CLOSE_BAND(trial)
+    factors = []
+
+    def watch(frame: FrameType, event: str, arg: Any) -> None:
+        code = frame.f_code
+        if event == "call" and code.co_name == "decimate" and code.co_argcount > 1:
+            factors.append(frame.f_locals[code.co_varnames[1]])
+
+    def watched(*args: Any) -> None:
+        assert trial.answer is not None
+        sys.setprofile(watch)  # `try_case` puts the earlier one back
+        trial.answer(*args)
+
+    try_case(watched, trial.reference, trial.case, trial.unseen)
+    if any(np.array_equal(factor, 1) for factor in factors):
+        raise Miss("You call `decimate` with the factor 1.", mistake="decimated-by-one")
+
 
 EXERCISE = Exercise(
     reference.subband,
     criteria=[
         Criterion("the decimated bands", 1, _decimated_bands, _CLOSE_BAND),
-        Criterion("the bands at the full rate", 1, _top_bands, _CLOSE_BAND),
+        Criterion("the bands at the full rate", 1, _top_bands, _judge_top_band),
         Criterion("another sampling rate", 1, _another_rate, _CLOSE_BAND),
     ],
     mistakes=[
@@ -82,13 +108,12 @@ EXERCISE = Exercise(
             "not-decimated",
             "The filter was designed for the band's own rate, but you run it on the signal at "
             "the full rate, where it passes another pitch. Decimate first.",
-            like=[lambda *args: _subband(*args, down=lambda x, factor: x), _filtered_first],
+            like=[lambda *args: _subband(*args, down=lambda x, factor: x)],
         ),
         Mistake(
             "rate-divided-twice",
             "`design_band` wants the rate of `x`, and divides by the factor itself. You give it "
             "a rate that is divided already.",
-            like=[lambda x, pitch, fs=FS: _subband(x, pitch, fs / reference.band_factor(pitch))],
             error="critical frequencies must be|past its Nyquist",
         ),
         Mistake(
@@ -98,8 +123,8 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "decimated-by-one",
-            "For the top bands the factor is 1, and `firwin` refuses a cutoff at the Nyquist "
-            "frequency. There is nothing to decimate: use `x` as it is.",
+            "For the top bands the factor is 1, and `decimate` is made for 2 or more: `firwin` "
+            "refuses a cutoff at the Nyquist frequency. Use `x` as it is.",
             error="Invalid cutoff frequency",
         ),
         Mistake(

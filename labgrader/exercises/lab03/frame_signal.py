@@ -1,30 +1,43 @@
 """The check of `frame_signal`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from labsupport import reference
 
-from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..signals import pick
-from .framing import awkward_sizes, faulty_frames, framing_mistakes, noise_case, odd_lengths
-
-
-def _even_lengths(rng: Generator) -> Iterator[Case]:
-    yield Case(np.arange(1.0, 9.0), 4, 2)
-    yield noise_case(rng, 16 * pick(rng, 6, 12), 2 * pick(rng, 10, 40), 16)
-
+from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
+from .framing import awkward_sizes, faulty_frames, framing_mistakes, plain_sizes
 
 _SAME_FRAMES = close_to(xlabel="Index in the frame")
+
+
+def _any_sizes(rng: Generator) -> Iterator[Case]:
+    yield from plain_sizes(rng)
+    yield from awkward_sizes(rng)
+
+
+def _judge_part(trial: Trial, *, inside: bool) -> None:
+    """Judge the places inside the signal or those beyond it, in as many frames as there are."""
+    got, expected = numbers(trial.value), trial.expected
+    if got.ndim != 2 or got.shape[1] != trial["length"] or abs(len(got) - len(expected)) > 1:
+        numbers(got, expected.shape)
+    if np.ptp(got) == 0:
+        raise Miss(f"All of your values are {got[0, 0]:g}.")
+    got = np.vstack([got, expected[len(got) :]])[: len(expected)]
+    within = reference.frame_signal(np.ones(len(trial["x"])), trial["length"], trial["hop"]) == 1
+    _SAME_FRAMES(replace(trial, value=np.where(within == inside, got, expected)))
+
 
 EXERCISE = Exercise(
     reference.frame_signal,
     criteria=[
-        Criterion("frames of odd length", 1, odd_lengths, _SAME_FRAMES),
-        Criterion("frames of even length", 1, _even_lengths, _SAME_FRAMES),
-        Criterion("signals that are short or end between hops", 1, awkward_sizes, _SAME_FRAMES),
+        Criterion("the samples in each frame", 1, plain_sizes, partial(_judge_part, inside=True)),
+        Criterion("zeros beyond the ends", 1, plain_sizes, partial(_judge_part, inside=False)),
+        Criterion("all the frames, at any length and hop", 1, _any_sizes, _SAME_FRAMES),
     ],
     mistakes=[
         *framing_mistakes(lambda frames: frames),
@@ -35,9 +48,9 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "short-last-frame",
-            "A slice that runs past the end of an array comes back short. Put enough zeros "
-            "behind the signal for the last frame.",
-            error="inhomogeneous|could not broadcast|must have the same shape",
+            "Your frames are not all of one length. A slice that runs past either end of an array "
+            "comes back short, so see whether there are enough zeros around the signal.",
+            error="inhomogeneous|must have the same shape",
         ),
     ],
     hints=[

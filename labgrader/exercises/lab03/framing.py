@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...checking import Case, Mistake
+from ..music import MUSIC, music
 from ..signals import Array, pick
 
 
@@ -14,15 +15,20 @@ def noise_case(rng: Generator, samples: int, length: int, hop: int) -> Case:
     return Case(rng.standard_normal(samples), length, hop, where=f"x is {samples} samples of noise")
 
 
-def odd_lengths(rng: Generator) -> Iterator[Case]:
+def plain_sizes(rng: Generator) -> Iterator[Case]:
     yield Case(np.arange(1.0, 9.0), 3, 2)
-    yield noise_case(rng, 50 * pick(rng, 6, 12), 101, 50)
+    yield Case(np.arange(1.0, 11.0), 4, 2)
+    samples = 50 * pick(rng, 6, 12)
+    yield Case(music(rng, samples), 101, 50, where=f"x is {samples} samples of {MUSIC}")
+    yield noise_case(rng, 16 * pick(rng, 6, 12), 2 * pick(rng, 10, 40), 16)
 
 
 def awkward_sizes(rng: Generator) -> Iterator[Case]:
     yield Case(np.arange(1.0, 8.0), 5, 3)
     yield Case(np.array([2.0, -3.0]), 7, 1)
-    yield Case(np.arange(1.0, 11.0), 3, 4)
+    yield Case(np.arange(1.0, 12.0), 2, 5)
+    yield Case(np.arange(1.0, 5.0), 1, 2)
+    yield Case(np.array([2.0, -3.0, 0.5, 4.0, 1.0]), 12, 4)
     yield noise_case(rng, 10 * pick(rng, 10, 30) + pick(rng, 1, 9), 21, 10)
 
 

@@ -8,14 +8,16 @@ from numpy.random import Generator
 from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ..judges import up_to_scale
 from ..signals import Array
-from .framing import awkward_sizes, framing_mistakes, odd_lengths
+from .framing import awkward_sizes, framing_mistakes, plain_sizes
 
 
 def _with_a_rest(rng: Generator) -> Iterator[Case]:
+    yield from plain_sizes(rng)
     yield from awkward_sizes(rng)
-    x = np.pad(rng.standard_normal(200), (0, 300))
-    yield Case(x, 64, 32, where="x is 200 samples of noise and 300 of silence")
+    x = np.pad(1e-4 * rng.standard_normal(200), (0, 300))
+    yield Case(x, 64, 32, where="x is 200 samples of faint noise and 300 of silence")
 
 
 def _power_model(measure: Callable[[Array], Array]) -> Callable[..., Array]:
@@ -31,8 +33,8 @@ _SAME_POWER = close_to(of_peak=1e-7, xlabel="Frame")
 EXERCISE = Exercise(
     reference.short_time_power,
     criteria=[
-        Criterion("the sum of squares of each frame", 1, odd_lengths, _SAME_POWER),
-        Criterion("short signals, even lengths and silence", 1, _with_a_rest, _SAME_POWER),
+        Criterion("the course of the power", 1, plain_sizes, up_to_scale(_SAME_POWER)),
+        Criterion("its scale, short signals and silence", 1, _with_a_rest, _SAME_POWER),
     ],
     mistakes=[
         Mistake(

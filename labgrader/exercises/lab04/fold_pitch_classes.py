@@ -18,6 +18,7 @@ def _random_power(rng: Generator, rows: int, *lowest: int) -> Case:
 
 def _whole_octaves(rng: Generator) -> Iterator[Case]:
     yield _random_power(rng, 12 * pick(rng, 2, 6), 12 * pick(rng, 1, 3))
+    yield _random_power(rng, 132, 0)
 
 
 def _piano(rng: Generator) -> Iterator[Case]:
@@ -30,6 +31,7 @@ def _piano(rng: Generator) -> Iterator[Case]:
 def _other_ranges(rng: Generator) -> Iterator[Case]:
     yield _random_power(rng, pick(rng, 25, 35), 36 + pick(rng, 1, 5))
     yield _random_power(rng, 4, 58)
+    yield Case(np.array([[2e-9]]), pick(rng, 97, 107))
 
 
 def _fold_by_mean(power: Array, lowest: int = 21) -> Array:

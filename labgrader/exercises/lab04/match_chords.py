@@ -1,5 +1,6 @@
 """The check of `match_chords`."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,9 +10,11 @@ from labsupport import reference
 from labsupport.reference import CHORD_NAMES, normalize_max
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 
 
+@functools.cache
 def _templates(major: tuple[int, ...] = (0, 4, 7), minor: tuple[int, ...] = (0, 3, 7)) -> Array:
     """Return the chords as columns."""
     shapes = [np.isin(np.arange(12), steps) * 1.0 for steps in (major, minor)]
@@ -19,7 +22,9 @@ def _templates(major: tuple[int, ...] = (0, 4, 7), minor: tuple[int, ...] = (0, 
 
 
 def _clean_triads(rng: Generator) -> Iterator[Case]:
-    yield Case(_templates(), where="chroma holds the 24 triads in order, as ones and zeros")
+    where = "chroma holds the 24 triads in order and then the first again, as ones and zeros"
+    yield Case(_templates()[:, np.arange(25) % 24], where=where)
+    yield Case(_templates()[:, [pick(rng, 1, 23)]])
 
 
 def _blurred(rng: Generator, frames: int) -> Array:
@@ -31,12 +36,15 @@ def _blurred(rng: Generator, frames: int) -> Array:
 
 def _blurred_triads(rng: Generator) -> Iterator[Case]:
     yield Case(_blurred(rng, 40), where="chroma holds uneven triads with other classes mixed in")
+    yield Case(music_chroma(rng, 30), where=f"chroma is that of {MUSIC}")
 
 
 def _triads_and_rests(rng: Generator) -> Iterator[Case]:
     chroma = _templates()[:, rng.permutation(24)[:7]]
     chroma[:, [pick(rng, 1, 3), 6]] = 0
     yield Case(chroma, where="chroma holds five triads and two silent frames")
+    yield Case(1e-5 * chroma[:, ::-1], where="chroma holds five faint triads and two silent frames")
+    yield Case(np.zeros((12, 3)), where="chroma is all zeros")
 
 
 def _judge_chords(trial: Trial) -> None:
@@ -46,7 +54,10 @@ def _judge_chords(trial: Trial) -> None:
         names = {-1: "silence", **dict(enumerate(CHORD_NAMES))}
         return f"{number:g} ({names[int(number)] if number in names else 'no chord'})"
 
-    if len(wrong := np.flatnonzero(chords != expected)):
+    scores = _templates().T @ trial["chroma"]
+    best = (scores >= (1 - 1e-6) * scores.max(axis=0)) & (expected >= 0)
+    tied = (best & (chords == np.arange(24)[:, np.newaxis])).any(axis=0)
+    if len(wrong := np.flatnonzero((chords != expected) & ~tied)):
         raise Miss(
             f"Wrong frames: {len(wrong)} of {len(chords)}. For frame {wrong[0]} you give "
             f"{words(chords[wrong[0]])}, where {words(expected[wrong[0]])} is expected.",
@@ -99,7 +110,12 @@ EXERCISE = Exercise(
             like=[
                 lambda c: _matched(c, np.hstack([np.tril(h) for h in np.hsplit(_templates(), 2)]))
             ],
-            error="out of bounds for axis . with size 12",
+        ),
+        Mistake(
+            "index-past-b",
+            "An index runs past B, the last of the twelve classes. If it is a note of a chord, "
+            "take it `% 12`. If it is the number of a chord, it is on the wrong axis.",
+            error=r"index 1[2-8] is out of bounds for axis . with size 12",
         ),
         Mistake(
             "wrong-axis",

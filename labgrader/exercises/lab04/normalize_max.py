@@ -8,19 +8,23 @@ from numpy.random import Generator
 from labsupport.reference import normalize_max
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 
 
 def _sounding_frames(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[1.0, 10.0, 3.0], [2.0, 40.0, 1.0]]))
     yield Case(rng.uniform(0.01, 9, (12, pick(rng, 13, 30))), where="features is random")
+    yield Case(np.array([[0.0], [5.0], [0.5]]))
+    yield Case(np.array([[3.0, 0.25]]))
+    yield Case(music_chroma(rng, 15), where=f"features is a chromagram of {MUSIC}")
 
 
 def _faint_frames(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([[1.0, 2e-6], [4.0, 1e-6]]))
+    yield Case(np.array([[1.0, 1e-6, 0.0], [4.0, 5e-7, 0.01]]))
     levels = 10.0 ** rng.permutation([-5, -4, -3, -1, 0, 2, 4])
     where = "features has frames from very faint to very loud"
-    yield Case(rng.uniform(0.1, 1, (12, 7)) * levels, where=where)
+    yield Case(rng.uniform(0.1, 1, (36, 7)) * levels, where=where)
 
 
 def _silent_frames(rng: Generator) -> Iterator[Case]:
@@ -62,7 +66,7 @@ EXERCISE = Exercise(
             "You scale each row by its maximum over time, so even an absent class reaches 1 "
             "somewhere. A frame is a column.",
             like=[lambda f: _divided(f, f.max(axis=1, keepdims=True))],
-            error="operands could not be broadcast",
+            error=r"broadcast together with shapes \(2,3\) \(2,\)",
         ),
         Mistake(
             "one-maximum",

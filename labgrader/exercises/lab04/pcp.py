@@ -10,26 +10,29 @@ from labsupport import reference
 from labsupport.reference import fold_pitch_classes, normalize_max
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
-from ..signals import Array, burst, in_silence, pick, sine
+from ..music import music
+from ..signals import Array, burst, click, in_silence, pick, sine
 
 FS = reference.BANK_RATE
 
 
 def _chord_rest_and_echo(rng: Generator) -> Iterator[Case]:
-    """A chord; then steady tones 50 and 70 dB below it, on either side of the threshold."""
-    root = pick(rng, 60, 71)
-    chord = in_silence(burst([root, root + 4, root + 7], 0.25, FS), 0.1, 0.05, FS)
-    loudest = reference.short_time_power(chord, 501, 250).max()
-    tone = sine(reference.midi_to_hz(root + 14), 2750, FS) * np.sqrt(2 * loudest / 501)
-    x = np.concatenate([chord, tone * 10 ** (-50 / 20), tone * 10 ** (-70 / 20), np.zeros(5000)])
-    where = "x is a chord, a tone 50 dB below it, one 70 dB below it, and silence"
-    yield Case(x, where=where)
+    """A chord with a doubled root; then steady tones on either side of the threshold."""
+    root = pick(rng, 64, 71)
+    chord = burst([root, root + 4, root + 7, root + 12], 0.2, FS)
+    chord = in_silence(chord + 2 * np.hanning(len(chord)) * music(rng, len(chord)), 0.06, 0.02, FS)
+    tone = sine(reference.midi_to_hz(root + 26), 1000, FS) * np.sqrt(2 * _level(chord).max() / 501)
+    x = np.concatenate([chord, tone * 10 ** (-58.5 / 20), tone * 10 ** (-61.5 / 20)])
+    where = "x is a chord over music, a tone 58.5 dB below it, one 61.5 dB below it, and silence"
+    yield Case(np.pad(x, (0, 10001 - len(x))), where=where)
 
 
 def _also_silence(rng: Generator) -> Iterator[Case]:
+    """The clicks lie on the last sample of one frame, and just before the first of another."""
     yield from _chord_rest_and_echo(rng)
-    yield Case(0.002 * in_silence(burst([76], 0.1, FS), 0, 0.05, FS), where="x is a faint note")
-    yield Case(np.zeros(1000), where="x is 1000 zeros")
+    x = 0.002 * (np.pad(burst([88], 750 / FS, FS), (0, 2250)) + click(1500, 3000))
+    yield Case(x + 0.002 * click(2249, 3000), where="x is a faint note and two clicks")
+    yield Case(np.zeros(750), where="x is 750 zeros")
 
 
 @functools.lru_cache(maxsize=10)
@@ -50,12 +53,17 @@ def _level_db(x: Array) -> Array:
     return 10 * np.log10(np.maximum(level / (level.max() or 1), 1e-30))
 
 
+def _chroma(trial: Trial, *, finite: bool = True) -> Array:
+    return numbers(trial.value, (12, -(-len(trial["x"]) // 250)), finite=finite)
+
+
 def _judge_profile(trial: Trial) -> None:
-    chroma, expected = numbers(trial.value, trial.expected.shape, finite=False), trial.expected
+    chroma = _chroma(trial, finite=False)
+    expected = _ungated(_pitch_power(trial["x"].tobytes(), "filters"))
     loud = _level_db(trial["x"]) > -20
     error = np.abs(numbers(np.where(loud, chroma, expected)) - expected)
     if error.max() <= 0.01:
-        return
+        return _judge_maxima(chroma)
     # The two methods of `pitch_power` differ by more than the tolerance, and either is right.
     by_fft = _ungated(_pitch_power(trial["x"].tobytes(), "fft"))
     if np.abs(chroma - by_fft)[:, loud].max() > 0.01:
@@ -65,16 +73,23 @@ def _judge_profile(trial: Trial) -> None:
             f"{chroma[row, frame]:.3g}, where {expected[row, frame]:.3g} is expected.",
             plot=overlay(chroma[:, frame], expected[:, frame], "Pitch class", f"Frame {frame}"),
         )
+    _judge_maxima(chroma)
+
+
+def _judge_maxima(chroma: Array) -> None:
+    top = chroma.max(axis=0)
+    if len(wrong := np.flatnonzero((top != 0) & (np.abs(top - 1) > 0.01))):
+        raise Miss(f"The largest value of frame {wrong[0]} is {top[wrong[0]]:.3g}, not 1.")
 
 
 def _judge_silence(trial: Trial) -> None:
-    chroma, level = numbers(trial.value, trial.expected.shape), _level_db(trial["x"])
+    chroma, level = _chroma(trial), _level_db(trial["x"])
     sounding, audible = chroma.any(axis=0), level > -60
     # A frame within half a decibel of the threshold may fall on either side.
     wrong = np.flatnonzero((sounding != audible) & (np.abs(level + 60) > 0.5))
     if len(wrong):
         frame = wrong[0]
-        state = f"{-level[frame]:.0f} dB below its loudest" if level[frame] > -200 else "silent"
+        state = f"{-level[frame]:.1f} dB below its loudest" if level[frame] > -200 else "silent"
         raise Miss(
             f"In frame {frame} the input is {state}, so the frame should "
             + (

@@ -11,9 +11,8 @@ from labsupport.reference import magnitude_spectra
 from labsupport.reference.peak_profile import NPCP_HOP, NPCP_LENGTH, NPCP_RATE
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
-from ..peaks import (
-    features,
-)
+from ..music import MUSIC, music
+from ..peaks import features
 from ..signals import Array, click, pick, sine, uniform
 from .spectra import faulty_spectra
 
@@ -33,6 +32,9 @@ def _one_click(rng: Generator) -> Iterator[Case]:
 def _other_sizes(rng: Generator) -> Iterator[Case]:
     for samples, length, hop in [(3072, 4096, 512), (pick(rng, 700, 900), 200, 75), (50, 256, 64)]:
         yield Case(rng.normal(size=samples), length, hop, where=f"x is {samples} samples of noise")
+    for samples, sizes in [(2049, ()), (1500, (62,))]:
+        where = f"x is {samples} samples of {MUSIC}, played softly"
+        yield Case(0.001 * music(rng, samples), *sizes, where=where)
 
 
 def _either_window(**options: Any) -> list[Callable[..., Array]]:
@@ -56,9 +58,10 @@ def _spectra_of(trial: Trial) -> Array:
         return features(trial)
     except Miss as miss:
         shape, (bins, frames) = numbers(trial.value).shape, trial.expected.shape
+        whole_frames = (len(trial["x"]) - trial["length"]) // trial["hop"] + 1
         if shape == (trial["length"], frames):
             miss.mistake = "both-halves"
-        elif len(shape) == 2 and shape[0] == bins and shape[1] < frames:
+        elif shape == (bins, whole_frames) and whole_frames < frames - 1:
             miss.mistake = "not-centred"
         raise
 

@@ -1,5 +1,6 @@
 """The check of `npcp`."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ from labsupport.reference import magnitude_spectra, npcp_frame, spectral_peaks
 from labsupport.reference.peak_profile import NPCP_HOP, NPCP_LENGTH, NPCP_RATE
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
+from ..music import MUSIC, music
 from ..peaks import features, in_turn, judge_frames, judge_silence
 from ..signals import Array, pick
 from .spectra import faulty_spectra
@@ -22,15 +24,16 @@ _SOUND = 4 * NPCP_HOP  # samples
 def _two_chords(rng: Generator) -> Iterator[Case]:
     root = pick(rng, 60, 71)
     chords = [{root + 0.0: 0.3, root + 4: 0.2, root + 7: 0.25}, {root + 2.0: 0.2, root + 9: 0.3}]
-    yield Case(in_turn(chords, _SOUND, FS)[:-100], where="x is two chords of sines")
+    yield Case(in_turn(chords, _SOUND, FS)[: 7 * NPCP_HOP + 1], where="x is two chords of sines")
 
 
 def _loud_then_soft(rng: Generator) -> Iterator[Case]:
     root = pick(rng, 64, 75)
     loud = {root + 0.0: 0.5, root + 4: 0.5 * 10 ** (-16 / 20), root + 7: 0.5 * 10 ** (-23 / 20)}
-    soft = {root + 2.0: 0.005, root + 9: 0.004}
-    where = "x is a chord with notes at 0, -16 and -23 dB, then one at -40 dB"
+    soft = {root + 2.0: 0.002, root + 9: 0.0016}
+    where = "x is a chord with notes at 0, -16 and -23 dB, then one at -48 dB"
     yield Case(in_turn([loud, soft], _SOUND, FS), where=where)
+    yield Case(music(rng, 6000, FS), where=f"x is 6000 samples of {MUSIC}")
 
 
 def _with_rests(rng: Generator) -> Iterator[Case]:
@@ -55,12 +58,13 @@ def _chain(spectra: Array, threshold_db: float = -20.0) -> Array:
     return np.array([npcp_frame(*spectral_peaks(s, FS, threshold_db)) for s in spectra.T]).T
 
 
-def _judge_chroma(trial: Trial, tolerance: float) -> None:
+def _judge_chroma(trial: Trial, tolerance: float, *, ends: bool = True) -> None:
     """Either Hann window is right, and the two may pick different bins for a peak."""
     chroma, spectra = _chroma_of(trial, finite=False), magnitude_spectra(trial["x"])
     periodic, symmetric = trial.expected, _chain(faulty_spectra(trial["x"], periodic=False))
     nearer = np.abs(chroma - periodic).max(axis=0) <= np.abs(chroma - symmetric).max(axis=0)
     audible = spectra.max(axis=0) > 10 ** (-55 / 20) * spectra.max()
+    audible[[0, -1]] &= ends
     judge_frames(chroma, np.where(nearer, periodic, symmetric), audible, tolerance)
 
 
@@ -68,12 +72,19 @@ def _judge_threshold(trial: Trial) -> None:
     try:
         _judge_chroma(trial, 1e-3)
     except Miss as miss:
-        # The middle of the loud chord: is one of its classes missing, or is there one too many?
-        if not miss.mistake and miss.plot:
-            got, expected = _chroma_of(trial, finite=False)[:, 2], trial.expected[:, 2]
-            if np.abs(got - expected).max() < 0.05 and ((got > 1e-3) != (expected > 0)).any():
-                miss.mistake = "other-threshold"
+        if miss.plot:
+            raise Miss(miss.text, plot=miss.plot, inquiry=lambda: _threshold_cause(trial)) from None
         raise
+
+
+def _threshold_cause(trial: Trial) -> str | None:
+    """Blame the threshold only if another one gives the answer's result."""
+    chroma = _chroma_of(trial, finite=False)
+    for periodic, threshold_db in itertools.product((True, False), (-10, -40, -30, -60, -6, -15)):
+        model = _chain(faulty_spectra(trial["x"], periodic=periodic), threshold_db)
+        if np.abs(chroma - model).max() < 1e-4:
+            return "other-threshold"
+    return None
 
 
 def _judge_rests(trial: Trial) -> None:
@@ -93,7 +104,12 @@ def _without_rests(x: Array) -> Array:
 EXERCISE = Exercise(
     reference.npcp,
     criteria=[
-        Criterion("the profile of two chords", 1, _two_chords, lambda t: _judge_chroma(t, 0.04)),
+        Criterion(
+            "the profile of two chords",
+            1,
+            _two_chords,
+            lambda t: _judge_chroma(t, 0.04, ends=False),
+        ),
         Criterion("a threshold of 20 dB within each frame", 1, _loud_then_soft, _judge_threshold),
         Criterion("zeros in silence, and only there", 1, _with_rests, _judge_rests),
     ],

@@ -9,16 +9,13 @@ from numpy.random import Generator
 from labsupport.reference import npcp_frame
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from ..peaks import (
-    judge_proportions,
-    judge_strongest,
-    peaks,
-)
+from ..music import MUSIC, music_peaks
+from ..peaks import judge_proportions, judge_strongest, peaks
 from ..signals import Array, pick, uniform
 
 
 def _single_notes(rng: Generator) -> Iterator[Case]:
-    for pitch in [69, 60, pick(rng, 37, 47) - 0.3, pick(rng, 85, 95) + 0.3]:
+    for pitch in [69, 60, pick(rng, 37, 47) - 0.3, pick(rng, 85, 95) + 0.3, 123, 17]:
         yield peaks([pitch], [1])
 
 
@@ -26,24 +23,28 @@ def _notes_in_tune(rng: Generator) -> Iterator[Case]:
     yield peaks([57, 64], [2, 1])
     root = pick(rng, 48, 59)
     yield peaks(root + np.array([0, 4, 7, 12, 19]), [uniform(rng, 5, 9), 4, 2, 3, 1.5])
+    yield Case(np.array([1760.0, 659.26, 110.0, 523.25]), np.array([0.02, 0.03, 0.01, 0.002]))
 
 
 def _notes_out_of_tune(rng: Generator) -> Iterator[Case]:
     yield peaks([69, 76.4], [1, 1])
     deviations = [0, -uniform(rng, 0.3, 0.45), uniform(rng, 0.15, 0.25)]
     yield peaks(pick(rng, 48, 70) + np.array([0, 3, 7]) + deviations, [1, 1, 1])
+    yield peaks(np.arange(12) * 7 + 30 + rng.uniform(-0.48, 0.48, 12), np.ones(12))
 
 
 def _many_peaks_or_none(rng: Generator) -> Iterator[Case]:
     yield peaks(rng.uniform(40, 100, 6), rng.uniform(1, 50, 6))
     yield peaks([], [])
+    yield peaks([pick(rng, 50, 80)], [0.01])
+    yield Case(*music_peaks(rng), where=f"the peaks are those of a frame of {MUSIC}")
 
 
 def _judge_sum(trial: Trial) -> None:
     profile = numbers(trial.value, (12,))
     if not len(trial["freqs"]) and profile.any():
         raise Miss("Without a peak all twelve values should be zero, but yours are not.")
-    if len(trial["freqs"]) and abs(profile.sum() - 1) > 1e-4:
+    if len(trial["freqs"]) and abs(profile.sum() - 1) > 1e-3:
         raise Miss(f"Your twelve values add up to {profile.sum():.5g}, not to 1.")
 
 

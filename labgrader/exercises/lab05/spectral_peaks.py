@@ -11,6 +11,7 @@ from labsupport.reference import spectral_peaks
 from labsupport.reference.peak_profile import NPCP_LENGTH, NPCP_RATE
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
+from ..music import MUSIC, music_spectrum
 from ..signals import Array, click, pick, uniform
 
 FS = NPCP_RATE
@@ -29,6 +30,7 @@ def _strong_peaks(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([0.0, 2, 6, 3, 2, 9, 4, 5, 0]), 1600)
     heights = [uniform(rng, low, low + 1) for low in (6, 4, 8, 2)]
     yield Case(_hills(rng, heights), 6400, where="magnitude has 33 bins and four peaks")
+    yield Case(np.array([1.0, 3, 2.99, 2.995, 2, 2.5, 4, 0.5]), 1400)
 
 
 def _one_peak(rng: Generator) -> Iterator[Case]:
@@ -36,19 +38,23 @@ def _one_peak(rng: Generator) -> Iterator[Case]:
     for bins, fs in [(1025, FS), (2049, 22050)]:
         at = pick(rng, 20, 900)
         yield Case(5 * click(at, bins), fs, where=f"bin {at} of {bins} is the only peak")
+    yield Case(np.array([0.0, 0.001, 0, 4, 1, 2, 6, 1]), 1000)
 
 
 def _weak_peaks(rng: Generator) -> Iterator[Case]:
-    levels = np.array([0, -7, -17, -23, -35, -45, -70])
-    where = "magnitude has peaks at 0, -7, -17, -23, -35, -45 and -70 dB"
+    levels = np.array([0, -7, -19.7, -20.3, -35, -45, -70])
+    where = "magnitude has peaks at 0, -7, -19.7, -20.3, -35, -45 and -70 dB"
     yield Case(_hills(rng, list(300 * 10 ** (levels / 20))), 6400, where=where)
-    for top, threshold_db in [(0.02, -40.0), (50, -10.0)]:
+    for top, threshold_db in [(0.002, -40.0), (50, -10.0)]:
         yield Case(_hills(rng, list(top * 10 ** (levels / 20))), 6400, threshold_db, where=where)
+    yield Case(music_spectrum(rng), 22050, -30, where=f"magnitude is a spectrum of {MUSIC}")
 
 
 def _ends_and_no_peaks(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([9.0, 2, pick(rng, 4, 6), 1, 7]), 800)
     yield Case(np.array([pick(rng, 600, 900), 1, 3, 1, 0.0]), 800)
+    yield Case(np.array([0.0, 3, 1, pick(rng, 600, 900)]), 600)
+    yield Case(np.array([1.0, 2, 1]), 800)
     yield Case(np.array([5.0, 4, 3, 2, 1]), 800)
     yield Case(np.zeros(5), 800)
 
@@ -161,7 +167,7 @@ EXERCISE = Exercise(
                 _picking(lambda m, db: _above(np.pad(m, 1), db) - 1),
                 _picking(lambda m, db: _above(np.pad(m, 1, "wrap"), db) - 1),
             ],
-            error="out of bounds",
+            error=r"index (\d+) is out of bounds for axis 0 with size \1\b",
         ),
         Mistake(
             "off-by-one",

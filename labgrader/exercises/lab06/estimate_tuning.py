@@ -9,10 +9,9 @@ from numpy.random import Generator
 from labsupport.reference import estimate_tuning
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from ..peaks import (
-    peaks,
-)
-from ..signals import Array, pick
+from ..music import MUSIC, music_peaks
+from ..peaks import peaks
+from ..signals import Array, pick, uniform
 
 
 def _detuned(rng: Generator, cents: list[float], mags: list[float]) -> Case:
@@ -23,15 +22,20 @@ def _detuned(rng: Generator, cents: list[float], mags: list[float]) -> Case:
 def _all_alike(rng: Generator) -> Iterator[Case]:
     for cents in [pick(rng, 8, 20), -pick(rng, 8, 20)]:
         yield _detuned(rng, [cents] * 3, [1, 1, 1])
+    yield peaks(np.array([25, 123]) + pick(rng, 8, 20) / 100, [0.01, 0.01])
 
 
 def _unequal(rng: Generator) -> Iterator[Case]:
     yield _detuned(rng, [pick(rng, 5, 7), -5, -3], [5, 2, 1])
+    yield peaks([28.06, 64, 119.95], [0.02, 0.01, uniform(rng, 0.04, 0.06)])
 
 
 def _near_the_edge(rng: Generator) -> Iterator[Case]:
     yield _detuned(rng, [pick(rng, 38, 42), 46, -47], [1, 1, 1])
     yield _detuned(rng, [-pick(rng, 30, 36), -44, 48, -40], [1, 1, 1, 1])
+    freqs, mags = music_peaks(rng)
+    where = f"the peaks are those of a frame of {MUSIC}, played 30 cents flat"
+    yield Case(freqs * 2 ** (-30 / 1200), mags, where=where)
 
 
 def _one_peak_or_none(rng: Generator) -> Iterator[Case]:

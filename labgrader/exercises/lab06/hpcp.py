@@ -1,6 +1,7 @@
 """The check of `hpcp`."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,15 @@ from labsupport.reference import estimate_tuning, hpcp_frame, interpolate_peak, 
 from labsupport.reference.harmonic_profile import F_MAX, F_MIN, HPCP_HOP, HPCP_LENGTH, HPCP_RATE
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from ..peaks import (
-    Sound,
-    features,
-    in_turn,
-    judge_frames,
-    judge_silence,
-)
+from ..music import MUSIC, music
+from ..peaks import Sound, features, in_turn, judge_frames, judge_silence
 from ..signals import Array, pick
 
 FS = HPCP_RATE
 BIN_HZ = FS / HPCP_LENGTH
 
-# Each sound of a case lasts ten hops, so that frames 5, 15, 25... hold one steady sound each.
-_HOPS = 10
+# Each sound of a case lasts one frame, so that frames 4, 12, 20... hold one steady sound each.
+_HOPS = 8
 # Room for a parabola through magnitudes, their squares or their logarithms.
 _TOLERANCE = 0.2
 # Those readings all agree on sines that lie alike between the FFT's bins, and at 12 bins a few
@@ -45,19 +41,21 @@ def _notes_in_tune(rng: Generator) -> Iterator[Case]:
     root = pick(rng, 90, 101)
     low, high = _beside_a_bin(root), _beside_a_bin(root + 2)
     pair = {low: 1.0, high: 0.5}
-    yield _recording([{low: 1.0}], 12, where="x is one sine")
     yield _recording([pair], 12, where="x is two sines together, of the amplitudes 1 and 0.5")
-    where = "x is two sines together, one of them 16 dB below the other"
-    yield _recording([{low: 1.0, high: 10 ** (-16 / 20)}], 12, where=where)
-    for size in [(), (24,)]:
-        yield _recording([{high: 0.3}, pair], *size, where="x is one sine, then two together")
+    where = "x is two sines together, one of them 18.5 dB below the other"
+    yield _recording([{low: 1.0, high: 10 ** (-18.5 / 20)}], 12, where=where)
+    yield _recording([{high: 0.003}], 24, where="x is one faint sine")
 
 
 def _out_of_tune(rng: Generator) -> Iterator[Case]:
     for cents in (-pick(rng, 35, 42), pick(rng, 25, 35)):
         root = pick(rng, 84, 95) + cents / 100
         where = f"x is a loud sine tuned {cents:+d} cents off, then a soft one 30 cents above that"
-        yield _recording([{root: 0.5}, {root + 4.3: 0.02}], where=where)
+        sounds = [{root: 0.5}, {root + 4.3: 0.02}]
+        if cents > 0:
+            sounds.reverse()
+            where = f"x is a soft sine {cents + 30} cents sharp, then a loud one {cents} sharp"
+        yield _recording(sounds, where=where)
 
 
 def _between_bins(rng: Generator) -> Iterator[Case]:
@@ -68,15 +66,19 @@ def _between_bins(rng: Generator) -> Iterator[Case]:
 
 
 def _hum_and_whistle(rng: Generator) -> Iterator[Case]:
-    note = pick(rng, 88, 91) + 0.0
-    where = "x is a sine with a hum at 65 Hz, then with a whistle at 7,040 Hz"
-    yield _recording([{note: 0.3, 36: 0.3}, {note: 0.3, 117: 0.3}], where=where)
+    where = "x is a sine with a hum at 87 Hz and a whistle at 5,274 Hz"
+    yield _recording([{pick(rng, 80, 82) + 0.0: 0.3, 41: 0.3, 112: 0.3}], 12, where=where)
+    where = "x is two sines together, at 108 Hz and 4,700 Hz"
+    yield _recording([{_beside_a_bin(45): 0.3, _beside_a_bin(110): 0.3}], 12, where=where)
+    x = music(rng, 2561) * np.hanning(2561)
+    yield Case(x, FS, 12, where=f"x is 2561 samples of {MUSIC}")
 
 
 def _with_a_rest(rng: Generator) -> Iterator[Case]:
-    note = {pick(rng, 69, 90) + 0.0: 0.001}
-    yield _recording([note, {}], where="x is a faint sine and a rest")
-    yield Case(np.zeros(1500), where="x is 1500 zeros")
+    yield Case(np.zeros(1025), where="x is 1025 zeros")
+    loud, soft = ({pick(rng, 69, 90) + 0.0: level} for level in (0.001, 0.000004))
+    where = "x is a faint sine, a rest, and a sine 48 dB below the first"
+    yield _recording([loud, {}, soft], 12, where=where)
 
 
 def _steady_frames(
@@ -151,13 +153,17 @@ def _judge_steady_frames(trial: Trial, tolerance: float = _TOLERANCE) -> None:
     try:
         judge_frames(chroma, trial.expected, frames, tolerance)
     except Miss as miss:
-        errors = [
-            np.abs(chroma[:, frames] - _steady_frames(trial["x"], trial["size"], **slip)).max()
-            for _, slip in _SLIPS
-        ]
-        if min(errors) < tolerance / 2:
-            miss.mistake = _SLIPS[int(np.argmin(errors))][0]
-        raise
+        inquiry = partial(_slip, trial, chroma[:, frames], trial.expected[:, frames], tolerance)
+        raise Miss(miss.text, plot=miss.plot, inquiry=inquiry) from None
+
+
+def _slip(trial: Trial, got: Array, expected: Array, tolerance: float) -> str | None:
+    """Return the slip that gives these frames, if one is far closer than the right answer is."""
+    errors = [
+        np.abs(got - _steady_frames(trial["x"], trial["size"], **slip)).max() for _, slip in _SLIPS
+    ]
+    close = min(errors) < min(tolerance / 2, np.abs(got - expected).max() / 4)
+    return _SLIPS[int(np.argmin(errors))][0] if close else None
 
 
 def _judge_notes(trial: Trial) -> None:

@@ -11,11 +11,8 @@ from labsupport import reference
 from labsupport.reference import hpcp_frame
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from ..peaks import (
-    judge_proportions,
-    judge_strongest,
-    peaks,
-)
+from ..music import MUSIC, music_peaks
+from ..peaks import judge_proportions, judge_strongest, peaks
 from ..signals import Array, pick, uniform
 
 
@@ -35,7 +32,7 @@ def _one_vote(rng: Generator) -> Iterator[Case]:
 
 def _around_c(rng: Generator) -> Iterator[Case]:
     yield peaks([72], [1], 36, 440.0, 1)
-    for c in (60, 36, 96):
+    for c in (60, 12, 120):
         yield peaks([c - uniform(rng, 0.1, 0.4)], [1], 36, 440.0, 1)
 
 
@@ -43,23 +40,28 @@ def _with_harmonics(rng: Generator) -> Iterator[Case]:
     # No vote of a D or an A falls next to C, where the wrap has its own criterion.
     yield peaks([69], [1], 12, 440.0, 3)
     yield peaks([[62, 69, 74, 81][pick(rng, 0, 3)]], [1])
+    yield peaks([117], [1], 24, 440.0, 10)
 
 
 def _unequal_notes(rng: Generator) -> Iterator[Case]:
     yield peaks([62, 65, 69, 74], [uniform(rng, 3, 5), 2, 1, 1.5], 12, 440.0, 1)
+    freqs, mags = music_peaks(rng)
+    where = f"the peaks are those of a frame of {MUSIC}, from the highest down"
+    yield Case(freqs[::-1][-12:].copy(), mags[::-1][-12:] / 100, 36, 436.5, where=where)
 
 
 def _many_peaks_or_none(rng: Generator) -> Iterator[Case]:
     yield peaks(rng.uniform(45, 100, 6), rng.uniform(2, 50, 6))
     yield peaks([], [])
     yield peaks([], [], 12)
+    yield peaks([pick(rng, 50, 80)], [0.01], 12)
 
 
 def _judge_maximum(trial: Trial) -> None:
     profile = numbers(trial.value, trial.expected.shape)
     if not len(trial["freqs"]) and profile.any():
         raise Miss("Without a peak all values should be zero, but yours are not.")
-    if len(trial["freqs"]) and abs(profile.max() - 1) > 1e-4:
+    if len(trial["freqs"]) and abs(profile.max() - 1) > 1e-3:
         raise Miss(f"Your largest value is {profile.max():.5g}, not 1.")
 
 

@@ -17,6 +17,8 @@ def _three_values(rng: Generator) -> Iterator[Case]:
     yield Case(uniform(rng, -40, -30), uniform(rng, -12, -10), uniform(rng, -18, -14))
     yield Case(2.0, 5.0, 2.0)
     yield Case(6.0, 6.0, 2.0)
+    yield Case(-3, 0, 0)
+    yield Case(0.0, uniform(rng, 0.02, 0.03, 3), 0.015)
 
 
 def _judge_vertex(trial: Trial, part: int) -> None:

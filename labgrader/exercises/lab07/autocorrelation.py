@@ -8,20 +8,29 @@ from numpy.random import Generator
 from labsupport.reference import autocorrelation
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..estimators import up_to_scale, value_at
+from ..judges import up_to_scale, value_at
+from ..music import MUSIC, music
 from ..signals import pick
 
 
 def _blocks(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([1.0, 2.0, 3.0, 4.0]))
-    for length in (256, 2 * pick(rng, 20, 90) + 1):
+    for length in (128, 2 * pick(rng, 20, 90) + 1):
         yield Case(rng.uniform(-1, 2, length), where=f"block is {length} random samples")
+    yield Case(0.01 * music(rng, 300), where=f"block is 300 samples of {MUSIC}, played softly")
+    yield Case(np.array([-3.0]))
+    yield Case(np.zeros(3))
 
 
 EXERCISE = Exercise(
     autocorrelation,
     criteria=[
-        Criterion("the course over the lags", 2, _blocks, up_to_scale(close_to(xlabel="Lag"), 0)),
+        Criterion(
+            "the course over the lags",
+            2,
+            _blocks,
+            up_to_scale(close_to(of_peak=1e-6, xlabel="Lag")),
+        ),
         Criterion("the scale: lag 0 is the mean square", 1, _blocks, value_at(0)),
     ],
     mistakes=[

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from labsupport.reference import center_clip
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ..music import MUSIC, music
 from ..signals import pick, uniform
 
 
@@ -19,12 +20,15 @@ def _positive_samples(rng: Generator) -> Iterator[Case]:
 def _both_signs(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([-2.0, -0.4, -0.1, 0.2, 0.8]), 0.3)
     yield Case(rng.uniform(-3, 3, 30), uniform(rng, 0.5, 0.9), where="block is random")
+    yield Case(np.array([-5.0, 1.5, -1.5, 3.0]), 2)
+    yield Case(0.01 * music(rng, 200), 1e-4, where=f"block is a faint piece of {MUSIC}")
 
 
 def _at_the_threshold(rng: Generator) -> Iterator[Case]:
     threshold = pick(rng, 2, 7) / 8
     yield Case(np.array([0.125, threshold, 2.0]), threshold)
     yield Case(np.array([0.0, 0.001, 0.5]), 0.0)
+    yield Case(np.array([-threshold, -0.125, 2.0]), threshold)
 
 
 _SAME_SAMPLES = close_to(xlabel="Sample")

@@ -4,25 +4,27 @@ from labsupport import reference
 from labsupport.reference import autocorrelation
 
 from ...checking import Exercise, Mistake
-from ..estimators import COMMON_MISTAKES, UPSAMPLING_MISTAKES, peak_picker_criteria
+from ..f0.causes import Curve
+from ..f0.criteria import COMMON_MISTAKES, PEAK_PICKER_MISTAKES, peak_picker_criteria
+
+_AUTOCORRELATION = Curve(lambda x: autocorrelation(x)[: len(x) // 2], "Autocorrelation")
 
 EXERCISE = Exercise(
     reference.f0_autocorrelation,
-    criteria=peak_picker_criteria((lambda x: autocorrelation(x)[: len(x) // 2], "Autocorrelation")),
+    criteria=peak_picker_criteria(_AUTOCORRELATION),
     mistakes=[
         *COMMON_MISTAKES,
-        *UPSAMPLING_MISTAKES,
+        *PEAK_PICKER_MISTAKES,
         Mistake(
             "lag-zero",
             "Your maximum lies on the lobe at lag 0, where every signal resembles itself. Look "
             "only beyond the lag at which the autocorrelation first falls below zero.",
-            error="ZeroDivisionError",
         ),
         Mistake(
-            "no-pitch-found",
-            "Either your lag lies on the lobe at lag 0 or on an early ripple, and then fails the "
-            "range test, or no peak reaches your threshold. The autocorrelation grows with the "
-            "square of the level, so a threshold has to be a share of `r[0]` or of a peak.",
+            "low-notes",
+            "You find this pitch in a longer block, but not in this one, which still holds two "
+            "periods. Does your search reach half the block? And does your threshold allow for "
+            "the taper, which leaves a peak there only half of `r[0]`?",
         ),
         Mistake(
             "pitch-in-noise",

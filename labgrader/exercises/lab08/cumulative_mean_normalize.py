@@ -6,20 +6,26 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from labsupport.reference import cumulative_mean_normalize
+from labsupport.reference import cumulative_mean_normalize, distance_function
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
+from ..judges import again, passes
+from ..music import MUSIC, music
 from ..signals import Array, pick
 
 
 def _distances(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([0.0, 2.0, 6.0, 1.0, 7.0]))
     yield Case(np.append(0, rng.uniform(0.01, 0.2, pick(rng, 30, 60))), where="d is random")
+    d = distance_function(music(rng, 200), 60)
+    yield Case(1e-4 * d / d[1], where=f"d is the distance function of a soft block of {MUSIC}")
+    yield Case(np.array([0.0, 3.0, 0.0, 0.0, 5.0]))
 
 
 def _zero_means(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([0.0, 0.0, 0.0, pick(rng, 1, 9), 0.0, 2.0]))
     yield Case(np.zeros(5))
+    yield Case(np.zeros(1))
 
 
 _SAME_LAGS = close_to(absolute=1e-4, xlabel="Lag")
@@ -31,14 +37,17 @@ def _judge_from_lag_one(trial: Trial) -> None:
 
 
 def _judge_the_zeros(trial: Trial) -> None:
-    """Judge only the lags at which `d` is 0, so that a wrong mean costs nothing here."""
+    """Judge the lags at which `d` is 0, and the others unless the mean is wrong everywhere."""
     got, d = numbers(trial.value, trial.expected.shape, finite=False), trial["d"]
+    if passes(_SAME_LAGS, trial):
+        return
+    right_elsewhere = passes(_judge_from_lag_one, again(trial, np.array([0.0, 2.0, 6.0, 1.0])))
     try:
-        _SAME_LAGS(replace(trial, value=np.where(d == 0, got, trial.expected)))
+        _SAME_LAGS(replace(trial, value=np.where((d == 0) | right_elsewhere, got, trial.expected)))
     except Miss as miss:
-        if not np.isclose(got[0], 1):
+        if right_elsewhere and not np.isclose(got[0], 1):
             miss.mistake = "lag-zero"
-        elif not np.allclose(got[np.cumsum(d) == 0], 1):
+        elif right_elsewhere and not np.allclose(got[np.cumsum(d) == 0], 1):
             miss.mistake = "zero-mean"
         raise
 
@@ -87,7 +96,6 @@ EXERCISE = Exercise(
             "Where the mean is 0, as in silence, the result should be 1. NaN spoils every "
             "comparison, and 0 would look like a perfect period.",
             like=[lambda d, fill=fill: _over(d, _running_mean(d), fill) for fill in (0, np.nan)],
-            error="ZeroDivisionError",
         ),
         Mistake(
             "lag-zero",

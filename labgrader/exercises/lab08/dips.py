@@ -14,9 +14,21 @@ TOP_OF_DIP = Mistake(
 )
 LAG_TOO_LONG = Mistake(
     "lag-too-long",
-    "Is your `max_lag` a whole number, and at most half the block? `fs / f_min` may be longer "
-    "than the block itself.",
-    error="max_lag must be|could not be broadcast|negative dimensions|(as an|a single) integer",
+    "`distance_function` needs a `max_lag` that is a whole number, and shorter than the block. "
+    "`fs / f_min` need be neither.",
+    error=r"max_lag must be|negative dimensions|broadcast together with shapes \(\d+,\) \(0,\)",
+)
+FLOAT_LAG = Mistake(
+    "float-lag",
+    "A float stands where a number of samples belongs. `/` always gives one, as in `fs / f_min`, "
+    "so make it an `int`.",
+    error="float(64)?' object cannot be interpreted as an integer|slice indices must be|"
+    "a single integer",
+)
+LOW_NOTES = Mistake(
+    "low-notes",
+    "You find this pitch in a longer block, but not in this one, which still holds two periods. "
+    "Does your `max_lag` reach half the block?",
 )
 BEYOND_HALF = Mistake(
     "beyond-half",

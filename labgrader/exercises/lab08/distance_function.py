@@ -6,22 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from labsupport.reference import (
-    distance_function,
-)
+from labsupport.reference import distance_function
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..estimators import (
-    up_to_scale,
-    value_at,
-)
+from ..judges import up_to_scale, value_at
+from ..music import MUSIC, music
 from ..signals import Array, pick
 
 
 def _blocks(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([1.0, 3.0, 2.0, 6.0, 4.0, 9.0]), 2)
-    for length, max_lag in [(200, 100), (pick(rng, 80, 120), pick(rng, 10, 70))]:
+    for length, max_lag in [(100, 50), (pick(rng, 80, 120), pick(rng, 10, 70))]:
         yield Case(rng.uniform(-2, 2, length), max_lag, where=f"block is {length} random samples")
+    yield Case(0.1 * music(rng, 150), 45, where=f"block is 150 samples of {MUSIC}")
+    yield from (Case(np.array([2.0, -1.0, 5.0, 3.0]), max_lag) for max_lag in (3, 0))
 
 
 def _each_lag(measure: Callable[[Array, int, int], Any]) -> Callable[[Array, int], list[float]]:
@@ -36,7 +34,7 @@ EXERCISE = Exercise(
             "the course over the lags",
             2,
             _blocks,
-            up_to_scale(close_to(of_peak=1e-6, xlabel="Lag"), -1),
+            up_to_scale(close_to(absolute=1e-12, of_peak=1e-6, xlabel="Lag")),
         ),
         Criterion("the scale: a mean of squares", 1, _blocks, value_at(-1)),
     ],

@@ -5,54 +5,62 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
-from scipy import signal
 
 from labsupport import reference
 from labsupport.reference import cumulative_mean_normalize, distance_function
 from labsupport.reference.correlation import longest_lag, pitch_in_range
 
 from ...checking import Case, Criterion, Exercise, Mistake
-from ..estimators import (
-    COMMON_MISTAKES,
-    FS,
-    MELLOW,
-    Curve,
-    Tone,
-    no_pitch,
-    note_criteria,
-    period_within,
-    roughly,
-)
+from ..f0.causes import Curve
+from ..f0.criteria import COMMON_MISTAKES, note_criteria, period_within, roughly
+from ..f0.tones import FS, MELLOW, limits, tone
 from ..signals import Array, pick
-from .dips import BEYOND_HALF, GLOBAL_MINIMUM, LAG_TOO_LONG, TOP_OF_DIP
+from .dips import BEYOND_HALF, FLOAT_LAG, GLOBAL_MINIMUM, LAG_TOO_LONG, LOW_NOTES, TOP_OF_DIP
 
 
 def _normalised(block: Array, max_lag: int) -> Array:
     return cumulative_mean_normalize(distance_function(block, max_lag))
 
 
-_NORMALISED: Curve = (lambda x: _normalised(x, len(x) // 2), "Normalised distance")
+_NORMALISED = Curve(lambda x: _normalised(x, len(x) // 2), "Normalised distance", dips=True)
 
 
 def _between_samples(rng: Generator) -> Iterator[Case]:
-    for low, high, side, length in [(25, 45, 1, 512), (25, 45, -1, 512), (300, 400, 1, 1024)]:
+    for low, high, side, fs in [(25, 45, 1, FS), (25, 45, -1, 16000), (150, 200, 1, FS)]:
         period = pick(rng, low, high) + side * rng.uniform(0.25, 0.33)
-        yield Tone(rng, FS / period, length, harmonics=MELLOW)
+        yield tone(rng, period, 512, fs, harmonics=MELLOW)
+    for period in (17.49, 23.51):
+        yield tone(rng, period, 128, harmonics=MELLOW)
+    # A narrow, lopsided dip, in which a parabola that is one lag off misses the bottom.
+    yield tone(np.random.default_rng(0), 16.55, 128, peak=1)
 
 
 def _also_no_bottom(rng: Generator) -> Iterator[Case]:
     """The last tone's curve is below the threshold at the last lag, and still falling."""
-    yield from no_pitch(rng)
-    yield Tone(rng, FS / pick(rng, 520, 528), 1024, harmonics=MELLOW, right=0.0, catches="last-lag")
+    yield from limits(rng)
+    yield tone(rng, pick(rng, 260, 264), 512, harmonics=MELLOW, right=0.0)
 
 
 def _two_thresholds(rng: Generator) -> Iterator[Case]:
-    """The dip at half the period reaches about 0.2, between the two thresholds."""
-    f0, harmonics = FS / (pick(rng, 120, 200) + 0.5), (0.35, 1)
-    kind = "a tone with a strong second harmonic"
-    yield Tone(rng, f0, 1024, harmonics=harmonics, kind=kind)
-    kind += ", whose first dip below 0.4 is at half its period,"
-    yield Tone(rng, f0, 1024, FS, 30.0, 3000.0, 0.4, harmonics=harmonics, kind=kind, right=2 * f0)
+    """The dip at half the period reaches about 0.2 for one tone, and 0.06 for the other."""
+    period, kind = pick(rng, 80, 110) + 0.5, "a tone with a strong second harmonic"
+    for fundamental, threshold, halved in [
+        (0.35, None, False),
+        (0.35, 0.4, True),
+        (0.18, None, True),
+        (0.18, 0.02, False),
+    ]:
+        early = f", whose first dip below {threshold or 0.1} is at half its period,"
+        yield tone(
+            rng,
+            period,
+            512,
+            FS,
+            *((30.0, 3000.0, threshold) if threshold else ()),
+            harmonics=(fundamental, 1),
+            kind=kind + early * halved,
+            right=FS / period * (1 + halved),
+        )
 
 
 def _vertex(d: Array, lag: int) -> float:
@@ -68,14 +76,6 @@ def _parabola_at_the_top(
     return pitch_in_range(_vertex(d, lag), fs, f_min, f_max) if lag else 0.0
 
 
-def _yin_in_whole_block(
-    block: Array, fs: float, f_min: float = 30.0, f_max: float = 3000.0, threshold: float = 0.1
-) -> float:
-    d = _normalised(block, int(min(fs / f_min, len(block) - 1)))
-    bottoms = signal.find_peaks(-d, height=-threshold)[0]
-    return pitch_in_range(_vertex(d, bottoms[0]), fs, f_min, f_max) if len(bottoms) else 0.0
-
-
 EXERCISE = Exercise(
     reference.f0_yin,
     criteria=[
@@ -89,12 +89,6 @@ EXERCISE = Exercise(
         Criterion("the threshold decides", 1, _two_thresholds, roughly(_NORMALISED)),
     ],
     mistakes=[
-        Mistake(
-            "last-lag",
-            "Here the curve is still falling at the last lag. That lag has no neighbour after it, "
-            "so it is not the bottom of a dip: return 0.0.",
-            error=r"expected 3, got 2|index [1-9]\d* is out of bounds",
-        ),
         *COMMON_MISTAKES,
         GLOBAL_MINIMUM,
         replace(
@@ -103,17 +97,13 @@ EXERCISE = Exercise(
             like=[_parabola_at_the_top],
         ),
         LAG_TOO_LONG,
-        replace(BEYOND_HALF, like=[_yin_in_whole_block]),
+        FLOAT_LAG,
+        BEYOND_HALF,
+        LOW_NOTES,
         Mistake(
             "pitch-in-noise",
             "No dip goes below `threshold` here. Return 0.0 then, and do not fall back on the "
             "deepest one.",
-        ),
-        Mistake(
-            "no-pitch-found",
-            "Do you compare the normalised function with the threshold? The plain distance is "
-            "below it at the very first lags, and such a lag then fails the range test. And is "
-            "`max_lag` at most half the block?",
         ),
         Mistake(
             "not-significant",

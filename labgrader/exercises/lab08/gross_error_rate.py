@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from labsupport.reference import (
-    gross_error_rate,
-    hz_to_midi,
-)
+from labsupport.reference import gross_error_rate, hz_to_midi
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
 from ..signals import Array, pick, uniform
@@ -24,15 +21,20 @@ def _frames(rng: Generator, cents: list[float], rests: int = 0) -> Case:
 
 def _wrong_notes(rng: Generator) -> Iterator[Case]:
     yield _frames(rng, [0, 40, -40, 60, -60, -1200, 1200, uniform(rng, -30, 30), -100, 100])
+    for f in (32.0, 2900.0):
+        for cents in ([49.8, -49.8, 0, 700], [50.2, -50.2, 0]):
+            yield Case((f * 2 ** (np.array(cents) / 1200)).round(3), np.full(len(cents), f))
 
 
 def _misses(rng: Generator) -> Iterator[Case]:
     yield _frames(rng, [0, -np.inf, 10, -np.inf, 1200, *[5] * pick(rng, 0, 4)])
+    yield Case(np.zeros(2), np.array([30.0, 440.0]))
 
 
 def _rests(rng: Generator) -> Iterator[Case]:
     yield _frames(rng, [0, 1200, 10, -10, 1200], rests=pick(rng, 2, 4))
     yield Case(np.array([0.0, 220.0]), np.zeros(2))
+    yield Case(np.array([440.0, 0.0, 110.0, 330.0]), np.array([0.0, 0.0, 220.0, 330.0]))
 
 
 def _cents(estimate: Array, truth: Array) -> Array:

@@ -17,7 +17,8 @@ from ..signals import Array, pick
 def _some_octaves(rng: Generator) -> Iterator[Case]:
     yield Case(5)
     yield Case(0)
-    yield Case(pick(rng, 1, 9))
+    yield Case(9)
+    yield Case(pick(rng, 1, 8))
 
 
 def _other_rates(rng: Generator) -> Iterator[Case]:
@@ -25,15 +26,27 @@ def _other_rates(rng: Generator) -> Iterator[Case]:
     yield Case(pick(rng, 0, 9), 1000 * pick(rng, 8, 40))
 
 
-def _judge_rows(trial: Trial, rows: list[int]) -> None:
+def _any_rate(rng: Generator) -> Iterator[Case]:
+    yield from _some_octaves(rng)
+    yield from _other_rates(rng)
+
+
+def _judge_rows(trial: Trial, rows: list[int], scale: float = 1) -> None:
     got, expected = numbers(trial.value, (33, 2)), trial.expected
-    for row in rows:
-        if not np.allclose(got[row], expected[row], rtol=1e-5):
-            raise Miss(
-                f"Row {row}, channel {(32 + row) % 64}, goes from {got[row, 0]:.6g} to "
-                f"{got[row, 1]:.6g} Hz. It should go from {expected[row, 0]:.6g} to "
-                f"{expected[row, 1]:.6g} Hz."
-            )
+    wrong = ~np.isclose(got[rows], scale * expected[rows], rtol=1e-5).all(axis=1)
+    if wrong.any():
+        row = rows[wrong.argmax()]
+        raise Miss(
+            f"Row {row}, channel {(32 + row) % 64}, goes from {got[row, 0]:.6g} to "
+            f"{got[row, 1]:.6g} Hz. It should go from {expected[row, 0]:.6g} to "
+            f"{expected[row, 1]:.6g} Hz."
+        )
+
+
+def _judge_halves(trial: Trial) -> None:
+    """Take the octave's rate from the answer's own middle row, so that a wrong one costs once."""
+    scale = numbers(trial.value, (33, 2))[16, 0] / trial.expected[16, 0]
+    _judge_rows(trial, [0, 32], scale if scale > 0 else 1)
 
 
 def _bands(channels: Array, octave: int, fs: float) -> Array:
@@ -52,7 +65,7 @@ EXERCISE = Exercise(
     channel_edges,
     criteria=[
         Criterion("the channels 33 to 63", 1, _some_octaves, _WHOLE_CHANNELS),
-        Criterion("the two half channels", 1, _some_octaves, partial(_judge_rows, rows=[0, 32])),
+        Criterion("the two half channels", 1, _any_rate, _judge_halves),
         Criterion("other sampling rates", 1, _other_rates, _WHOLE_CHANNELS),
     ],
     mistakes=[

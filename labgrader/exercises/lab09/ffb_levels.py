@@ -14,6 +14,7 @@ from labsupport.reference import (
 )
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from ..music import MUSIC, music
 from ..signals import Array, pick
 from .trees import NO_MAGNITUDE, random_kernels, refuse_signs, tap_spacings
 
@@ -30,6 +31,8 @@ def _one_node(rng: Generator) -> Iterator[Case]:
 
 def _two_levels(rng: Generator) -> Iterator[Case]:
     yield _noise_case(rng, random_kernels(rng, 2))
+    x, kernels = np.pad(0.01 * music(rng, 50) + 0j, 16), [half_band(9), half_band(13)]
+    yield Case(x, kernels, where=f"x is a faint burst of {MUSIC}, with kernels of 9 and 13 taps")
 
 
 def _deep_trees(rng: Generator) -> Iterator[Case]:

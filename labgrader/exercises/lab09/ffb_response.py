@@ -17,7 +17,7 @@ from .trees import NO_MAGNITUDE, random_kernels, refuse_signs, tap_spacings
 
 def _response_case(kernels: list[Array], k: float, words: str = "half-band filters") -> Case:
     where = f"kernels holds {len(kernels)} {words} and f goes from 0 to 1"
-    return Case(kernels, k, np.linspace(0, 1, 701), where=where)
+    return Case(kernels, k, np.linspace(0, 1, 401), where=where)
 
 
 def _channel_zero(rng: Generator) -> Iterator[Case]:
@@ -32,6 +32,10 @@ def _other_channels(rng: Generator) -> Iterator[Case]:
 def _other_banks(rng: Generator) -> Iterator[Case]:
     yield _response_case(random_kernels(rng, pick(rng, 3, 4)), 0)
     yield _response_case([np.array([0.5, 0.5])] * 5, 0, "two-tap filters")
+    kernels = [np.array([1.0, 3.0, 3.0, 1.0]) / 4, np.array([-0.2, 0.9, -0.2])]
+    f = np.array([0.9, -0.3, 0.1, 1.2, 0.33])
+    yield Case(kernels, 1.25, f, where="kernels holds filters of 4 and 3 taps")
+    yield Case(kernels[:1], 1, f[:1], where="kernels holds one filter of 4 taps")
 
 
 def _judge_response(trial: Trial) -> None:

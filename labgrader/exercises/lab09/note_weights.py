@@ -30,12 +30,15 @@ def _whole_octave(rng: Generator) -> Iterator[Case]:
     pitches = np.arange(14) + 124 - 12 * octave
     where = f"edges holds the channels of octave {octave} and pitches the 14 notes around them"
     yield Case(channel_edges(octave), pitches, where=where)
+    where = "edges holds the narrow channels of octave 9, from the highest down"
+    yield Case(channel_edges(9)[::-1].copy(), np.array([24, 17, 28, 21, 24, 60]), where=where)
 
 
 def _wide_channels(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[400.0, 500.0], [430.0, 450.0], [300.0, 480.0]]), np.array([69]))
     pitches = rng.permutation(np.arange(60, 72))[:3]
     yield Case(np.array([[pick(rng, 200, 250), 520.0], [150.0, pick(rng, 530, 600)]]), pitches)
+    yield Case(np.array([[9000.0, 20000.0]]), np.array([127, 125]))
 
 
 def _overlap(edges: Array, pitches: Array, cents: float = 50) -> Array:

@@ -11,6 +11,7 @@ from labsupport.reference import (
 )
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from ..music import MUSIC, music_spectrum
 from ..signals import Array, pick
 
 
@@ -18,6 +19,7 @@ def _rough_frames(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[0.0, 0], [3, 5], [4, 2], [2, 3], [0, 0]]))
     levels = np.pad(rng.uniform(0.5, 1, (20, 6)), [(1, 1), (0, 0)])
     yield Case(levels, where="levels is random from 0.5 to 1, between two rows of zeros")
+    yield Case(np.array([[0.0], [2.0], [2.001], [1.0], [1.5], [0.0]]))
 
 
 def _strong_and_weak(rng: Generator) -> Iterator[Case]:
@@ -28,12 +30,18 @@ def _strong_and_weak(rng: Generator) -> Iterator[Case]:
     where = "levels has lone peaks of many heights, in faint frames and loud ones"
     yield Case(levels, where=where)
     yield Case(levels, -4.0 * pick(rng, 6, 9), where=where)
+    yield Case(np.array([[0.0], [0.103], [0.0], [1.0], [0.0], [0.097], [0.0]]))
+    levels = np.pad(np.column_stack([music_spectrum(rng)[:88] for _ in range(3)]), [(1, 1), (0, 0)])
+    yield Case(levels, -12.0, where=f"levels holds three spectra of {MUSIC}")
 
 
 def _edge_cases(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[4.0, 2, 0], [1, 1, 0], [1, 1, 0], [3, 5, 0]]))
     level = float(pick(rng, 2, 9))
     yield Case(np.array([[0.0, 0], [level, level], [level, 1], [0, 0]]))
+    yield Case(np.array([[0.0, 0.001, 3.0]]))
+    # So large that a small constant, added to avoid a division by zero, is lost in rounding.
+    yield Case(np.array([[0.0], [4e9], [0.0], [3e9], [0.0]]), 0.0)
 
 
 def _judge_notes(trial: Trial) -> None:

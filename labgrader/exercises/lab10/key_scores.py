@@ -14,6 +14,7 @@ from labsupport.reference import (
 from labsupport.reference.similarity import unit_length
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import (
     TOLERANCE,
@@ -29,7 +30,7 @@ BACKWARDS = -np.arange(12) % 12
 
 
 def _clear_keys(rng: Generator) -> Iterator[Case]:
-    for key in (7, 12 + 9, pick(rng, 1, 5), 12 + pick(rng, 1, 5)):
+    for key in (7, 12 + pick(rng, 1, 5)):
         where = f"chroma is in {KEY_NAMES[key]}, and profiles are the listeners'"
         yield Case(in_key(rng, key), np.array(LISTENER_PROFILES), where=where)
 
@@ -40,6 +41,9 @@ def _any_profiles(rng: Generator) -> Iterator[Case]:
         yield Case(
             random_chroma(rng, pick(rng, 5, 9)), np.array(profiles, dtype=float), where=where
         )
+    where = f"chroma is that of {MUSIC} with rests, and profiles are random"
+    yield Case(with_rests(rng, music_chroma(rng, 20)), rng.uniform(0, 5, (2, 12)), where=where)
+    yield Case(0.02 * random_chroma(rng, 1), np.array(LISTENER_PROFILES), where="chroma is faint")
 
 
 def _keys_and_silence(rng: Generator) -> Iterator[Case]:

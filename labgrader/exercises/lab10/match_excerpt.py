@@ -13,6 +13,7 @@ from labsupport.reference import (
 from labsupport.reference.similarity import unit_length
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers, overlay
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import (
     TOLERANCE,
@@ -36,6 +37,10 @@ def _other_excerpts(rng: Generator) -> Iterator[Case]:
     )
     excerpt, track = with_rests(rng, random_chroma(rng, 8)), with_rests(rng, random_chroma(rng, 25))
     yield Case(excerpt, track, where="excerpt has 8 frames and track 25, some of them silent")
+    track = music_chroma(rng, 18)
+    for frames in (1, 14, 18):
+        where = f"excerpt has {frames} soft frames, and track is 18 frames of {MUSIC}"
+        yield Case(0.1 * random_chroma(rng, frames), track, where=where)
 
 
 def _at_the_ends(rng: Generator) -> Iterator[Case]:

@@ -12,6 +12,7 @@ from labsupport.reference import (
 )
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
+from ..music import MUSIC, music_spectrum
 from ..signals import Array
 from .chromagrams import (
     centred,
@@ -29,23 +30,33 @@ def _standard_features(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[0.0], [1.0], [3.0], [7.0], [6.0]]))
     where = "features has 40 random rows, and 4 columns of equal spread"
     yield Case(_equal_spreads(rng, 40, 4), where=where)
+    yield Case(np.array([[1.0, -2.0, 4.0], [3.0, 5.0, 0.0]]))
+    yield Case(_equal_spreads(rng, 5, 70), where="features has 5 random rows, and 70 columns")
 
 
 def _mixed_units(rng: Generator) -> Iterator[Case]:
     table = _equal_spreads(rng, 40, 3)
     table[0, 0] = 12  # an outlier, so that the range is no stand-in for the standard deviation
     where = "features has 40 random rows, and columns of very different sizes"
-    yield Case((table + 3) * [0.01, 1, 200], where=where)
+    yield Case((table + 3) * [0.001, 1, 200], where=where)
+    spectra = np.array([music_spectrum(rng, 256)[1:9] for _ in range(15)])
+    yield Case(spectra, where=f"the rows of features are spectra of {MUSIC}")
 
 
 def _idle_and_equal(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([[0.0, 5.0], [3.0, 5.0], [4.0, 5.0], [-2.0, 5.0]]))
     yield Case(np.array([[1.0], [8.0], [1.0], [6.0]]))
+    yield Case(np.array([[0.0, 2.0], [0.0, 2.0], [0.0, 7.0], [0.0, 2.0]]))
 
 
 def _judge_neighbours(trial: Trial) -> None:
     found, expected = numbers(trial.value, trial.expected.shape), trial.expected
-    if len(wrong := np.flatnonzero(found != expected)):
+    scaled = _standard(centred(trial["features"]))
+    distances = cdist(scaled, scaled) + np.diag(np.full(len(scaled), np.inf))
+    # A near tie may go either way, which leaves room for a small constant in the divisor.
+    near = distances <= 1.002 * distances.min(axis=1, keepdims=True)
+    right = (near & (found[:, np.newaxis] == np.arange(len(found)))).any(axis=1)
+    if len(wrong := np.flatnonzero(~right)):
         raise Miss(
             f"Wrong tracks: {len(wrong)} of {len(found)}. For track {wrong[0]} you give "
             f"{found[wrong[0]]:g}, where track {expected[wrong[0]]} is the nearest."

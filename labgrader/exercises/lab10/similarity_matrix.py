@@ -12,6 +12,7 @@ from labsupport.reference import (
 from labsupport.reference.similarity import unit_length
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import TOLERANCE, random_chroma, with_rests
 
@@ -29,12 +30,19 @@ def _unlike_pieces(rng: Generator) -> Iterator[Case]:
     )
     a, b = (random_chroma(rng, 7, 36) * rng.uniform(0.1, 5, 7) for _ in range(2))
     yield Case(a, b, where="a and b have 36 bins, and 7 frames of different levels")
+    a, b = music_chroma(rng, 14), 0.1 * random_chroma(rng, 1)
+    yield Case(a, b, where=f"a is the chromagram of {MUSIC}, and b one soft frame")
+    yield Case(b, a, where=f"a is one soft frame, and b the chromagram of {MUSIC}")
 
 
 def _pieces_with_rests(rng: Generator) -> Iterator[Case]:
     yield Case(*[np.array([[1.0, 0.0, 3.0], [0.0, 0.0, 4.0]])] * 2)
     a = with_rests(rng, random_chroma(rng, 9))
     yield Case(a, a, where="a and b are one chromagram, with two silent frames")
+    b = random_chroma(rng, 4)
+    yield Case(a, b, where="a has two silent frames, and b has none")
+    yield Case(b, a, where="b has two silent frames, and a has none")
+    yield Case(np.zeros((3, 2)), np.ones((3, 4)))
 
 
 def _lengths(columns: Array) -> Array:

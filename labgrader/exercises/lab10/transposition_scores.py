@@ -11,6 +11,7 @@ from labsupport.reference import (
 from labsupport.reference.similarity import unit_length
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
+from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import TOLERANCE, in_key, judge_winner, pearson, random_chroma, with_rests
 
@@ -27,6 +28,9 @@ def _two_pieces(rng: Generator) -> Iterator[Case]:
     )
     a, b = random_chroma(rng, pick(rng, 3, 5)), 3 * random_chroma(rng, pick(rng, 7, 11))
     yield Case(a, b, where="a and b are random, and b is longer and louder")
+    a, b = with_rests(rng, music_chroma(rng, 20)), 0.1 * random_chroma(rng, 1)
+    yield Case(a, b, where=f"a is the chromagram of {MUSIC} with rests, and b one soft frame")
+    yield Case(b, a, where=f"a is one soft frame, and b the chromagram of {MUSIC} with rests")
 
 
 def _one_silent_piece(rng: Generator) -> Iterator[Case]:

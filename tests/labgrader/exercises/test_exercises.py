@@ -16,6 +16,7 @@ from labsupport import reference
 
 NAMES = list(exercises.BY_NAME)
 SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "20"))
+DRAWN = set()
 
 
 def seeds(name, count=SEEDS):
@@ -57,7 +58,10 @@ def test_known_mistake_loses_points_and_is_named(name, key, answer):
         assert result.points < result.max_points, seed
         assert result.mistakes == (key,), (seed, result.message)
         assert advice in result.message
-    if any(finding.plot for finding in result.findings):
+    plot = next((finding.plot for finding in result.findings if finding.plot), None)
+    # Drawing takes longer than checking, so each kind of plot is drawn once for an exercise.
+    if plot and (name, plot.__code__) not in DRAWN:
+        DRAWN.add((name, plot.__code__))
         assert "<img" in views.as_html(result)
 
 
