@@ -32,7 +32,6 @@ RIGHT = {
 }
 WRONG = {
     "midi_to_hz": {
-        "fixed-tuning": ("f_ref * 2", "440 * 2"),
         "wrong-anchor": ("- 69", "- 60"),
         "floor-division": (") / 12", ") // 12", "2**", "2.0**"),
         "brackets": ("(pitch - 69)", "pitch - 69"),
@@ -41,12 +40,6 @@ WRONG = {
     },
     "hz_to_midi": {
         "wrong-logarithm": ("log2", "log"),
-        "rounded": (
-            "69 + 12 * np.log2(f_or_nan / f_ref)",
-            "np.rint(69 + 12 * np.log2(f_or_nan / f_ref))",
-        ),
-        "no-offset": ("69 + ", ""),
-        "fixed-tuning": ("/ f_ref", "/ 440"),
         "zero-not-nan": [("f_or_nan / f_ref", "f / f_ref"), ("np.nan", "1e-12")],
         "zero-warns": lambda f, f_ref=440.0: np.where(f > 0, 69 + 12 * np.log2(f / f_ref), np.nan),
         "numbers-only": ("np.where(f == 0, np.nan, f)", "np.nan if f == 0 else f"),

@@ -77,7 +77,6 @@ WRONG = {
         "cutoff-out-of-range": ("1 / factor", "11025 / factor"),
         "pi-twice": taps_with_pi_twice,
         "order-as-taps": ("firwin(order + 1", "firwin(order"),
-        "fixed-order": ("firwin(order + 1", "firwin(1001"),
         "off-centre": lambda *args: sinc_taps(*args, middle=0.5) / sinc_taps(*args).sum(),
         "no-window": ('"hamming"', '"boxcar"'),
         "other-window": ('"hamming"', '"hann"'),
@@ -95,10 +94,6 @@ WRONG = {
         "delay-off-by-one": ("len(taps) // 2", "(len(taps) + 1) // 2"),
         "tail-lost": (ALIGNED, "signal.lfilter(taps, 1, x)[delay:]"),
         "tail-kept": ("delay : delay + len(x)", "delay:"),
-        "length-rounded-down": (
-            "aligned[::factor]",
-            "aligned[np.arange(len(x) // factor) * factor]",
-        ),
         "numpy-same": (ALIGNED, 'np.convolve(x, taps, mode="same")'),
         "filtered-twice": (ALIGNED, "signal.filtfilt(taps, 1, x)"),
         "library-default": lambda x, factor: signal.decimate(x, factor, ftype="fir"),

@@ -54,7 +54,6 @@ WRONG = {
         "twice-as-wide": ("width / 2", "width"),
         "brackets": ("f / q", "f * q"),
         "pitch-as-frequency": ("midi_to_hz(pitch)", "pitch"),
-        "fixed-q": ("f / q", "f / 25"),
         "not-centred": lambda pitch, q=25: reference.midi_to_hz([pitch - 0.5, pitch + 0.5]),
     },
     "band_factor": {
@@ -77,7 +76,6 @@ WRONG = {
             ", fs=rate",
             "",
         ),
-        "fixed-rate": ("rate = fs /", "rate = 22050 /"),
         "edges-in-hz": (", fs=rate", ""),
         "band-stop": [('"bandpass"', '"bandstop"'), ('btype="bandpass", ', "")],
         "other-family": [("ellip(4, 1, 50", "butter(4"), ("ellip(4, 1, 50", "cheby1(4, 1")],
@@ -87,7 +85,6 @@ WRONG = {
         "forwards-only": ("return signal.sosfiltfilt", "return signal.sosfilt"),
         "not-decimated": ("factor > 1", "False"),
         "rate-divided-twice": ("design_band(pitch, fs)", "design_band(pitch, fs / factor)"),
-        "fixed-rate": ("design_band(pitch, fs)", "design_band(pitch)"),
         "decimated-by-one": [
             ("factor > 1", "factor > 0"),
             ("factor > 1", "True", "decimate(x, factor)", "reference.decimate(factor=factor, x=x)"),

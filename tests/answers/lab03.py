@@ -62,7 +62,6 @@ WRONG = {
             ("len(x), hop", "len(x) - hop + 1, hop"),
         ],
         "not-zeros": (PAD, PAD + ', mode="reflect"'),
-        "transposed": ("np.array(", "np.column_stack("),
         "short-last-frame": (PAD, "(length // 2, 0)"),
     },
     "short_time_power": {
@@ -87,7 +86,5 @@ WRONG = {
             ("windows[factor]", "500 // factor + 1, 250 / factor"),
             ("windows[factor]", "501 / factor, 250 / factor"),
         ],
-        "top-pitch-missing": ("21, 109", "21, 108"),
-        "transposed": ("np.array(rows)", "np.stack(rows, axis=1)"),
     },
 }

@@ -63,7 +63,6 @@ WRONG = {
     "fold_pitch_classes": {
         "row-zero-as-c": (CLASS, "row % 12"),
         "rotated-backwards": (CLASS, "(row - lowest_pitch) % 12"),
-        "fixed-lowest": (CLASS, "(row + 9) % 12"),
         "mean": lambda p, low=21: [p[(c - low) % 12 :: 12].mean(axis=0) for c in range(12)],
         "overwritten": [("+=", "="), fold_by_repeated_indices],
         "whole-octaves-only": lambda p, low=21: np.roll(

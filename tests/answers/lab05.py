@@ -74,7 +74,6 @@ WRONG = {
     "spectral_peaks": {
         "power-decibels": ("/ 20", "/ 10"),
         "absolute-threshold": ("magnitude.max() * ", ""),
-        "fixed-threshold": (LOWEST, "magnitude.max() / 10"),
         "largest-peak": (
             "inner >= lowest",
             "inner >= inner[is_maximum].max() * 10 ** (threshold_db / 20)",

@@ -74,7 +74,6 @@ WRONG = {
         ],
         "centre-as-height": (HEIGHT, "centre"),
         "height-terms": [(HEIGHT, "b * offset + centre"), (HEIGHT, "centre - b * offset / 2")],
-        "swapped": (f"offset, {HEIGHT}", f"{HEIGHT}, offset"),
     },
     "estimate_tuning": {
         "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
@@ -91,7 +90,6 @@ WRONG = {
     },
     "hpcp_frame": {
         "starts-at-a": [("+ 9", ""), ("+ 9", "- 9")],
-        "fixed-tuning": ("h / f_ref", "h / 440"),
         "votes-upwards": ("freqs / h", "freqs * h"),
         "harmonic-weights": [(DECAY, "+= 1"), (DECAY, "+= 1 / h"), ("harmonics + 1", "9")],
         "one-harmonic-short": ("harmonics + 1", "harmonics"),
@@ -125,6 +123,5 @@ WRONG = {
         "no-band-limits": [(BAND, "f > 10"), (BAND, "f >= 100")],
         "transposed": ("peaks]).T", "peaks])"),
         "lab-05-frames": ("(x, 4096, 512)", "(x)", "fs / 4096", "fs / 2048"),
-        "fixed-size": ("size, f_ref)", "36, f_ref)"),
     },
 }

@@ -101,7 +101,6 @@ WRONG = {
     "process_blocks": {
         "last-block-dropped": (" + 1, hop", ", hop"),
         "partial-block": (STARTS, "range(0, len(x), hop)"),
-        "hop-ignored": (" + 1, hop", " + 1, length"),
         "centred": (
             STARTS,
             "range(0, len(x), hop)",
@@ -111,7 +110,6 @@ WRONG = {
     },
     "autocorrelation": {
         "circular": lambda x: [np.mean(x * np.roll(x, t)) for t in range(len(x))],
-        "not-divided": (SUMS, "sums[length - 1 :]"),
         "divided-by-overlap": lambda x: [np.mean(x[t:] * x[: len(x) - t]) for t in range(len(x))],
         "normalised": (SUMS, "sums[length - 1 :] / sums.max()"),
         "wrong-lags": [

@@ -92,7 +92,6 @@ WRONG = {
         "circular": (DIFFERENCE, "block - np.roll(block, -lag)", MEAN, "np.mean(difference**2)"),
         "not-a-mean": [(" / width", ""), (" / width", " / len(block)")],
         "not-squared": [(MEAN, "np.mean(abs(difference))"), ("return d", "return d**0.5")],
-        "a-lag-missing": ("max_lag + 1", "max_lag"),
     },
     "f0_distance": {
         "off-by-one": [("rate / lag", "rate / (lag + 1)"), ("rate / lag", "rate / (lag - 1)")],
@@ -164,10 +163,8 @@ WRONG = {
         "not-significant": ("below[0]", "[*signal.argrelmin(d)[0], max_lag][0]"),
         "whole-lags": (OFFSET, "0"),
         "parabola-sign": ("(a - c)", "(c - a)"),
-        "fixed-threshold": ("d < threshold", "d < 0.1"),
     },
     "gross_error_rate": {
-        "percent": ("wrong.mean()", "100 * wrong.mean()"),
         "misses-forgiven": ("(estimate[pitched] == 0) | ", ""),
         "rests-counted": ("wrong.mean()", "wrong.sum() / len(truth)"),
         "one-sided": ("np.abs(cents)", "cents"),

@@ -94,7 +94,6 @@ WRONG = {
         "shift-not-stretched": ("spacing * 2 * np.pi * (f", "2 * np.pi * (spacing * f"),
         "cycles-as-radians": ("2 * np.pi * ", ""),
         "always-64": ("2 ** len(kernels)", "64"),
-        "no-magnitude": ("np.abs(response)", "response"),
     },
     "ffb_levels": {
         "delay": (SAME, "np.convolve(y, shifted)[: len(y)]"),
@@ -113,7 +112,6 @@ WRONG = {
         "shifted-down": ("2j", "-2j"),
         "outputs-in-pairs": ("seconds.append", "firsts.append"),
         "real-part-only": ("[x]", "[x.astype(float)]"),
-        "no-magnitude": ("np.abs(signals)", "signals"),
     },
     "channel_edges": {
         "octave-too-high": ("(octave + 1)", "octave"),
@@ -121,7 +119,6 @@ WRONG = {
         "whole-boundary-channels": (CLIPPED, "edges"),
         "centre-as-edge": ("k - 0.5, k + 0.5", "k, k + 1"),
         "channel-zero-at-zero": (CLIPPED, f"np.vstack([{CLIPPED}[:-1], [0, rate / 128]])"),
-        "fixed-rate": ("rate = fs", "rate = 44100"),
     },
     "note_weights": {
         "share-of-the-note": (WIDTH, " / (midi_to_hz(pitch + 0.5) - midi_to_hz(pitch - 0.5))"),
@@ -129,7 +126,6 @@ WRONG = {
         "all-or-nothing": weights_by_centre,
         "band-width": [("0.5", "1"), ("0.5", "0.25")],
         "in-hertz": (WIDTH, ""),
-        "transposed": ("return weights", "return weights.T"),
     },
     "pick_notes": {
         "along-time": (PADDING, "[(0, 0), (1, 1)]", "[:-2]", "[:, :-2]", "[2:]", "[:, 2:]"),

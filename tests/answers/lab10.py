@@ -77,7 +77,6 @@ WRONG = {
             CORRELATION,
             f"np.nan_to_num(np.corrcoef({KEY}, chroma.T)[0, 1:]).mean()",
         ),
-        "fixed-profiles": ("profiles[row]", "LISTENER_PROFILES[row]"),
         "zero-by-zero": ("mean.std() == 0", "False"),
     },
     "transposition_scores": {
@@ -99,12 +98,10 @@ WRONG = {
         ],
         "rows-scaled": ("axis=0", "axis=1, keepdims=True"),
         "other-norm": ("np.linalg.norm", "np.sum"),
-        "transposed": (UNIT, "unit_frames(b).T @ unit_frames(a)"),
         "distance": lambda a, b: [[distance.cosine(u, v) for v in b.T] for u in a.T],
         "zero-by-zero": ("lengths[lengths == 0] = 1", ""),
     },
     "match_excerpt": {
-        "last-start-missing": (" + 1\n", "\n"),
         "sum": (DIAGONAL, "np.trace(matrix, k)"),
         "whole-block": (DIAGONAL, "matrix[:, k : k + len(matrix)].mean()"),
         "reversed": ("diagonal(matrix,", "diagonal(matrix[::-1],"),

@@ -87,6 +87,10 @@ class Inquiry:
         return self.trial["fs"] / f0 if f0 else np.inf
 
     @property
+    def _is_yin(self) -> bool:
+        return self.trial.reference.__name__ == "f0_yin"
+
+    @property
     def _period(self) -> float:
         return self.trial["fs"] / self.case.f0
 
@@ -184,17 +188,12 @@ class Inquiry:
         return 0 <= self._ask(block, fs, 30.0, np.inf) < self.curve.lobe_end(block)
 
     def _in_the_options(self) -> str | None:
-        block, fs, *options = self.case.args
+        _, fs, *options = self.case.args
         if fs != FS:
             plain = _wave(*PLAIN[0])
             if all(np.isclose(self._ask(plain, r) / r, self._plain[0] / FS) for r in (fs, 32000)):
                 return "fixed-rate"
-        if len(options) < 3:
-            return None
-        if self.trial.reference.__name__ == "f0_yin":
-            found = {self._ask(block, fs, 30.0, 3000.0, level) for level in (0.02, 0.1, 0.5)}
-            return "fixed-threshold" if len(found) == 1 and np.isfinite(self._found) else None
-        return self._in_upsampling()
+        return self._in_upsampling() if len(options) == 3 and not self._is_yin else None
 
     def _in_upsampling(self) -> str | None:
         counts = [_multiple(self._ask(_wave(20, 320), FS, 30.0, 3000.0, up), 20) for up in (2, 3)]
@@ -233,7 +232,7 @@ class Inquiry:
         return None
 
     def _between_lags(self) -> str | None:
-        if self.trial.reference.__name__ != "f0_yin" or abs(self._found - self._period) > 1:
+        if not self._is_yin or abs(self._found - self._period) > 1:
             return None
         periods = np.array([period for period, _ in PLAIN])
         for key, share in {"whole-lags": 0, "parabola-sign": -1}.items():

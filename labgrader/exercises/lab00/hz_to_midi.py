@@ -55,8 +55,8 @@ def _judge_no_pitch(trial: Trial) -> None:
         raise Miss(f'The call warned: "{trial.warnings[0]}".', mistake="zero-warns")
 
 
-def _midi(f: Any, f_ref: float = 440.0, *, log: Any = np.log2, a4: int = 69) -> Any:
-    return a4 + 12 * log(np.where(f > 0, f, np.nan) / f_ref)
+def _midi(f: Any, f_ref: float = 440.0, *, log: Any = np.log2) -> Any:
+    return 69 + 12 * log(np.where(f > 0, f, np.nan) / f_ref)
 
 
 _CLOSE_PITCH = close_to(relative=0, absolute=1e-4)
@@ -73,21 +73,6 @@ EXERCISE = Exercise(
             "wrong-logarithm",
             "Octaves are doublings, so the logarithm has base 2. `np.log` is the natural one.",
             like=[lambda *args, log=log: _midi(*args, log=log) for log in (np.log, np.log10)],
-        ),
-        Mistake(
-            "rounded",
-            "Your pitches are rounded. Keep the fraction: it says how far out of tune a note is.",
-            like=[lambda *args, to=to: to(_midi(*args)) for to in (np.round, np.floor)],
-        ),
-        Mistake(
-            "no-offset",
-            "You return the semitones from A4, but A4 itself is pitch 69, not 0.",
-            like=[lambda *args: _midi(*args, a4=0)],
-        ),
-        Mistake(
-            "fixed-tuning",
-            "Your result ignores `f_ref`. Is 440 written into the formula?",
-            like=[lambda f, f_ref=440.0: _midi(f)],
         ),
         Mistake(
             "zero-not-nan",

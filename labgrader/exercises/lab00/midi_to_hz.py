@@ -42,11 +42,6 @@ EXERCISE = Exercise(
     ],
     mistakes=[
         Mistake(
-            "fixed-tuning",
-            "Your result ignores `f_ref`. Is 440 written into the formula?",
-            like=[lambda pitch, f_ref=440.0: _hz(pitch)],
-        ),
-        Mistake(
             "wrong-anchor",
             "The semitones are counted from the wrong note. `f_ref` belongs to A4, pitch 69.",
             like=[lambda *args, a4=a4: _hz(*args, a4=a4) for a4 in (0, 49, 57, 60, 68, 70)],

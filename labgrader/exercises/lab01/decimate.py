@@ -108,6 +108,7 @@ EXERCISE = Exercise(
             "no-filter",
             "You keep every `factor`-th sample of the unfiltered signal, so high tones alias.",
             like=[lambda x, factor: x[::factor]],
+            is_slip=False,
         ),
         Mistake(
             "filter-afterwards",
@@ -142,11 +143,6 @@ EXERCISE = Exercise(
             like=[lambda x, factor: _decimated(x, factor, 500, len(x) + 500)],
         ),
         Mistake(
-            "length-rounded-down",
-            "Your last sample is missing when `len(x)` is no multiple of `factor`. Round up.",
-            like=[lambda x, factor: _decimated(x, factor)[: len(x) // factor]],
-        ),
-        Mistake(
             "numpy-same",
             '`np.convolve(..., "same")` returns the length of the longer of its two inputs, and '
             "here that is the filter.",
@@ -170,6 +166,7 @@ EXERCISE = Exercise(
                 lambda x, factor: signal.resample_poly(x, 1, factor),
                 lambda x, factor: signal.decimate(x, factor, ftype="fir"),
             ],
+            is_slip=False,
         ),
     ],
     hints=[

@@ -63,7 +63,7 @@ def _response_plot(trial: Trial) -> Plot:
 def _judge_form(trial: Trial) -> None:
     taps, order = _taps(trial), trial["order"]
     if len(taps) != order + 1:
-        known = {order: "order-as-taps", 1001: "fixed-order"}.get(len(taps))
+        known = "order-as-taps" if len(taps) == order else None
         raise Miss(f"You return {len(taps)} taps, not {order + 1}.", mistake=known)
     if np.abs(taps - taps[::-1]).max() > 1e-6 * np.abs(taps).max():
         raise Miss(
@@ -158,9 +158,6 @@ EXERCISE = Exercise(
             "order-as-taps",
             "The order is the longest delay in the filter. The delays start at 0, so there is one "
             "tap more than the order, and `firwin` asks for the number of taps.",
-        ),
-        Mistake(
-            "fixed-order", "Your length ignores `order`. Is the default written into the code?"
         ),
         Mistake(
             "off-centre",

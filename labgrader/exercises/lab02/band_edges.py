@@ -54,11 +54,6 @@ EXERCISE = Exercise(
             like=[lambda pitch, q=25.0: _edges(pitch, pitch / (2 * q))],
         ),
         Mistake(
-            "fixed-q",
-            "Your result ignores `q`. Is 25 written into the formula?",
-            like=[lambda pitch, q=25.0: reference.band_edges(pitch)],
-        ),
-        Mistake(
             "not-centred",
             "Your edges are equally far from the note in cents. Here they are equally far in Hz, "
             "and `q` alone sets the width.",

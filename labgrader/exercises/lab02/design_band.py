@@ -14,8 +14,6 @@ from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from ...checking.exercise import Judge, Plot
 from ..signals import Array, pick
 
-FS = reference.BANK_RATE
-
 
 def _bands(rng: Generator) -> Iterator[Case]:
     yield from map(Case, [69, 21, 56, 57, 92, 93, 108])
@@ -126,11 +124,7 @@ def _judge_passband(trial: Trial) -> None:
         return
     mine = _response(sos, rate)
     ratio = (mine.low + mine.high) / (low + high)
-    causes = [
-        (rate / trial["fs"], "full-rate"),
-        (0.5, "nyquist-units"),
-        (trial["fs"] / FS, "fixed-rate"),
-    ]
+    causes = [(rate / trial["fs"], "full-rate"), (0.5, "nyquist-units")]
     known = next((key for r, key in causes if r != 1 and abs(ratio / r - 1) < 0.01), None)
     raise Miss(
         f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:,.1f} to "
@@ -196,7 +190,6 @@ EXERCISE = Exercise(
             "Your band is an octave too low. Without its `fs` argument, `ellip` counts in units "
             "of the Nyquist frequency, not of the sampling rate.",
         ),
-        Mistake("fixed-rate", "Your design ignores `fs`. Is 22050 written into the code?"),
         Mistake(
             "edges-in-hz",
             "`ellip` finds your edges above the Nyquist frequency. It takes them in Hz only if "

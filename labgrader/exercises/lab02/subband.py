@@ -117,11 +117,6 @@ EXERCISE = Exercise(
             error="critical frequencies must be|past its Nyquist",
         ),
         Mistake(
-            "fixed-rate",
-            "Your filter is always the one for 22,050 Hz. Pass `fs` on to `design_band`.",
-            like=[lambda x, pitch, fs=FS: _subband(x, pitch)],
-        ),
-        Mistake(
             "decimated-by-one",
             "For the top bands the factor is 1, and `decimate` is made for 2 or more: `firwin` "
             "refuses a cutoff at the Nyquist frequency. Use `x` as it is.",

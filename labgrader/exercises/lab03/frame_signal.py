@@ -10,7 +10,7 @@ from numpy.random import Generator
 from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
-from .framing import awkward_sizes, faulty_frames, framing_mistakes, plain_sizes
+from .framing import awkward_sizes, framing_mistakes, plain_sizes
 
 _SAME_FRAMES = close_to(xlabel="Index in the frame")
 
@@ -41,11 +41,6 @@ EXERCISE = Exercise(
     ],
     mistakes=[
         *framing_mistakes(lambda frames: frames),
-        Mistake(
-            "transposed",
-            "Your frames are columns. Here each frame is a row.",
-            like=[lambda *args: faulty_frames(*args).T],
-        ),
         Mistake(
             "short-last-frame",
             "Your frames are not all of one length. A slice that runs past either end of an array "

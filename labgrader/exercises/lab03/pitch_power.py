@@ -156,16 +156,6 @@ EXERCISE = Exercise(
             error="integral type|interpreted as an integer|indices must be (of )?integer|"
             "only integers|(length|hop) must be a whole",
         ),
-        Mistake(
-            "top-pitch-missing",
-            "C8, pitch 108, is missing: `range` stops one short of its second argument.",
-            like=[lambda x: _scaled(_FACTORS)(x)[:-1]],
-        ),
-        Mistake(
-            "transposed",
-            "Your rows are frames. Features have a row for each bin and a column for each frame.",
-            like=[lambda x: _scaled(_FACTORS)(x).T],
-        ),
     ],
     hints=[
         "Loop over the pitches. Each gives one row, from `subband` and `short_time_power`.",

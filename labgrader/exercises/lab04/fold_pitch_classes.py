@@ -65,11 +65,6 @@ EXERCISE = Exercise(
             "Your classes are rotated the wrong way. Row `i` is the pitch `lowest_pitch + i`.",
             like=[lambda power, lowest=21: fold_pitch_classes(power, -lowest % 12)],
         ),
-        Mistake(
-            "fixed-lowest",
-            "Your result ignores `lowest_pitch`. Is 21, or a rotation by 9, written into the code?",
-            like=[lambda power, lowest=21: fold_pitch_classes(power)],
-        ),
         Mistake("mean", "You average the octaves. They should be added.", like=[_fold_by_mean]),
         Mistake(
             "overwritten",

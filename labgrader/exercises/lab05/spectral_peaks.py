@@ -137,11 +137,6 @@ EXERCISE = Exercise(
             like=[_picking(lambda m, db: _above(m, db, top=1))],
         ),
         Mistake(
-            "fixed-threshold",
-            "Your result ignores `threshold_db`. Is -20, or a factor of 0.1, in the code?",
-            like=[_picking(lambda m, db: _above(m, -20))],
-        ),
-        Mistake(
             "largest-peak",
             "You measure the threshold from the largest peak. Take the largest of all bins: it "
             "may lie at an end, and it exists even when there is no peak.",

@@ -138,11 +138,9 @@ def _chroma_of(trial: Trial, *, finite: bool = True) -> Array:
     try:
         return features(trial, finite=finite)
     except Miss as miss:
-        shape, frames = numbers(trial.value, finite=False).shape, trial.expected.shape[1]
+        shape = numbers(trial.value, finite=False).shape
         if shape == (trial["size"], -(-len(trial["x"]) // 1024)):
             miss.mistake = "lab-05-frames"
-        elif trial["size"] != 36 and shape == (36, frames):
-            miss.mistake = "fixed-size"
         raise
 
 
@@ -247,7 +245,6 @@ EXERCISE = Exercise(
             "You have the frames of lab 05, which are the defaults of `magnitude_spectra`. Give "
             "it this lab's length and hop.",
         ),
-        Mistake("fixed-size", "You always return 36 bins. Hand `size` on to `hpcp_frame`."),
     ],
     hints=[
         "Go through the frames twice: first to collect each one's refined peaks in a list, and "

@@ -120,11 +120,6 @@ EXERCISE = Exercise(
             like=[partial(_profile, shift=shift) for shift in (0, 3)],
         ),
         Mistake(
-            "fixed-tuning",
-            "Your result ignores `f_ref`. Is 440, or the frequency of a C, in the code?",
-            like=[_with(f_ref=440.0)],
-        ),
-        Mistake(
             "votes-upwards",
             "Your votes go to `f * h`, the harmonics of the peak. They should go down, to the "
             "notes of which the peak could be a harmonic.",

@@ -84,11 +84,6 @@ EXERCISE = Exercise(
             "has the wrong sign or factor.",
             like=[_vertex(lift=lift) for lift in (-1, 2, 3, 4, 0.5)],
         ),
-        Mistake(
-            "swapped",
-            "Both numbers are right, but the offset comes first.",
-            like=[lambda *values: interpolate_peak(*values)[::-1]],
-        ),
     ],
     hints=[
         "Try the values 1, 4 and 3 on paper first. They give `a = -2` and `b = 1`. The vertex must "

@@ -41,11 +41,6 @@ EXERCISE = Exercise(
             like=[lambda x: np.fft.ifft(np.abs(np.fft.fft(x)) ** 2).real / len(x)],
         ),
         Mistake(
-            "not-divided",
-            "Your sums are right, but they still have to be divided by the block's length.",
-            like=[lambda x: autocorrelation(x) * len(x)],
-        ),
-        Mistake(
             "divided-by-overlap",
             "You divide each sum by its own number of terms, as `np.mean` does. Here every lag "
             "is divided by the same `L`.",

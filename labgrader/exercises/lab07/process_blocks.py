@@ -84,13 +84,6 @@ EXERCISE = Exercise(
             like=[_to_the_end, _padded],
         ),
         Mistake(
-            "hop-ignored",
-            "Your blocks start `length` samples apart. They should start `hop` samples apart.",
-            like=[
-                lambda x, process, length=1024, hop=1024: process_blocks(x, process, length, length)
-            ],
-        ),
-        Mistake(
             "centred",
             "These are the centred frames of lab 03. A host cannot look before the start of the "
             "sound: block `k` starts at sample `k * hop`.",

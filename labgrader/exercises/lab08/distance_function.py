@@ -77,14 +77,6 @@ EXERCISE = Exercise(
                 lambda x, max_lag: np.sqrt(distance_function(x, max_lag)),
             ],
         ),
-        Mistake(
-            "a-lag-missing",
-            "The lags run from 0 to `max_lag`, both included: that is `max_lag + 1` values.",
-            like=[
-                lambda x, max_lag: distance_function(x, max_lag)[:-1],
-                lambda x, max_lag: distance_function(x, max_lag)[1:],
-            ],
-        ),
     ],
     hints=[
         "Every lag compares the same number of samples. How many is `j = 0..L-max_lag-1`?",

@@ -119,7 +119,6 @@ EXERCISE = Exercise(
             "Your parabola moves the lag by the right amount in the wrong direction. The true "
             "bottom lies towards the lower of the two neighbours.",
         ),
-        Mistake("fixed-threshold", "Your result ignores `threshold`. Is 0.1 written in the code?"),
     ],
     hints=[
         "Three steps: find the first lag below the threshold, walk on while the next value is "

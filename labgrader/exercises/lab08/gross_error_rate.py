@@ -55,11 +55,6 @@ EXERCISE = Exercise(
     ],
     mistakes=[
         Mistake(
-            "percent",
-            "You return a percentage. A share lies between 0 and 1.",
-            like=[lambda e, t: 100 * gross_error_rate(e, t)],
-        ),
-        Mistake(
             "misses-forgiven",
             "A missed frame is an error too. Its distance in cents is NaN or infinite, and any "
             "comparison with NaN is false, so test for an estimate of 0 as well.",

@@ -105,11 +105,6 @@ EXERCISE = Exercise(
             "treat it as channel 64.",
             like=[partial(_zero_at_zero, first=0), partial(_zero_at_zero, first=-0.5)],
         ),
-        Mistake(
-            "fixed-rate",
-            "Your result ignores `fs`. Is 44,100 written into the code?",
-            like=[lambda octave, fs=44100: channel_edges(octave)],
-        ),
     ],
     hints=[
         "Work out the octave's rate first. The centres are `rate / 64` apart, and channel 0 is "

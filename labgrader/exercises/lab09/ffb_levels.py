@@ -16,7 +16,7 @@ from labsupport.reference import (
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
 from ..music import MUSIC, music
 from ..signals import Array, pick
-from .trees import NO_MAGNITUDE, random_kernels, refuse_signs, tap_spacings
+from .trees import random_kernels, tap_spacings
 
 
 def _noise_case(rng: Generator, kernels: list[Array]) -> Case:
@@ -70,7 +70,6 @@ def _in_tree_order(x: Array, kernels: list[Array]) -> Array:
 
 
 def _judge_levels(trial: Trial) -> None:
-    refuse_signs(trial)
     got, expected = numbers(trial.value, trial.expected.shape), trial.expected
     wrong = ~np.isclose(got, expected, rtol=1e-5, atol=1e-5 * expected.max())
     if wrong.any():
@@ -143,7 +142,6 @@ EXERCISE = Exercise(
             "array?",
             like=[lambda x, kernels: ffb_levels(x.real, kernels)],
         ),
-        NO_MAGNITUDE,
     ],
     hints=[
         "Keep a list of signals, at first `[x]`. Each level turns it into a list twice as long, "

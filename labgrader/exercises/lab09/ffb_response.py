@@ -12,7 +12,7 @@ from labsupport.reference import (
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
 from ..signals import Array, pick
-from .trees import NO_MAGNITUDE, random_kernels, refuse_signs, tap_spacings
+from .trees import random_kernels, tap_spacings
 
 
 def _response_case(kernels: list[Array], k: float, words: str = "half-band filters") -> Case:
@@ -39,7 +39,6 @@ def _other_banks(rng: Generator) -> Iterator[Case]:
 
 
 def _judge_response(trial: Trial) -> None:
-    refuse_signs(trial)
     got, expected, f = numbers(trial.value, trial.expected.shape), trial.expected, trial["f"]
     worst = np.abs(got - expected).argmax()
     if abs(got[worst] - expected[worst]) > 1e-5:
@@ -113,7 +112,6 @@ EXERCISE = Exercise(
             "You assume 64 channels. `N` follows from the number of kernels.",
             like=[lambda h, k, f: ffb_response(h, 0, (f - k / 64) * 64 / 2 ** len(h))],
         ),
-        NO_MAGNITUDE,
     ],
     hints=[
         "`signal.freqz(kernel, worN=w)[1]` is a kernel's response at the angular frequencies `w`, "

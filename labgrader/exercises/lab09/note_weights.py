@@ -84,6 +84,7 @@ EXERCISE = Exercise(
             "all-or-nothing",
             "You give each channel wholly to one note. One that straddles an edge is shared.",
             like=[_by_centre],
+            is_slip=False,
         ),
         Mistake(
             "band-width",
@@ -95,11 +96,6 @@ EXERCISE = Exercise(
             "in-hertz",
             "Your weights are overlaps in Hz. Divide each by the width of its channel.",
             like=[lambda edges, pitches: _overlap(edges, pitches).clip(0)],
-        ),
-        Mistake(
-            "transposed",
-            "The notes belong in the rows, so that `weights @ levels` has a row for each note.",
-            like=[lambda edges, pitches: note_weights(edges, pitches).T],
         ),
     ],
     hints=[

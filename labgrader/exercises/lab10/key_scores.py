@@ -109,11 +109,6 @@ EXERCISE = Exercise(
             like=[lambda c, p: pearson(c, _all_keys(p)).mean(axis=0)],
         ),
         Mistake(
-            "fixed-profiles",
-            "Your result ignores the argument `profiles`, and always uses the listeners' ratings.",
-            like=[lambda c, p: key_scores(c, LISTENER_PROFILES)],
-        ),
-        Mistake(
             "zero-by-zero",
             "Silence has no variance, so its correlation is 0 / 0. Return zeros before you get "
             "that far.",

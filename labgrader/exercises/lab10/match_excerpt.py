@@ -95,12 +95,6 @@ EXERCISE = Exercise(
     ],
     mistakes=[
         Mistake(
-            "last-start-missing",
-            "You stop one start early, so an excerpt from the very end is never found. With `N` "
-            "and `M` frames, the starts run from 0 to `N - M`, both included.",
-            like=[lambda e, t: match_excerpt(e, t)[:-1]],
-        ),
-        Mistake(
             "sum",
             "You add the cosines, so a longer excerpt scores higher. Take their mean.",
             like=[lambda e, t: match_excerpt(e, t) * e.shape[1]],

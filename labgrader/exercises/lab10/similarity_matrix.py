@@ -91,11 +91,6 @@ EXERCISE = Exercise(
             like=[lambda a, b: _divided_by_sum(a).T @ _divided_by_sum(b)],
         ),
         Mistake(
-            "transposed",
-            "The frames of `a` belong in the rows, and those of `b` in the columns.",
-            like=[lambda a, b: similarity_matrix(b, a)],
-        ),
-        Mistake(
             "distance",
             "That is the cosine distance, which SciPy's `cosine` gives: 1 minus the similarity.",
             like=[lambda a, b: 1 - similarity_matrix(a, b), lambda a, b: cdist(a.T, b.T, "cosine")],
