@@ -16,6 +16,8 @@ FS = 44100
 BRIGHT = (1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 6)  # the amplitudes of the harmonics
 MELLOW = (1, 1 / 4)
 SMOOTH = (1, 0.45, 0.2)  # makes no ripples, which have their own criterion
+# Nearly half a sample. At exactly a half, two lags can tie, and neither is a strict extremum.
+HALF = 0.47
 
 
 class Block(Case):
@@ -59,8 +61,8 @@ def _violin(pitch: int, start: int) -> Block:
 
 
 def across_the_range(rng: Generator) -> Iterator[Case]:
-    yield tone(rng, pick(rng, 50, 70) + 0.5, 512, peak=1)
-    yield tone(rng, pick(rng, 35, 50) + 0.5, 384, 16000, kind="a very soft tone", peak=0.005)
+    yield tone(rng, pick(rng, 50, 70) + HALF, 512, peak=1)
+    yield tone(rng, pick(rng, 35, 50) + HALF, 384, 16000, kind="a very soft tone", peak=0.005)
     yield tone(rng, uniform(rng, 34, 35), 256, 96000)
     yield tone(rng, uniform(rng, 116, 122), 512, 4000, harmonics=MELLOW)
     yield tone(rng, pick(rng, 218, 226), 512, 22050)
@@ -72,7 +74,7 @@ def weak_fundamentals(rng: Generator) -> Iterator[Case]:
         "a tone with a weak fundamental": (0.3, 1, 0.8, 0.6, 0.5),
         "a tone with no fundamental, only harmonics 2 to 6,": (0, 1, 1, 1, 1, 1),
     }.items():
-        yield tone(rng, pick(rng, 80, 110) + 0.5, 640, harmonics=harmonics, kind=kind)
+        yield tone(rng, pick(rng, 80, 110) + HALF, 640, harmonics=harmonics, kind=kind)
     yield _violin(55, 22050)  # the block that the lessons draw
     # The click puts ripples on the lobe at lag 0, as hiss does, but none near the period.
     case = tone(rng, pick(rng, 240, 280), 2048, harmonics=MELLOW, kind="a short click and a tone")
@@ -97,7 +99,7 @@ def upsampled(rng: Generator) -> Iterator[Case]:
 
 def limits(rng: Generator) -> Iterator[Case]:
     """Blocks without a pitch, and pitches on either side of each limit."""
-    yield tone(rng, pick(rng, 90, 110) + 0.5, 512, FS, 350.0, 600.0, harmonics=MELLOW)
+    yield tone(rng, pick(rng, 90, 110) + HALF, 512, FS, 350.0, 600.0, harmonics=MELLOW)
     yield Block(np.zeros(256), FS, where="block is 256 zeros")
     yield tone(rng, pick(rng, 27, 29), 192, 96000, right=0.0)
     yield tone(rng, pick(rng, 11, 13), 128, FS, 30.0, 6000.0)

@@ -61,7 +61,7 @@ def _judge_group(*factors: int) -> Callable[[Trial], None]:
         power, expected = _spectrogram(trial), _expected(trial)
         error, top = np.abs(power - expected).max(axis=1), expected.max(axis=1)
         wrong = np.isin(_FACTORS[:, 0], factors) & (error > 0.004 * top + 1e-9 * top.max())
-        for row in sorted(np.flatnonzero(wrong), key=lambda row: -error[row]):
+        for row in sorted(np.flatnonzero(wrong).tolist(), key=lambda row: -error[row]):
             if error[row] > 0.004 * top[row] + 2 * _latitude(trial["x"], row, expected[row]):
                 frame = np.abs(power[row] - expected[row]).argmax()
                 raise Miss(

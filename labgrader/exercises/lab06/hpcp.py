@@ -12,6 +12,7 @@ from labsupport.reference import estimate_tuning, hpcp_frame, interpolate_peak, 
 from labsupport.reference.harmonic_profile import F_MAX, F_MIN, HPCP_HOP, HPCP_LENGTH, HPCP_RATE
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
+from ..judges import again, passes
 from ..music import MUSIC, music
 from ..peaks import Sound, features, in_turn, judge_frames, judge_silence
 from ..signals import Array, pick
@@ -157,11 +158,21 @@ def _judge_steady_frames(trial: Trial, tolerance: float = _TOLERANCE) -> None:
 
 def _slip(trial: Trial, got: Array, expected: Array, tolerance: float) -> str | None:
     """Return the slip that gives these frames, if one is far closer than the right answer is."""
-    errors = [
-        np.abs(got - _steady_frames(trial["x"], trial["size"], **slip)).max() for _, slip in _SLIPS
-    ]
-    close = min(errors) < min(tolerance / 2, np.abs(got - expected).max() / 4)
-    return _SLIPS[int(np.argmin(errors))][0] if close else None
+
+    def error(x: Array, frames: Array, slip: dict[str, Any]) -> float:
+        return float(np.abs(frames - _steady_frames(x, trial["size"], **slip)).max())
+
+    limit = min(tolerance / 2, np.abs(got - expected).max() / 4)
+    close = [(key, slip) for key, slip in _SLIPS if error(trial["x"], got, slip) < limit]
+    if len({key for key, _ in close}) < 2:
+        return close[0][0] if close else None
+    # Several fit, as all do that lose a soft note. A louder second note tells them apart.
+    x = in_turn([{_beside_a_bin(93): 1.0, _beside_a_bin(95): 0.5}], _HOPS * HPCP_HOP, FS)
+    other = again(trial, x, FS, trial["size"])
+    if not passes(features, other):
+        return None
+    frame = features(other)[:, [_HOPS // 2]]
+    return min(close, key=lambda c: error(trial["x"], got, c[1]) + error(x, frame, c[1]))[0]
 
 
 def _judge_notes(trial: Trial) -> None:

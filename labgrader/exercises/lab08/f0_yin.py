@@ -13,7 +13,7 @@ from labsupport.reference.correlation import longest_lag, pitch_in_range
 from ...checking import Case, Criterion, Exercise, Mistake
 from ..f0.causes import Curve
 from ..f0.criteria import COMMON_MISTAKES, note_criteria, period_within, roughly
-from ..f0.tones import FS, MELLOW, limits, tone
+from ..f0.tones import FS, HALF, MELLOW, limits, tone
 from ..signals import Array, pick
 from .dips import BEYOND_HALF, FLOAT_LAG, GLOBAL_MINIMUM, LAG_TOO_LONG, LOW_NOTES, TOP_OF_DIP
 
@@ -43,7 +43,7 @@ def _also_no_bottom(rng: Generator) -> Iterator[Case]:
 
 def _two_thresholds(rng: Generator) -> Iterator[Case]:
     """The dip at half the period reaches about 0.2 for one tone, and 0.06 for the other."""
-    period, kind = pick(rng, 80, 110) + 0.5, "a tone with a strong second harmonic"
+    period, kind = pick(rng, 80, 110) + HALF, "a tone with a strong second harmonic"
     for fundamental, threshold, halved in [
         (0.35, None, False),
         (0.35, 0.4, True),
