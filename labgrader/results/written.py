@@ -16,7 +16,7 @@ Pictures = dict[str, dict[str, str]]  # by name and then by type, in base 64, as
 PICTURE_TYPES = ("image/png", "image/jpeg", "image/gif", "image/webp")
 BLANK = "YOUR ANSWER HERE"
 _PICTURE = re.compile(
-    r"""!\[(?P<alt>[^\]\n]{0,300})\]\(<?(?P<link>(?:attachment|data):(?:[^()\n]|\(\d+\))*)\)"""
+    r"""!\[(?P<alt>[^\]\n]{0,300})\]\(<?(?P<link>(?:attachment|data):(?:[^()\n]++|\(\d+\))*+)\)"""
     r"""|<img\b[^<>]{0,300}?\bsrc=["'](?P<tag>(?:attachment|data):[^"'<>]*)["'][^<>]{0,300}>"""
 )
 # What a student runs on the side, wherever the cursor happens to be.
@@ -39,11 +39,13 @@ class Writing:
     def add(self, text: str, attached: Pictures) -> None:
         """Add a paragraph or more, unless it is there already, as after copying a cell."""
         text = _PICTURE.sub(lambda found: self._attach(found, attached), text)
-        if self._append(text):
+        if text and f"\n\n{text}\n\n" not in f"\n\n{self.text}\n\n":
+            self._append(text)
             self.typed += f"{text}\n"
 
     def add_code(self, source: str) -> None:
-        if source and self._append(_fenced(source, "python")):
+        if source:
+            self._append(_fenced(source, "python"))
             self.typed += f"{source}\n"
 
     def add_outputs(self, cell: Cell) -> None:
@@ -52,10 +54,8 @@ class Writing:
         for figure in cell.figures:
             self._append(f"![Saved figure](attachment:{self._keep('', 'image/png', figure)})")
 
-    def _append(self, text: str) -> bool:
-        if is_new := bool(text) and f"\n\n{text}\n\n" not in f"\n\n{self.text}\n\n":
-            self.text += f"\n\n{text}" if self.text else text
-        return is_new
+    def _append(self, text: str) -> None:
+        self.text += f"\n\n{text}" if self.text else text
 
     def _attach(self, found: re.Match[str], attached: Pictures) -> str:
         """Write a picture in one way, whether Jupyter attached it or Colab put it in the text."""

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .. import exercises, mode
+from .. import course, exercises, mode
 from ..checking.exercise import Function
 from ..course import notebook_path
 from ..notebook.cells import read_cells
@@ -19,6 +19,8 @@ def from_earlier_lab(name: str) -> Function:
     a check runs, the reference always stands in, as for the grader.
     """
     lab = exercises.lab_of(name)
+    if lab not in course.labs():
+        return choose(name, None, f"`{lab}` is not in your kit")
     if mode.under_nbgrader():
         return choose(name, None, "each lab is graded by itself")
     try:

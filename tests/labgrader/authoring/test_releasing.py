@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from submissions import FIRST, SECOND, Notebook, write_files
 
-from labgrader import course
+from labgrader import course, from_earlier_lab
 from labgrader.authoring.build import build
 from labgrader.cli import main
 from labgrader.notebook.releases import EARLIER
@@ -96,6 +96,14 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
     assert course.labs(mine) == [FIRST, THIRD] and work.read_bytes() == Notebook(FIRST).data()
     assert f"({THIRD}/" in (mine / "start_here.ipynb").read_text("utf-8")
     assert re.search(rf"{FIRST} +6 of +6", progress) and SECOND not in progress
+
+
+def test_the_reference_stands_in_for_a_lab_that_the_kit_lacks(tmp_path, monkeypatch, capsys):
+    write_files(tmp_path, {f"{SECOND}/{SECOND}.ipynb": Notebook(SECOND), f"{THIRD}/a": b""})
+    monkeypatch.chdir(tmp_path / THIRD)
+    monkeypatch.setattr(course, "labs", lambda: [THIRD])
+    assert from_earlier_lab("alias_frequency")(3970, 4410) == 440
+    assert "is not in your kit" in capsys.readouterr().out
 
 
 def test_labs_are_added_to_a_kit_and_to_no_other_folder(tmp_path, capsys):

@@ -71,6 +71,11 @@ def test_a_code_cell_under_a_question_waits_for_the_marker(change, words):
     assert determine_grade(cells[SECOND_QUESTION])[0] == 0
 
 
+def test_two_cells_that_print_the_same_both_show_it():
+    notebook = with_output(with_output(answered(), Q, "alias(440)", "440"), Q, "alias(3970)", "440")
+    assert rebuilt(notebook)[Q].source.count("```\n440\n```") == 2
+
+
 def rewrap(notebook):
     source = notebook.cell("question-swap")["source"]
     return notebook.set("question-swap", source=source.replace(". ", ".\n"))
