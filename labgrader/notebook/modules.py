@@ -1,6 +1,7 @@
 """A student's own Python files: which they are, and how they get into a scratch folder."""
 
 import contextlib
+import itertools
 import os
 import re
 import sys
@@ -20,21 +21,34 @@ MOST_MODULES, LARGEST_MODULE = 200, 1_000_000  # files, bytes
 WRITES = r"\s*%%(?:write)?file +(?:-a +)?(.*)"  # the first line of a cell that writes a file
 OURS = tuple(package.name for package in course.PACKAGES)
 
+_of_libraries: set[str] = set()  # names in `sys.modules` that need no second look
+
 
 def beside(notebook: Path, cells: Sequence[Cell]) -> dict[str, str]:
-    """Return the Python files that a notebook names in its folder, and those that they name."""
+    """Return the Python files that a notebook imports or runs, and those that they do in turn.
+
+    They are looked for in its folder, and then in the one above, which all the labs share.
+    """
     found: dict[str, str] = {}
-    texts = [cell.source for cell in cells if cell.kind == "code"]
-    unnamed = sorted(notebook.parent.glob("[!.]*"))
-    while texts and len(found) < MOST_MODULES:
-        text = texts.pop()
-        for entry in [e for e in unnamed if re.search(rf"\b{re.escape(e.stem)}\b", text)]:
-            unnamed.remove(entry)
-            for path in sorted(entry.rglob("*.py")) if entry.is_dir() else [entry]:
-                if len(found) < MOST_MODULES and (source := _read(path)) is not None:
-                    found[path.relative_to(notebook.parent).as_posix()] = source
-                    texts.append(source)
+    folder, texts = notebook.absolute().parent, [c.source for c in cells if c.kind == "code"]
+    while texts:
+        lines = re.findall(r"(?m)^.*(?:import|run|%load|exec).*$", texts.pop())
+        for name in sorted(set(re.findall(r"[^\W\d]\w*", "\n".join(lines))) - set(OURS)):
+            for within in (folder, folder.parent):
+                for path in _files(within, name):
+                    place = path.relative_to(within).as_posix()
+                    is_new = place not in found and len(found) < MOST_MODULES
+                    if is_new and (source := _read(path)) is not None:
+                        found[place] = source
+                        texts.append(source)
     return found
+
+
+def _files(folder: Path, name: str) -> list[Path]:
+    inside: list[Path] = []
+    with contextlib.suppress(OSError):
+        inside = sorted(itertools.islice((folder / name).rglob("*.py"), MOST_MODULES))
+    return [folder / f"{name}.py", *inside]
 
 
 def _read(path: Path) -> str | None:
@@ -83,10 +97,15 @@ def is_own(namespace: Mapping[str, Any]) -> bool:
 def loaded_from(folder: str) -> dict[str, ModuleType]:
     """Return the student's modules that were imported from `folder`, with their packages."""
     found, inside = {}, os.path.join(folder, "")
-    for name, module in list(sys.modules.items()):
-        names = vars(module) if type(module) is ModuleType and name != "__main__" else {}
-        if is_own(names) and os.path.abspath(names.get("__file__", "")).startswith(inside):
-            found[name] = module
+    for name in set(sys.modules) - _of_libraries - {"__main__"}:
+        module = sys.modules.get(name)
+        names = vars(module) if type(module) is ModuleType else {}
+        if not isinstance(file := names.get("__file__"), str):
+            continue
+        if not is_own(names):
+            _of_libraries.add(name)
+        elif os.path.abspath(file).startswith(inside):
+            found[name] = sys.modules[name]
     # A folder without an `__init__.py` has no file to be known by.
     parents = {name.rsplit(".", n)[0] for name in found for n in range(1, name.count(".") + 1)}
     return found | {name: sys.modules[name] for name in parents if name in sys.modules}

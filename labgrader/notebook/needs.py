@@ -35,12 +35,15 @@ class Needs:
         quoted = re.compile(rf"""["']{name}["']""")
         found = [s for s in worked.own if s.cell in places or quoted.search(s.source)]
         found = [s for s in found if s.reads.isdisjoint(("hint", "use", "yours_or_reference"))]
-        while True:
-            for statement in found:
-                self._take(statement)
-            rest = [statement for statement in worked.own if statement not in self.statements]
-            if not (found := [statement for statement in rest if self._bears(statement)]):
-                break
+        self._first_set = {(s.cell, n): s.line for s in reversed(worked.own) for n in s.binds}
+        for statement in found:
+            self._take(statement)
+        order, count = list(worked.own), -1
+        while count < (count := len(self.statements)):
+            order.reverse()  # a need leads up the notebook, and a change of data down
+            for statement in order:
+                if statement not in self.statements and self._bears(statement):
+                    self._take(statement)
 
     def _bears(self, statement: Statement) -> bool:
         if not statement.is_definition and statement.reads & _OPAQUE:
@@ -59,9 +62,9 @@ class Needs:
             statement.is_import or (isinstance(statement.node, ast.FunctionDef) and only_reads)
         ):
             self.data |= statement.binds - exercises.BY_NAME.keys()
-        above = [s for s in self.worked.own if s.cell == statement.cell and s.line < statement.line]
-        above += [statement] * isinstance(statement.node, ast.For | ast.With)
-        self._taken |= reads.difference(*(s.binds for s in above))
+        # A loop sets its variables before it reads them.
+        line = statement.line + isinstance(statement.node, ast.For | ast.With)
+        self._taken |= {n for n in reads if self._first_set.get((statement.cell, n), line) >= line}
 
     @property
     def cells(self) -> set[int]:

@@ -30,6 +30,7 @@ class Reach:
 
     `functions` are the student's own among it, and `names` the global names that these read. Two
     functions with the same `digest` behave alike. It is empty if that cannot be told.
+    The `outline` is a digest of as much as can be seen.
     """
 
     def __init__(self, function: Any) -> None:
@@ -45,7 +46,8 @@ class Reach:
                 self._visit(self._pending.pop())
         except Exception:  # a student's object may do anything when it is looked at
             self._sure = False
-        self.digest = self._hash.hexdigest() if self._sure and not self._pending else ""
+        self.outline = self._hash.hexdigest()
+        self.digest = self.outline if self._sure and not self._pending else ""
 
     def _note(self, *words: object) -> None:
         self._hash.update(repr(words).encode("utf-8", "replace"))

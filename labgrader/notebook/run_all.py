@@ -17,6 +17,7 @@ from .. import exercises
 from ..checking.calling import describe_error
 from .execution import Examiner, examining
 from .programs import WorkedLab
+from .reach import INDIRECT, Reach
 from .shell import Shell
 
 MOST_ROUNDS = 3
@@ -75,6 +76,7 @@ class RunAll(Shell):
         self.lenient, self.lacked = lenient, False
         self._goes_on = self._has_gaps = False  # in the present cell; in the whole run
         self._skipped: set[str] = set()
+        self._outlines: set[tuple[str, object]] = set()  # of the functions that were examined
 
     def run(self, steps: Sequence[Step], examine: Examiner, shown_names: Collection[str]) -> None:
         """Run the cells, while the shell is entered. The demonstrations set `shown_names`."""
@@ -82,7 +84,9 @@ class RunAll(Shell):
 
         def noting(name: str, function: Any) -> Any:
             checked.add(name)
-            return examine(name, function)
+            result = examine(name, function)
+            self._outlines.add((name, _outline(function)))
+            return result
 
         self._skipped = set(shown_names) if any(step.skipped for step in steps) else set()
         with examining(noting), _loop() as loop:
@@ -94,10 +98,10 @@ class RunAll(Shell):
                     self._run_step(step, loop)
                     # The cell was emptied, or its `check` is no longer the course's.
                     if step.checks in self.open - checked:
-                        self._examine_variable(step.checks, examine)
+                        self._examine_variable(step.checks, noting)
                 # The check may have been deleted, or run again after a cell further down.
                 for name in [name for name in exercises.BY_NAME if name in self.open]:
-                    self._examine_variable(name, examine)
+                    self._examine_variable(name, noting)
                 # Cells that were run out of order find on a second Run All what they missed.
                 if not any(map(self._is_there_now, self._missed.values())):
                     return
@@ -141,7 +145,7 @@ class RunAll(Shell):
         function = self.user_ns.get(name)
         # SciPy's `decimate`, imported for a comparison, is not an answer.
         library = str(getattr(function, "__module__", "")).partition(".")[0] in ("numpy", "scipy")
-        if callable(function) and not library:
+        if callable(function) and not library and (name, _outline(function)) not in self._outlines:
             with contextlib.suppress(Exception, KeyboardInterrupt):
                 examine(name, function)
 
@@ -149,6 +153,13 @@ class RunAll(Shell):
         if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
             return error.name not in sys.modules and bool(importlib.util.find_spec(error.name))
         return isinstance(error, NameError) and error.name in self.user_ns
+
+
+def _outline(function: Any) -> object:
+    """Return what changes whenever a function may have."""
+    reach = Reach(function)
+    is_indirect = any(INDIRECT.fullmatch(name) for name in reach.names)
+    return object() if is_indirect else (id(function), reach.outline)
 
 
 def _loop() -> contextlib.AbstractContextManager[asyncio.AbstractEventLoop | None]:

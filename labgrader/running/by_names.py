@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .. import exercises
 from ..checking.verdict import Status
+from ..notebook.needs import Needs
 from ..notebook.programs import Program, Settled, WorkedLab
 from ..notebook.statements import Statement
 from .runs import MOST_STOPS, STOPPED, Result, Runs, stopped_mark
@@ -23,6 +24,10 @@ class ByNames:
     def settle(self, name: str, result: Result) -> None:
         """Take note of an exercise that has passed in Run All."""
         self.settled[name] = version_of(self.worked, name, result)
+        # Its copy by names has not been tried, and may be faulty unless it is plain definitions.
+        statements = Needs(self.worked, name, result.names).statements
+        if len(self.worked.versions(name)) > 1 or not all(map(_only_defines, statements)):
+            self._faulty.add(name)
 
     def mark(self, name: str) -> Result | None:
         """Return the best result of an exercise's versions and readings, if it has any."""
@@ -61,7 +66,7 @@ class ByNames:
         own = [s for program in tried for s in program.statements if s in self.worked.own]
         if self._stops:
             yield from untried(dict.fromkeys(exercises.before(name)))
-        elif not all(s.is_definition or s.is_import for s in own):
+        elif not all(map(_only_defines, own)):
             yield from untried(self.settled | dict.fromkeys(self._faulty))
 
     def _attempt(self, name: str, program: Program) -> Result:
@@ -90,6 +95,10 @@ def version_of(worked: WorkedLab, name: str, result: Result) -> Statement | None
     """Return the statement that most likely made the function of a result."""
     versions = worked.versions(name)
     return next((s for s in versions if s.cell == result.cell), versions[0] if versions else None)
+
+
+def _only_defines(statement: Statement) -> bool:
+    return statement.is_definition or statement.is_import
 
 
 def _start(statement: Statement) -> str:

@@ -12,6 +12,7 @@ import os
 import queue
 import sys
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -23,7 +24,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 from .. import exercises
 from ..checking import CheckResult, mark, views
-from ..checking.calling import describe_error
+from ..checking.calling import answer_is_running, describe_error
 from ..checking.verdict import Status
 from ..notebook import execution
 from ..notebook.modules import OURS
@@ -105,7 +106,7 @@ class Session:
 
         def examine(name: str, function: Any) -> CheckResult:
             exercise = exercises.find(name)
-            if name not in request["exercises"]:
+            if name not in request["exercises"] or answer_is_running():
                 return self._mark(name, function, None)
             calls[name] += 1
             if stopped := [name, calls[name]] in request["left_out"]:
@@ -153,9 +154,11 @@ class Session:
             anew = CheckResult(name, Status(known[0]), known[1], float(exercise.max_points))
             return self._results.get((name, digest), anew)
         try:
+            start = time.monotonic()
             result = self._mark(name, function, request["seed"])
-            public = result.points
-            if result.points < request["shown"].get(name, 0):
+            # Finding the reason for a gap must not cost the mark its time.
+            public, has_time = result.points, time.monotonic() - start < request["seconds"] / 3
+            if has_time and result.points < request["shown"].get(name, 0):
                 public = self._mark(name, function, None).points
             used = [other for other in stand_ins if other in reach.names or not call]
             told = replace(result, substituted=(*used, *result.substituted))

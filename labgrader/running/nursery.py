@@ -30,7 +30,8 @@ def _warm_up() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         shell = Shell(Path(folder), {}, "warm-up")
-        shell.transform_cell("%time 1")
+        with shell.entered():
+            shell.transform_cell("%time 1")
         figure = Figure(layout="constrained")
         figure.subplots().plot([0, 1])
         figure.savefig(Path(folder, "figure.png"))
@@ -41,7 +42,7 @@ def _warm_up() -> None:
 def _fork_kernels(nested: bool) -> None:
     _warm_up()
     control = socket.socket(fileno=os.dup(0))
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _reap)
     warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
     while True:
         name, lines, _, _ = socket.recv_fds(control, 1000, 3)
@@ -55,6 +56,12 @@ def _fork_kernels(nested: bool) -> None:
                 os._exit(1)
         for line in lines:
             os.close(line)
+
+
+def _reap(*arguments: object) -> None:
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
 
 
 def _become_kernel(scratch: Path, nested: bool, greeting: int, requests: int, replies: int) -> None:

@@ -68,8 +68,9 @@ class Runs:
             key: [Status.FAILED if r.mark.status == STOPPED else r.mark.status, r.mark.points]
             for key, r in self._known.items()
         }
-        seed = self.kernel.conditions.seed
-        self.kernel.send(seed=seed, modules=self.modules, shown=self.shown, known=known, **request)
+        conditions = self.kernel.conditions
+        common = {"seed": conditions.seed, "seconds": conditions.seconds, "known": known}
+        self.kernel.send(modules=self.modules, shown=self.shown, **common, **request)
         run = _Following(self, self._known, names, demonstrations).follow()
         if run.why_stopped == CRASHED and self.kernel.is_used:  # an earlier run may be the cause
             return self.run(names, demonstrations, **request)

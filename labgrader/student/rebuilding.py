@@ -28,6 +28,7 @@ from .checks import mark_quietly
 from .demonstrations import objection
 
 SECONDS = 30  # for a statement of the earlier lab, which may be an endless loop
+LARGEST_COPY = 100_000_000  # bytes
 _NOT_STARTED, _NOT_YET = "yours is not started", "yours does not pass yet"
 
 
@@ -37,8 +38,9 @@ def rebuild(name: str, path: Path, cells: Sequence[Cell]) -> tuple[Any, str]:
     files, label = modules.beside(path, cells), f"{path.name}, {name}"
     needs, reasons, copy = Needs(worked, name), [], None
     for program in dict.fromkeys(worked.programs(name, {})):
-        shell = Shell(folder := Path(tempfile.mkdtemp()).resolve(), files, label)
-        _remove_with(shell, folder)
+        shell = Shell(scratch := Path(tempfile.mkdtemp()), {}, label)
+        _remove_with(shell, scratch)
+        shell.folder = str(path.resolve().parent)  # so little is run that it can be run at home
         with _as_guest(shell):
             errors = run([s.source for s in program.statements], (), shell.user_ns, label)
             function = shell.user_ns.get(name)
@@ -52,7 +54,7 @@ def rebuild(name: str, path: Path, cells: Sequence[Cell]) -> tuple[Any, str]:
         words = {word for source in files.values() for word in words_of(source)}
         until = needs.last_demonstration(words)
         for lenient in (False, True):
-            function, reason, lacked = _run_all(name, worked, files, label, until, lenient)
+            function, reason, lacked = _run_all(name, worked, path, files, until, lenient)
             if function is not None:
                 return function, ""
             reasons += [reason] if reason else []
@@ -77,7 +79,7 @@ def _is_whole(program: Program, needs: Needs) -> bool:
 
 
 def _run_all(
-    name: str, worked: WorkedLab, files: dict[str, str], label: str, until: int, lenient: bool
+    name: str, worked: WorkedLab, path: Path, files: dict[str, str], until: int, lenient: bool
 ) -> tuple[Any, str, bool]:
     """Return the function or the objection to it, and whether the run lacked something."""
     passed, reasons, clock = list[Any](), list[str](), _Clock()
@@ -97,7 +99,8 @@ def _run_all(
         return result
 
     folder = Path(tempfile.mkdtemp()).resolve()
-    shell = RunAll(folder, files, label, [name], starting, lenient=lenient)
+    shell = RunAll(folder, files, f"{path.name}, {name}", [name], starting, lenient=lenient)
+    _copy_data(path.parent, folder, worked.cells)
     _remove_with(shell, folder)
     with _as_guest(shell), clock.running(shell):
         shell.run(steps_of(worked, until), examine, worked.shown_names)
@@ -106,6 +109,15 @@ def _run_all(
     with _as_guest(shell):  # the statement that held the check has run on, and may have spoilt it
         reason = objection(mark_quietly(name, passed[0]))
     return None if reason else _portable(passed[0], shell), reason, shell.lacked
+
+
+def _copy_data(home: Path, scratch: Path, cells: Sequence[Cell]) -> None:
+    """Copy the files that a notebook names, so that its scratch work cannot write over them."""
+    code = "\n".join(cell.source for cell in cells if cell.kind == "code")
+    for path in home.iterdir():
+        with contextlib.suppress(OSError):
+            if path.name in code and path.is_file() and path.stat().st_size < LARGEST_COPY:
+                shutil.copy(path, scratch)
 
 
 class _Clock:
@@ -175,7 +187,8 @@ def _as_guest(shell: Shell) -> Iterator[None]:
 
 def _portable(function: Any, shell: Shell) -> Any:
     """Return a function that takes its notebook's files and classes along, if it has any."""
-    if Reach(function).digest and not any(Path(shell.folder).glob("[!.]*")):
+    has_files = any(path.suffix != ".ipynb" for path in Path(shell.folder).glob("[!.]*"))
+    if Reach(function).digest and not has_files:
         return function
 
     @functools.wraps(function, updated=())

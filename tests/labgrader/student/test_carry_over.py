@@ -1,3 +1,4 @@
+import asyncio
 import importlib
 import sys
 from pathlib import Path
@@ -135,3 +136,24 @@ def test_a_function_that_passed_once_is_not_said_never_to_have(save, tmp_path, c
     keep(tmp_path, notebook.set("midi_to_hz-check", outputs=[shown]))
     assert from_earlier_lab("midi_to_hz") is reference.midi_to_hz
     assert "passed once" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "scratch", ["", "kept = [np.save('a4.npy', a4 - 1 + 1), open('a4.npy', 'a')]"]
+)
+def test_files_beside_the_earlier_lab_are_read_and_never_written(save, tmp_path, scratch):
+    notebook = Habitual(FIRST, {"midi_to_hz": ("- 69", "- a4 - np.load('a4.npy') + 69")})
+    keep(tmp_path, notebook.add("lab00-setup", f"a4 = np.load('a4.npy')\n{scratch}"))
+    np.save(path := tmp_path / FIRST / "a4.npy", 69)
+    written = path.stat().st_mtime_ns
+    assert from_earlier_lab("midi_to_hz")(69) == 440
+    assert from_earlier_lab("midi_to_hz") is not reference.midi_to_hz
+    assert path.stat().st_mtime_ns == written
+
+
+def test_await_works_within_the_loop_of_a_kernel(save, tmp_path):
+    async def cell():
+        return from_earlier_lab("midi_to_hz")
+
+    keep(tmp_path, Habitual(FIRST).rewrite("midi_to_hz", ["await", "underscore"]))
+    assert asyncio.run(cell()) is not reference.midi_to_hz
