@@ -134,16 +134,16 @@ class Layout:
         # A sole folder is what zipping a folder gives, unless it looks like one student's.
         by_lab = defaultdict(set)
         for notebook in notebooks:
-            if core(stem := without_lab(without_version(_stem(notebook)))):
+            stem = without_lab(without_version(_stem(notebook)))
+            if core(stem) and not re.fullmatch("[a-zA-Z]", stem):
                 by_lab[self._labs[*folder, notebook]].add(plain(stem))
         several = any(len(stems | by_lab.get("", set())) > 1 for stems in by_lab.values())
         deeper = max((self._wraps((*folder, inner)) for inner in folders), default=_Wraps.NO)
         if known or several or len(students) > 1 or deeper == _Wraps.SEVERAL:
             return _Wraps.SEVERAL
-        is_named = any(len(stem) > 1 for stems in by_lab.values() for stem in stems)
         if (is_general or name == self._name) and (students or deeper):
             return _Wraps.ONE
-        is_likely = is_general and is_named and (is_sole or not names_batch(name))
+        is_likely = is_general and any(by_lab.values()) and (is_sole or not names_batch(name))
         return _Wraps.ONE if is_likely else _Wraps.NO
 
     def _has_class_beside(self, folder: Parts) -> bool:

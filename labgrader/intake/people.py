@@ -37,7 +37,7 @@ class Person:
         """Tell whether a name has a word in common with theirs, as after a marriage."""
         own = {word for known in self.names for word in words(known) if len(word) > 1}
         theirs = {word for word in words(name) if len(word) > 1}
-        joined = any(word in other for word in own for other in theirs if len(word) > 2)
+        joined = any(plain(name).startswith(word) or plain(name).endswith(word) for word in own)
         return not (own and theirs) or bool(own & theirs) or (joined and len(theirs) == 1)
 
 

@@ -32,6 +32,7 @@ _HEADINGS = {
 }
 _FIELDS = {field: [plain(h) for h in text.split(", ")] for field, text in _HEADINGS.items()}
 _STATUS = {"status", "statut", "estado", "estatus", "stato"}
+ASSIGNMENT = re.compile(r"(.*?) *\(\d+\)")  # a heading of Canvas's
 _NUMBERED = re.compile(r"(\D+?) ?(\d+)")
 
 
@@ -86,8 +87,9 @@ def tidy(value: str) -> str:
 
 def number(value: str) -> float | None:
     """Return the number in a cell, whichever decimal mark it has."""
-    text = re.sub(r"[.,](?=\d{3}[.,])| ", "", tidy(value)).replace(",", ".")
-    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?", text) else None
+    text = re.sub(r"[.,](?=\d{3}[.,])| ", "", unicodedata.normalize("NFKC", tidy(value)))
+    text = text.replace(",", ".")
+    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d\d?)?", text) else None
 
 
 def _rows(text: str, delimiter: str) -> list[list[str]]:
@@ -109,21 +111,27 @@ def _readings(delimiter: str, table: list[list[str]]) -> Iterator[Sheet]:
         }
         rows = [row + [""] * (len(heading) - len(row)) for row in table[start + 1 :]]
         sheet = Sheet(heading, [row for row in rows if row != heading], columns, "", delimiter)
-        if "id" in titles[1:] and titles[titles.index("id") - 1] in ("student", "firstname"):
-            _as_canvas(sheet, titles)
+        if _is_canvas(heading, titles):
+            sheet.platform, columns["canvas"] = "canvas", titles.index("id")
+            del columns["id"]
+            if "sisuserid" in titles:
+                columns["id"] = titles.index("sisuserid")
+            if "first" not in columns:
+                columns["name"] = columns["canvas"] - 1
         else:
             _as_moodle(sheet, titles)
         yield sheet
 
 
-def _as_canvas(sheet: Sheet, titles: list[str]) -> None:
-    if {"sisloginid", "sisuserid"} & set(titles) or titles[titles.index("id") + 1 :][:1] == [
-        "section"
-    ]:
-        sheet.platform, sheet.columns["canvas"] = "canvas", titles.index("id")
-        del sheet.columns["id"]
-        if "sisuserid" in titles:
-            sheet.columns["id"] = titles.index("sisuserid")
+def _is_canvas(heading: list[str], titles: list[str]) -> bool:
+    """Know Canvas's gradebook by the ID after the name, and a section or an assignment after it."""
+    if "id" not in titles[1:]:
+        return False
+    at = titles.index("id")
+    after = {"sisloginid", "sisuserid"} & set(titles) or titles[at + 1 : at + 2] == ["section"]
+    has_assignment = any(ASSIGNMENT.fullmatch(tidy(title)) for title in heading[at + 2 :])
+    is_english = titles[at - 1] in ("student", "firstname")
+    return bool((is_english and after) or (has_assignment and (is_english or at == 1)))
 
 
 def _as_moodle(sheet: Sheet, titles: list[str]) -> None:

@@ -18,6 +18,7 @@ from ..running import marking
 from ..running.kernel import MEGABYTES, SECONDS, Conditions
 from ..running.sandbox import Sandbox
 from .folder import Results
+from .gradebook import Keeper
 from .ledger import Ledger
 from .reports import Report, publish
 from .rules import Rules
@@ -58,6 +59,7 @@ def grade(
         conditions = _conditions(results.settings, Sandbox([source, results.root], wanted=confine))
         ledger = results.ledger()
         results.save_settings()
+        _publish_manual_marks(results, ledger, rules)
         taken = take_in(ledger, download, entries, rules, labs)
         for lab in sorted({hand_in.lab for hand_in, _ in taken} - {""}):
             require_right_points(course.SOLUTIONS, lab)
@@ -73,6 +75,14 @@ def grade(
             publish(results, term, is_whole=False)
             raise
         return publish(results, term)
+
+
+def _publish_manual_marks(results: Results, ledger: Ledger, rules: Rules) -> None:
+    """Settle what was marked by hand since the last run, so that a change to it can be told."""
+    with results.gradebook() as gradebook:
+        has_new_marks = Keeper(results, gradebook).has_new_marks
+    if has_new_marks and (changes := publish(results, Term(ledger, rules)).changes):
+        say(["Marks that you have changed:", *(f"  {change}" for change in changes)])
 
 
 def take_in(

@@ -61,6 +61,7 @@ class Keeper:
         self._shown = {(shown.record, shown.lab): shown for shown in store.shown()}
         self._answers = cache(self._answers_in)
         self._by_hand_in: dict[str, list[int]] = defaultdict(list)
+        self.has_new_marks = False  # since the last run
         self._copy_manual_marks()
 
     def _entry(self, record: str, lab: str) -> SubmittedNotebook | None:
@@ -86,6 +87,7 @@ class Keeper:
                     self._log.append(now)
         if len(self._log) > known:
             self._store.write(LOG, self._log)
+            self.has_new_marks = True
         for number, manual in enumerate(self._log):
             self._by_hand_in[manual.hand_in].append(number)
 

@@ -3,11 +3,14 @@
 import contextlib
 import dataclasses
 import json
+import sqlite3
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from alembic.script import ScriptDirectory
 from nbgrader.api import Gradebook
+from nbgrader.dbutil import ALEMBIC_DIR
 
 from .. import exercises
 from ..checking.verdict import Status
@@ -43,6 +46,8 @@ class Store:
         self.course = course_at(self.root)
 
     def gradebook(self) -> Gradebook:
+        if not (path := self.root / "gradebook.db").exists():
+            _stamp_schema(path)
         return Gradebook(self.course.db_url, self.course.course_id)
 
     def read(self, name: str | Path, default: Any = None) -> Any:
@@ -98,6 +103,15 @@ class Store:
 
     def shown_path(self, shown: Shown) -> Path:
         return self.root / "entries" / shown.record / f"{shown.lab}.json"
+
+
+def _stamp_schema(path: Path) -> None:
+    """Start a gradebook. nbgrader would take seconds to ask a program for its version."""
+    head = ScriptDirectory(ALEMBIC_DIR).get_current_head()
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("BEGIN")
+        database.execute("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL)")
+        database.execute("INSERT INTO alembic_version VALUES (?)", (head,))
 
 
 def as_submission(student: str, stored: dict[str, Any]) -> Submission:

@@ -12,13 +12,11 @@ from ..intake.handins import HandIn
 from ..intake.names import keys, lab_named_in, plain
 from ..intake.people import Person
 from ..intake.roster import Entry, Roster, entry_of
-from ..intake.sheets import number, read_sheet, tidy
+from ..intake.sheets import ASSIGNMENT, number, read_sheet, tidy
 from .ledger import WORKSHEET, Ledger
 from .reports import Report
 from .tables import Row
 from .term import Term
-
-_ASSIGNMENT = re.compile(r"(.*?) *\(\d+\)")  # a heading of Canvas's
 
 
 class Upload:
@@ -58,7 +56,7 @@ class Upload:
         return found[0]
 
     def _assignments(self) -> dict[int, str]:
-        titles = (_ASSIGNMENT.fullmatch(tidy(title)) for title in self.sheet.heading)
+        titles = (ASSIGNMENT.fullmatch(tidy(title)) for title in self.sheet.heading)
         return {n: match[1] for n, match in enumerate(titles) if match}
 
     def _likely_column(self, labs: Sequence[str]) -> int:

@@ -29,6 +29,7 @@ def empty_results(tmp_path_factory):
     """A results folder that knows the first two labs, which takes seconds to make."""
     results = Results(tmp_path_factory.mktemp("empty"))
     results.save_settings()
+    results.gradebook().close()
     for lab in (FIRST, SECOND):
         release(SOLUTIONS, results.root, lab)
     return results.root

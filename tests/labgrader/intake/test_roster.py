@@ -47,6 +47,10 @@ def test_a_useless_roster_is_refused(tmp_path, data, words):
             "OrgDefinedId,Username,Last Name,First Name\n#0012,#ann,Example,Ann",
             Entry("Ann Example", {"id": "0012", "login": "ann"}),
         ),
+        (
+            "Kursteilnehmer;ID;Abschnitt;Labor 1 (501)\n Mögliche Punkte;;;8,00\nAnn;101;DSP;",
+            Entry("Ann", {"canvas": "101"}),
+        ),
         ("ID,Name,Mark,Of,Note\nS1001,Ann,3,8,", Entry("Ann", {"id": "S1001"})),
         (
             "Tunniste,Koko nimi,Sähköposti,Tila,Ryhmä,Arvosana,Enintään,Muutos,Palautus,Arvio\n"

@@ -88,6 +88,12 @@ def test_manual_marks_stay_through_a_merge_and_a_split(course):
     assert course.rules("").export().totals(SECOND) == {"Ann Example": "10.5", "annie": "11.5"}
 
 
+def test_a_mark_that_was_never_exported_is_told_when_it_changes(course):
+    marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
+    course.grade({"ann/a.ipynb": work(9, SECOND, ("One.", "Two."))})
+    assert f"ann, {SECOND}: 10.5 -> 12.5" in course.said
+
+
 def test_a_groups_work_is_marked_once(course):
     roster = "Name,Group\nAnn Example,Pair A\nBob Sample,Pair A"
     course.grade({moodle("Pair A", 7): ANSWERED}, roster=roster)
