@@ -46,10 +46,12 @@ def arrivals(
     _settle_labs(found, earlier)
     contents = {sender: frozenset(a.hand_in.typed for a in own) for sender, own in found.items()}
     teams, shared = split_teams(contents, known), Counter(sender.name for sender in found)
-    main = _main_lab(found)
+    main, assignments = _main_lab(found), _assignments(found, download.path.is_file())
     for sender, own in found.items():
         begun = {a.hand_in.lab for a in own if a.hand_in.effort > Effort.UNTOUCHED}
         task = main if main in begun else max(begun or {a.hand_in.lab for a in own}, default="")
+        if sender.platform == "moodle":
+            task = assignments.get(sender.place, task)
         settled = dataclasses.replace(teams.get(sender, sender), task=task)
         # Blind marking in a language whose word for a participant is not known:
         is_one_word = sender.platform == "moodle" and " " not in sender.name
@@ -176,6 +178,24 @@ def _main_lab(found: dict[Sender, list[Arrival]]) -> str:
         if counts := Counter(lab for _, lab in sent).most_common(2):
             return counts[0][0] if len(counts) == 1 or counts[0][1] >= 2 * counts[1][1] else ""
     return ""
+
+
+def _assignments(found: dict[Sender, list[Arrival]], is_zip: bool) -> dict[str, str]:
+    """Return the lab of each folder that is one of Moodle's downloads, and no mix of several.
+
+    In such a folder two numbers are two people, even if one of them has sent the wrong lab.
+    """
+    by_place = defaultdict(list)
+    for sender in (sender for sender in found if sender.platform == "moodle"):
+        by_place[sender.place].append(sender)
+    labs = {}
+    for place, senders in by_place.items():
+        repeated = len(senders) - len({sender.name or sender.number for sender in senders})
+        if repeated <= max(is_zip, len(senders) // 10):
+            sent = {(s, h.lab, h.effort > Effort.UNTOUCHED) for s in senders for h, _ in found[s]}
+            counts = Counter((begun, lab) for _, lab, begun in sent if lab)
+            labs[place] = max(((b, n, lab) for (b, lab), n in counts.items()), default=("",))[-1]
+    return labs
 
 
 def _settle_labs(found: dict[Sender, list[Arrival]], earlier: Sequence[HandIn]) -> None:

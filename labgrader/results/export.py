@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .folder import Results
+from .folder import PATIENCE, Results
 from .reports import publish
 from .summary import summary
 from .term import Term
@@ -14,7 +14,7 @@ def export(
 ) -> list[str]:
     """Return what to say. With a lab and its grade sheet, also write what the platform takes."""
     results = Results.existing(folder)
-    with results.locked():
+    with results.locked(PATIENCE):
         ledger, rules = results.ledger(), results.rules()
         term = Term(ledger, rules)
         if not (lab and sheet):

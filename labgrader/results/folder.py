@@ -17,6 +17,7 @@ from .rules import TEMPLATE, Rules, read_rules
 from .store import Store
 
 FORMAT = 2
+PATIENCE = 0.5  # seconds that a run waits for the lock, which a marker's key holds for a moment
 _OURS = (*migration.FILES, "hand-ins", "hand-ins.csv", "entries", "upload")
 _CONFIG = """\
 from pathlib import Path
@@ -61,15 +62,15 @@ class Results(Store):
         return settings
 
     @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        """Keep other runs out, and bring the folder to the present format.
+    def locked(self, seconds: float = 0) -> Iterator[None]:
+        """Wait so long for other runs, keep them out, and bring the folder to the present format.
 
         SQLite's lock is the same on every system, and it ends with the process that holds it.
         """
         self.root.mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as stack:
             try:
-                lock = sqlite3.connect(self.root / ".lock", timeout=0, isolation_level=None)
+                lock = sqlite3.connect(self.root / ".lock", timeout=seconds, isolation_level=None)
                 stack.callback(lock.close)
                 lock.execute("PRAGMA journal_mode = OFF")
                 lock.execute("BEGIN IMMEDIATE")

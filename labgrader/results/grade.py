@@ -17,7 +17,7 @@ from ..intake.submission import Submission
 from ..running import marking
 from ..running.kernel import MEGABYTES, SECONDS, Conditions
 from ..running.sandbox import Sandbox
-from .folder import Results
+from .folder import PATIENCE, Results
 from .gradebook import Keeper
 from .ledger import Ledger
 from .reports import Report, publish
@@ -53,7 +53,7 @@ def grade(
     download = open_download(source, skip=results.root)
     say([remark] if remark else [])
 
-    with results.locked():
+    with results.locked(PATIENCE):
         given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
         results.settings = DEFAULTS | results.settings | {k: v for k, v in given.items() if v}
         conditions = _conditions(results.settings, Sandbox([source, results.root], wanted=confine))

@@ -16,7 +16,16 @@ from typing import Any, NamedTuple
 
 import nbformat
 from nbgrader import utils
-from nbgrader.api import Grade, Gradebook, MissingEntry, SubmittedNotebook
+from nbgrader.api import (
+    Assignment,
+    BaseCell,
+    Comment,
+    Grade,
+    Gradebook,
+    MissingEntry,
+    SubmittedAssignment,
+    SubmittedNotebook,
+)
 
 from .. import course
 from ..authoring.build import release
@@ -70,21 +79,32 @@ class Keeper:
         except MissingEntry:
             return None
 
+    def _columns(self, table: Any, *columns: Any) -> list[Any]:
+        """Return the record, lab, cell and these columns of every grade or comment."""
+        names = SubmittedAssignment.student_id, Assignment.name, BaseCell.name
+        return list(
+            self._gradebook.db.query(*names, *columns)
+            .select_from(table)
+            .join(BaseCell, BaseCell.id == table.cell_id)
+            .join(SubmittedNotebook, SubmittedNotebook.id == table.notebook_id)
+            .join(SubmittedAssignment, SubmittedAssignment.id == SubmittedNotebook.assignment_id)
+            .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
+        )
+
     def _copy_manual_marks(self) -> None:
         last, known = {(m.hand_in, m.cell): m for m in self._log}, len(self._log)
-        for shown in self._shown.values():
-            if not (shown.is_filled and (entry := self._entry(shown.record, shown.lab))):
+        comments = {row[:3]: row[3] for row in self._columns(Comment, Comment.manual_comment)}
+        columns = Grade.manual_score, Grade.extra_credit, Grade.needs_manual_grade
+        for grade in self._columns(Grade, *columns):
+            record, lab, cell, score, extra, _ = grade
+            if not ((shown := self._shown.get((record, lab))) and shown.is_filled):
                 continue
-            comments = {comment.name: comment.manual_comment for comment in entry.comments}
-            for grade in entry.grades:
-                cell, comment = grade.name, comments.get(_answer_cell(grade.name)) or None
-                now = Manual(
-                    grade.manual_score, grade.extra_credit, comment, _is_open(grade, shown)
-                )
-                if now != last.get((shown.hand_in, cell), Manual()):
-                    now.hand_in, now.content, now.cell = shown.hand_in, shown.content, cell
-                    now.answer = None if shown.content else shown.answers.get(cell, "")
-                    self._log.append(now)
+            comment = comments.get((record, lab, _answer_cell(cell))) or None
+            now = Manual(score, extra, comment, _is_open(grade, cell, shown))
+            if now != last.get((shown.hand_in, cell), Manual()):
+                now.hand_in, now.content, now.cell = shown.hand_in, shown.content, cell
+                now.answer = None if shown.content else shown.answers.get(cell, "")
+                self._log.append(now)
         if len(self._log) > known:
             self._store.write(LOG, self._log)
             self.has_new_marks = True
@@ -140,7 +160,7 @@ class Keeper:
             entry = self._fill(work, shown, stays)
         reviews = {f"{mark.exercise}-check" for mark in s.marks if mark.review}
         undecided = {g.name for g in entry.grades if g.name in reviews and g.manual_score is None}
-        return entry, undecided | {g.name for g in entry.grades if _is_open(g, shown)}
+        return entry, undecided | {g.name for g in entry.grades if _is_open(g, g.name, shown)}
 
     def _fill(self, work: Work, shown: Shown, stays: bool) -> SubmittedNotebook:
         s, gradebook = work.submission, self._gradebook
@@ -216,8 +236,8 @@ def _source(shown: Shown) -> tuple[object, ...]:
     return shown.hand_in, shown.content, shown.pool
 
 
-def _is_open(grade: Grade, shown: Shown) -> bool:
-    is_unchanged = shown.reopened.get(grade.name, "none") == grade.manual_score
+def _is_open(grade: Grade, cell: str, shown: Shown) -> bool:
+    is_unchanged = shown.reopened.get(cell, "none") == grade.manual_score
     return bool(grade.needs_manual_grade and is_unchanged)
 
 

@@ -26,6 +26,7 @@ from .similar import Comparison
 from .tables import Row, write_tables
 from .term import Standing, Term
 
+NOTHING = "Nothing was handed in."
 UNLISTED = "Not on the roster."
 
 
@@ -172,8 +173,8 @@ class _Publisher:
         for person in self.term.register.listed:
             for lab in (lab for lab in self.term.labs if (person, lab) not in have):
                 maybe = [p.label for p, own in have if own == lab and person in p.could_be]
-                unless = f", unless as {' or '.join(sorted(maybe))}" if maybe else ""
-                notes = [f"Nothing was handed in{unless}."]
+                unless = f"{NOTHING[:-1]}, unless as {' or '.join(sorted(maybe))}."
+                notes = [unless if maybe else NOTHING]
                 self.report.rows.append(
                     Row(person.label, lab, "missing", notes=notes, roster_id=person.roster_id)
                 )

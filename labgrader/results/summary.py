@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from .reports import UNLISTED, Report
+from .reports import NOTHING, UNLISTED, Report
 
 
 def summary(report: Report, folder: Path) -> list[str]:
@@ -16,8 +16,11 @@ def summary(report: Report, folder: Path) -> list[str]:
     lines += [
         f"  {row.student}, {row.lab or 'no lab'}: {row.status}. {' '.join(row.notes)}"
         for row in rows
-        if row.status != "graded"
+        if row.status != "graded" and row.notes != [NOTHING]
     ]
+    for lab in report.term.labs:
+        if absent := [row.student for row in rows if row.lab == lab and row.notes == [NOTHING]]:
+            lines.append(f"  {lab} is missing from {'; '.join(absent)}.")
     for heading, entries in (
         ("Marks that have changed:", report.changes),
         ("Files that were not put in place of earlier work:", report.held_back),

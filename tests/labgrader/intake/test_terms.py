@@ -158,8 +158,13 @@ TERMS = {
         {f"{ANN} (11)": (6, None), f"{ANN} (12)": (3, None)},
     ),
     "Moodle: two weeks in one folder, and a blank lab beside the second": (
-        {moodle(ANN, 11): SIX, moodle(ANN, 21): NINE, moodle(ANN, 21, "old.ipynb"): BLANK},
-        {ANN: (6, 9)},
+        {moodle(ANN, 11): SIX, moodle(ANN, 21): NINE, moodle(ANN, 21, "old.ipynb"): BLANK}
+        | {moodle(BOB, 12): THREE, moodle(BOB, 22): FOUR},
+        {ANN: (6, 9), BOB: (3, 4)},
+    ),
+    "Moodle: a namesake has sent the wrong lab": (
+        {moodle(ANN, 11): SIX, moodle(ANN, 12): NINE, moodle(BOB, 13): THREE},
+        {f"{ANN} (11)": (6, None), f"{ANN} (12)": (None, 9), BOB: (3, None)},
     ),
     "Moodle: the first download again": (
         {moodle(ANN, 11): THREE},

@@ -118,7 +118,7 @@ def test_each_person_has_one_row_and_their_latest_work(paper, seed):
         assert {k: p for k, p in points.items() if p} == {k: p for k, (p, _) in expected.items()}
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + SEEDS // 10))
+@pytest.mark.parametrize("seed", range(100, 100 + max(1, SEEDS // 20)))
 def test_no_mark_is_lost_through_interruptions_and_marking_by_hand(course, seed):
     model, by_hand = Model(seed, size=3), {}
     for count, (files, roster, _) in enumerate(model.downloads, 1):

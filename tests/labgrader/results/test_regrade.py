@@ -137,7 +137,7 @@ def test_a_crash_while_the_gradebook_changes_loses_no_manual_mark(course, monkey
 
     monkeypatch.setattr(Results, "write", crashing)
     course.grade({"ann/a.ipynb": REVISED}, status=130)
-    assert course.export().totals(SECOND) == {"ann": ""}
+    assert course.grade({"ann/a.ipynb": REVISED}).totals(SECOND) == {"ann": ""}
     assert course.mark_by_hand("ann", TRANSITION, 1).export().totals(SECOND) == {"ann": "11.5"}
 
 

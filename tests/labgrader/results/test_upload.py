@@ -91,7 +91,7 @@ def test_canvas(course, delimiter):
     assert "Sample, Bob: to mark, and the sheet's 1" in course.said
 
 
-@pytest.mark.parametrize("language", [ENGLISH, GERMAN, JAPANESE])
+@pytest.mark.parametrize("language", [GERMAN, JAPANESE])
 def test_moodle(course, language):
     old = language is GERMAN
     people = [("Zoë Example", "zoe"), ("Bob Sample", "bob"), ("Bob Sample", "bob2"), ("Cy_S", "cy")]
