@@ -12,7 +12,7 @@ from ..notebook.programs import WorkedLab
 from ..notebook.releases import releases
 from . import modules
 from .download import Download
-from .files import File, Parts
+from .files import File, Parts, clean_name
 from .handins import Effort, HandIn
 from .names import core, lab_named_in
 from .owners import Known, Layout, split_teams
@@ -37,7 +37,7 @@ def arrivals(
 ) -> list[Arrival]:
     """Return a download's hand-ins. Of one sender's files for a lab, the likeliest comes last."""
     labs = {parts: s.lab for parts, s in download.notebooks.items() if s.status != "unknown"}
-    layout = Layout(download.files, labs, download.path.stem, known, pattern)
+    layout = Layout(download.files, labs, clean_name(download.path.stem), known, pattern)
     owned: dict[Sender, list[tuple[File, Origin]]] = defaultdict(list)
     for file in download.files:
         if origin := layout.origin_of(file):
@@ -99,7 +99,7 @@ def _effort_in_text(submission: Submission) -> Effort:
 
 
 def _of_one_sender(download: Download, files: list[tuple[File, Origin]]) -> Iterator[Arrival]:
-    sender, name = files[0][1].sender, download.path.name
+    sender, name = files[0][1].sender, clean_name(download.path.name)
     notebooks = [
         (f, o, download.notebooks[f.parts]) for f, o in files if f.parts in download.notebooks
     ]

@@ -72,14 +72,16 @@ def _is_clutter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _CLUTTER
 
 
-def _clean(name: str) -> str:
+def clean_name(name: str) -> str:
+    """Return a file's name as text, whatever the locale made of its bytes."""
+    data = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", name).encode("utf-8", "surrogateescape")
     # macOS writes an accent as a character of its own.
-    return unicodedata.normalize("NFC", name.encode("utf-8", "replace").decode())
+    return unicodedata.normalize("NFC", data.decode("utf-8", "replace"))
 
 
 def _folder(folder: Path, top: Path, skip: Path | None) -> Iterator[File]:
     for path in sorted(folder.iterdir()):
-        parts = tuple(map(_clean, path.relative_to(top).parts))
+        parts = tuple(map(clean_name, path.relative_to(top).parts))
         if _is_clutter(path.name) or path == skip:
             continue
         try:
@@ -109,7 +111,7 @@ def _excess(entries: Sequence[zipfile.ZipInfo], limit: int) -> str:
 def _entries(archive: zipfile.ZipFile, above: Parts, depth: int, opened: Opened) -> Iterator[File]:
     for entry in sorted(archive.filelist, key=lambda entry: entry.filename):
         names = _entry_name(entry).replace("\\", "/").split("/")
-        parts = tuple(_clean(name) for name in names if name not in ("", ".", ".."))
+        parts = tuple(clean_name(name) for name in names if name not in ("", ".", ".."))
         if not parts or any(map(_is_clutter, parts)):
             continue
         year, month, *rest = entry.date_time

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import sys
 from dataclasses import dataclass, field
 
 from ..checking.views import Line
@@ -56,7 +57,8 @@ class Submission:
 
 
 def safe_id(name: str) -> str:
-    safe = _UNSAFE.sub("_", name)[:_LONGEST_ID]
+    encoding = sys.getfilesystemencoding()  # which may lack some letters
+    safe = _UNSAFE.sub("_", name.encode(encoding, "replace").decode(encoding))[:_LONGEST_ID]
     return safe if safe == name else f"{safe}-{digest(name)[:6]}"
 
 

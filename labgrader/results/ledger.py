@@ -38,7 +38,12 @@ class Ledger:
         self.runs += 1
         seen = {identity: old for old in self.hand_ins for identity in _identities(old)}
         taken = {old.key for old in self.hand_ins}
+        migrated = {(h.download, h.file, h.typed): h for h in self.hand_ins if h.label and h.file}
         for new in arrived:
+            # Format 1 may have taken a wrapper or a whole folder name for the student.
+            same_file = migrated.get((new.download, new.file, new.typed))
+            if same_file and same_file.sender.name != new.sender.name:
+                same_file.sender, same_file.label = new.sender, ""
             if old := next((seen[i] for i in _identities(new) if i in seen), None):
                 old.runs = sorted({*old.runs, self.runs})
                 # A roster may have told more of the layout since. The assignment stays the same.

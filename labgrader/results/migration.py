@@ -14,6 +14,7 @@ from typing import Any
 from ..intake import platforms
 from ..intake.arrivals import describe
 from ..intake.handins import HandIn
+from ..intake.names import without_lab
 from ..intake.platforms import Origin, Sender
 from ..intake.roster import Entry, Roster
 from ..intake.sheets import number
@@ -129,8 +130,10 @@ def _origin(record: dict[str, Any]) -> Origin:
     for n in range(len(parts)):
         found.append(platforms.by_others(parts, n, blackboard))
         found.append(platforms.by_canvas(parts, n) if lms_id else None)
-    platform = "folder" if not lms_id else "moodle" if " " in name else "canvas"
-    unnamed = Origin(Sender(name, platform, lms_id, text="" if lms_id else name))
+    platform = "moodle" if " " in name else "canvas"
+    unnamed = Origin(
+        Sender(name, platform, lms_id) if lms_id else Sender(without_lab(name), text=name)
+    )
     return next(filter(None, found), unnamed)
 
 

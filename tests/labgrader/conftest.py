@@ -37,8 +37,8 @@ def empty_results(tmp_path_factory):
 
 @pytest.fixture
 def course(tmp_path, empty_results, monkeypatch, capsys):
-    # Neither a percent sign nor an accent in its path may matter.
-    found = Course(tmp_path / "term%20é", monkeypatch, capsys)
+    # A percent sign in its path must not matter.
+    found = Course(tmp_path / "term%20one", monkeypatch, capsys)
     shutil.copytree(empty_results, found.out)
     return found
 

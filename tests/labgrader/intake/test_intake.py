@@ -310,3 +310,11 @@ def test_the_same_work_saved_with_its_outputs_counts_from_its_first_time(paper):
         901,
         False,
     )
+
+
+def test_names_do_not_depend_on_the_locale(monkeypatch):
+    as_listed = "Zoe\u0308".encode().decode("ascii", "surrogateescape")
+    assert files.clean_name(as_listed) == "Zoë"
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
+    ids = {Submission(name, FIRST).id for name in ("Zoë", "Zoé")}
+    assert len(ids) == 2 and all(map(str.isascii, ids))

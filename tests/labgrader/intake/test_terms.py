@@ -4,6 +4,8 @@ import pytest
 from submissions import FIRST, SECOND
 from terms import BLANK, BROKEN, NINE, SIX, THREE, moodle, work, zipped
 
+from labgrader.intake.platforms import Sender
+
 ANN, BOB, CY = "Ann Example", "Bob Sample", "Cy Specimen"
 LOGINS = "Last name,First name,Username\nExample,Ann,a_example\nSample,Bob,bsample\n"
 TWINS = "Name,Username\nAnn Example,ann1\nAnn Example,ann2\n"
@@ -477,3 +479,11 @@ def test_two_people_never_share_a_folder_on_a_disk_that_ignores_case(paper):
     paper.grade({f"{name}/a.ipynb": SIX for name in ("ann", "Ann", "ANN", "a?", "a*")})
     folders = paper.term.folders.values()
     assert len({folder.casefold() for folder in folders}) == 5
+
+
+def test_a_wrapper_that_format_1_took_for_a_student_goes_with_the_download_again(paper):
+    path = f"Homework 1/{ANN}.ipynb"
+    (old,) = paper.grade({path: SIX}).ledger.hand_ins
+    old.sender, old.label = Sender("Homework 1", text="Homework 1"), "Homework 1"
+    assert paper.marks() == {"Homework 1": (6, None)}
+    assert paper.grade({path: SIX, f"Homework 1/{BOB}.ipynb": THREE}).marks() == BOTH
