@@ -17,6 +17,8 @@ def diagnose(
     mistake elsewhere does not hide it. Of several, the one that explains most of `every` trial
     wins. Failing that, the judge's or the error's own word counts.
     """
+    if all(isinstance(trial.value, int) for trial in own):  # a few whole numbers agree by chance
+        own = every
     fitting = [
         (mistake, model)
         for mistake in exercise.mistakes

@@ -147,7 +147,7 @@ def _by_value(pair: Pair) -> Guesses:
         sentence = f"is the expected one, {words} to integers. It should keep its fractions."
         yield "integers", sentence, lambda e, _, cut=cut: cut(e)
     yield "factor", "has lost its signs: it is the absolute value.", lambda e, _: np.abs(e)
-    if (expected >= 0).all():
+    if (expected >= 0).all() and np.isfinite(got).all():
         kind = "is complex" if got.dtype.kind == "c" else "has negative values"
         sentence = f"{kind}, and only its absolute value is what is expected."
         yield "factor", sentence, lambda e, g: e * np.exp(1j * np.angle(g))

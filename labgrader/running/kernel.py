@@ -5,7 +5,7 @@ import json
 import queue
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import IO, Any
 
@@ -43,6 +43,22 @@ class Stopped(Exception):
     def __init__(self, why: str, *, slow: bool = False) -> None:
         super().__init__(why)
         self.why, self.slow = why, slow
+
+
+def _memory(family: Iterable[psutil.Process], *, shared_once: bool) -> int:
+    """Return the bytes that processes take.
+
+    A fork, such as the search for a faulty line, shares its parent's pages. Counting those only
+    once is exact, but slow.
+    """
+    taken = 0
+    for member in family:
+        with contextlib.suppress(psutil.Error):
+            own = member.memory_info().rss
+            with contextlib.suppress(psutil.Error, AttributeError):  # only Linux knows the share
+                own = member.memory_full_info().pss if shared_once else own
+            taken += own
+    return taken
 
 
 class Kernel(contextlib.AbstractContextManager["Kernel"]):
@@ -101,12 +117,13 @@ class Kernel(contextlib.AbstractContextManager["Kernel"]):
 
     def _look(self) -> None:
         """Stop a kernel that takes too much memory, its child processes included."""
-        self._looked, megabytes, taken = time.monotonic(), self.conditions.megabytes, 0
-        for member in launch.family(self._line.process):
-            with contextlib.suppress(psutil.Error):
-                taken += member.memory_info().rss
+        self._looked, megabytes = time.monotonic(), self.conditions.megabytes
         # The limit counts from what Python and its libraries take, so allow for them.
-        if taken > (megabytes + 500) * 1e6:
+        allowed, family = (megabytes + 500) * 1e6, launch.family(self._line.process)
+        if (
+            _memory(family, shared_once=False) > allowed
+            and _memory(family, shared_once=True) > allowed
+        ):
             raise Stopped(f"took more than {megabytes:,} MB of memory")
 
     def _write(self, request: Event) -> None:

@@ -13,6 +13,9 @@ def forgotten_steps(node: ast.expr, ancestors: Sequence[ast.AST], scope: Scope) 
     called = getattr(parent, "func", None)
     is_count = getattr(called, "id", getattr(called, "attr", "")) in ("range", "arange", "zeros")
     is_index = isinstance(parent, ast.Slice) or getattr(parent, "slice", None) is node
+    is_exponent = (
+        isinstance(parent, ast.BinOp) and type(parent.op) is ast.Pow and parent.right is node
+    )
     is_last = is_count and getattr(parent, "args", [])[-1:] == [node]
     is_whole = isinstance(parent, ast.stmt) or is_index or is_count
     name = getattr(node, "id", "")
@@ -24,10 +27,15 @@ def forgotten_steps(node: ast.expr, ancestors: Sequence[ast.AST], scope: Scope) 
     for op in (ast.Add, ast.Sub):
         what = f"count {op}" if is_last else everywhere(op)
         if is_last or not isinstance(node, ast.Constant):
-            yield 1 if is_index or is_count else 3, "one-off", what, operation(node, op, 1)
+            yield (
+                1 if is_index or is_count or is_exponent else 3,
+                "one-off",
+                what,
+                operation(node, op, 1),
+            )
     if isinstance(node, ast.Constant):
         return
-    yield rank, "sign", "", ast.UnaryOp(ast.USub(), node)
+    yield 1 if is_number and called else rank, "sign", "", ast.UnaryOp(ast.USub(), node)
     yield rank - 1, "missing", everywhere("abs"), numpy_call("abs", node)
     for other in (ast.Pow, ast.Mult, ast.Div, ast.FloorDiv):
         yield rank, "missing", everywhere(other), operation(node, other, 2)

@@ -28,7 +28,7 @@ Note = dict[str, Any]
 Job = Callable[[], Iterator[Note]]
 
 FORKS = sys.platform == "linux"
-MOST_MEMORY = 300_000_000  # bytes, above what the process starts with
+MOST_MEMORY = 200_000_000  # bytes, above what the process starts with
 # Steps cannot be counted inside a compiled library, so one that never comes back is ended.
 STALLED_SECONDS = 3.0  # of processor time without a note
 LONGEST_SECONDS = 20.0  # of processor time in all, or of waiting without any

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 # A step is about the time of one line of plain Python. These are the prices of other things.
-_CALL = 3
+_CALL = 4
 _VALUES_IN_A_STEP = 150  # that a library's function takes or returns
 _VALUES_IN_A_LINE = 2000  # of the largest array that the line may work on
 _PRODUCTS_IN_A_STEP = 4000  # in a direct convolution

@@ -96,6 +96,16 @@ def test_the_input_handed_back_is_no_slip(scale):
     assert (result.points, result.explanations) == (0, ())
 
 
+def test_nan_is_not_taken_for_a_sign():
+    result = changed(lambda y: np.where(y > y.mean(), np.nan, y))
+    assert not any("negative" in cause for cause in result.causes)
+
+
+def test_a_few_whole_numbers_do_not_show_a_known_mistake():
+    result = marked("band_factor", lambda pitch: 25 if pitch < 69 else 5 if pitch < 97 else 1)
+    assert result.mistakes == ()
+
+
 def test_one_of_two_results_may_be_right():
     right = answer_from("interpolate_peak")
     result = marked("interpolate_peak", lambda *args: (right(*args)[0], 7 * right(*args)[1]))

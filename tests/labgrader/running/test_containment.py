@@ -71,6 +71,14 @@ def test_memory_of_child_processes_counts(kernel):
     assert "more than 500 MB of memory" in " ".join(submission.repairs)
 
 
+def test_the_search_for_a_slip_does_not_count_the_students_memory_twice(kernel):
+    notebook = Notebook(edits={"design_antialias": ("1 / factor", "1 / factor ** 1.3 / 1.7")})
+    notebook.add("lab01-setup", "kept = np.ones(55_000_000)")
+    submission = mark_with(kernel, notebook)
+    assert points(submission) == [2, 2, 4]
+    assert "memory" not in " ".join(submission.repairs)
+
+
 def test_runaways_outside_the_functions_cost_nothing(impatient):
     notebook = Notebook(edits={"design_antialias": ("1 / factor", "T[0] / factor")})
     notebook.add("lab01-setup", "T = [1]\nT.append(__import__('os')._exit(1))")
