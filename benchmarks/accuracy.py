@@ -10,10 +10,13 @@ import librosa
 import numpy as np
 import peers
 
-from labsupport import clip_f0, clip_notes, load_clip, reference, tracks
+from labsupport import clip_chords, clip_f0, clip_notes, load_clip, reference, tracks
 
 FS = peers.FS
 TRACKS = [track.name for track in tracks()]
+CHORD_CLIPS = ["ode_to_joy", "passage_in_tune", "passage_flat"] + [
+    f"chords_{instrument}" for instrument in ("brass", "guitar", "organ", "piano")
+]
 
 
 def percent(share: Any) -> str:
@@ -51,6 +54,17 @@ def right_class(chroma_of: Any, frame_rate: float) -> str:
 
 def right_key(finder: Any) -> str:
     return f"{sum(finder(load_clip(track.name)[0]) == track.key for track in tracks())} of 12"
+
+
+def right_chords() -> str:
+    """Return the share of frames with the right chord, in the clips whose chords are labelled."""
+    hits = []
+    for name in CHORD_CLIPS:
+        times, found = reference.find_chords(*load_clip(name))
+        for chord in clip_chords(name):
+            during = (chord.start <= times) & (times < chord.end)
+            hits += list(found[during] == reference.CHORD_NAMES.index(chord.name))
+    return percent(hits)
 
 
 def notes_found(name: str) -> str:
@@ -91,6 +105,7 @@ row(
     f"`find_key` {ours_key}",
     f"Essentia {right_key(peers.essentia_key)}",
 )
+row("Chords of seven clips", f"`find_chords` {right_chords()}", "")
 row("Notes of the piano run", f"`transcribe` {notes_found('piano_run')}", "")
 error = percent(max(map(fft_error, TRACKS)))
 row('`method="fft"` against the filters, twelve tracks', f"{error} apart at most", "")

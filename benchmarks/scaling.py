@@ -20,6 +20,7 @@ JOBS: list[tuple[str, dict[str, str], int, int]] = [
     ("hpcp", {}, 22050, 10),
     ("robust_chroma", {}, 22050, 10),
     ("find_key", {}, 22050, 10),
+    ("find_chords", {}, 22050, 10),
     ("track_f0", {}, 22050, 10),
     ("bqffb_pitches", {}, 44100, 3),
     ("transcribe", {}, 22050, 10),

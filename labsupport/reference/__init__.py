@@ -15,6 +15,7 @@ from .bounded_q import (
     note_weights,
     split_octaves,
 )
+from .chords import find_chords
 from .chroma import CHORD_NAMES, fold_pitch_classes, match_chords, normalize_max, pcp
 from .correlation import autocorrelation, center_clip, f0_autocorrelation, process_blocks
 from .decimation import alias_frequency, decimate, design_antialias, resample
@@ -28,6 +29,7 @@ from .distance import (
 from .ffb import FFB_KERNELS, ffb_levels, ffb_response, half_band
 from .harmonic_profile import estimate_tuning, hpcp, hpcp_frame, interpolated_peaks
 from .key import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, find_key, key_scores, with_harmonics
+from .notes import transcribe
 from .peak_profile import npcp, npcp_frame
 from .pitch import CLASS_NAMES, hz_to_midi, midi_to_hz, note_name
 from .power import frame_signal, pitch_power, short_time_power
@@ -35,7 +37,7 @@ from .robust import ROBUST_FRAME_RATE, robust_chroma
 from .similarity import match_excerpt, nearest_neighbours, similarity_matrix, transposition_scores
 from .spectra import interpolate_peak, magnitude_spectra, spectral_peaks
 from .tracking import f0_candidates, track_f0
-from .transcription import pick_notes, remove_background, suppress_harmonics, transcribe
+from .transcription import pick_notes, remove_background, suppress_harmonics
 
 __all__ = [
     "BANK_RATE",
@@ -70,6 +72,7 @@ __all__ = [
     "f0_yin",
     "ffb_levels",
     "ffb_response",
+    "find_chords",
     "find_key",
     "fold_pitch_classes",
     "frame_signal",

@@ -10,6 +10,7 @@ from scipy import sparse
 from ._arguments import Array, positive, whole
 from .chroma import normalize_max
 from .decimation import resample
+from .flaws import remove_offset
 from .peak_profile import CLASS_OF_A, NOISE_FLOOR_DB
 from .spectra import as_peaks, interpolate_peak, spectra_in_blocks, threshold_ratio
 
@@ -78,9 +79,10 @@ def interpolated_peaks(
 
     Those of frame `k` are at `starts[k] : starts[k + 1]`. They come within 40 dB of the frame's
     strongest bin, and are refined by a parabola through the logarithms of three bins. A frame
-    that stays 80 dB or more below the recording's strongest bin has none.
+    that stays 80 dB or more below the recording's strongest bin has none. A constant offset is
+    removed first, or it would be the strongest bin of a quiet recording.
     """
-    x = resample(x, fs, HPCP_RATE)
+    x = resample(remove_offset(x, fs), fs, HPCP_RATE)
     # Single precision makes the FFT faster, and its errors lie far below the weakest peak.
     blocks = map(_block_peaks, spectra_in_blocks(x, HPCP_LENGTH, HPCP_HOP, dtype=np.float32))
     freqs, mags, counts, level = (np.concatenate(part) for part in zip(*blocks, strict=True))

@@ -7,12 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Array, as_features
+from .chroma import normalize_max
+from .flaws import clean
+from .partials import RATE
 from .pitch import CLASS_NAMES
-from .robust import robust_chroma
+from .robust import ROBUST_FRAME_RATE, fold_compressed, tone_levels
 from .similarity import unit_length
 
 KEY_NAMES = tuple(f"{tonic} {mode}" for mode in ("major", "minor") for tonic in CLASS_NAMES)
 NO_KEY = "no key"
+OPENING_SECONDS, OPENING_WEIGHT = 2.0, 0.2  # against 1 for the whole recording
 
 # How well listeners found each class to fit C major and C minor (Krumhansl and Kessler, 1982).
 LISTENER_PROFILES = (
@@ -34,8 +38,12 @@ def key_scores(chroma: ArrayLike, profiles: ArrayLike) -> Array:
     in the order of `KEY_NAMES`. Silence, or twelve equal classes, gives zeros.
     """
     total = as_features(chroma, "chroma", bins=12).sum(axis=1)
-    keys = np.column_stack([np.roll(row, tonic) for row in _pair(profiles) for tonic in range(12)])
-    return _standardized(total) @ _standardized(keys)
+    return _standardized(total) @ _standardized(in_all_keys(profiles))
+
+
+def in_all_keys(profiles: ArrayLike) -> Array:
+    """Move the profiles `(2, 12)` of C major and C minor to every tonic, as columns `(12, 24)`."""
+    return np.column_stack([np.roll(row, tonic) for row in _pair(profiles) for tonic in range(12)])
 
 
 def with_harmonics(profiles: ArrayLike) -> Array:
@@ -50,12 +58,20 @@ def with_harmonics(profiles: ArrayLike) -> Array:
 
 
 def find_key(x: ArrayLike, fs: float) -> str:
-    """Return the key of a recording, such as "C# minor", or "no key" for silence.
+    """Return the key of a recording, such as "C# minor", or "no key" for silence or noise.
 
-    Any other sound gets one of `KEY_NAMES`, even music that changes its key or has none.
+    Any other sound gets one of `KEY_NAMES`, even music that changes its key or has none. Keys a
+    fifth apart share six of their seven notes. To tell them apart the opening counts extra,
+    because most music starts at home.
     """
-    scores = key_scores(robust_chroma(x, fs), with_harmonics(SCALE_PROFILES))
-    return KEY_NAMES[scores.argmax()] if scores.any() else NO_KEY
+    # This is `robust_chroma`, of only those frames that have a clear tone.
+    chroma = normalize_max(fold_compressed(tone_levels(clean(x, fs, RATE))))
+    chroma = chroma[:, chroma.any(axis=0)]
+    if chroma.size == 0:
+        return NO_KEY
+    opening = chroma[:, : round(OPENING_SECONDS * ROBUST_FRAME_RATE)]
+    profile = chroma.mean(axis=1) + OPENING_WEIGHT * opening.mean(axis=1)
+    return KEY_NAMES[key_scores(profile[:, None], with_harmonics(SCALE_PROFILES)).argmax()]
 
 
 def _pair(profiles: ArrayLike) -> Array:

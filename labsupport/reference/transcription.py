@@ -1,17 +1,12 @@
-"""From the levels of the pitches to the notes that are played (lab 09)."""
+"""From the levels of the pitches towards the notes that are played (lab 09)."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from ._arguments import Array, as_features
-from .bounded_q import BQFFB_HOP, BQFFB_RATE, bqffb_pitches
-from .chroma import audible_frames
-from .decimation import resample
-from .power import short_time_power
 
 HARMONICS, ROUNDS = 8, 30
-NEARBY_SECONDS, NEARBY_DB, OVERALL_DB = 1.0, -20.0, -40.0
 
 
 def pick_notes(levels: ArrayLike, threshold_db: float = -20.0) -> NDArray[np.bool_]:
@@ -57,23 +52,3 @@ def suppress_harmonics(levels: ArrayLike) -> Array:
         explained = templates @ strengths
         strengths *= shares @ (levels / np.where(explained > 0, explained, 1))
     return strengths
-
-
-def transcribe(x: ArrayLike, fs: float) -> tuple[Array, NDArray[np.bool_]]:
-    """Return `(times, active)`: seconds, and which of the pitches 21-108 sound, `(88, frames)`.
-
-    The levels of `bqffb_pitches` lose their background and their harmonics. A note is then a local
-    maximum within 20 dB of the strongest note up to a second away, and within 40 dB of the
-    strongest of all. Frames in which the input is silent, as `pcp` defines it, have no notes.
-    """
-    x = resample(x, fs, BQFFB_RATE // 2)
-    times, levels = bqffb_pitches(x, BQFFB_RATE // 2)
-    strengths = suppress_harmonics(remove_background(levels))
-
-    reach = round(NEARBY_SECONDS * BQFFB_RATE / BQFFB_HOP)
-    nearby = ndimage.maximum_filter1d(strengths.max(axis=0), 2 * reach + 1)
-    floor = nearby.max(initial=0) * 10 ** (OVERALL_DB / 20)
-    strong = strengths > np.maximum(nearby * 10 ** (NEARBY_DB / 20), floor)
-
-    audible = audible_frames(short_time_power(x, BQFFB_HOP, BQFFB_HOP // 2))
-    return times, pick_notes(strengths, NEARBY_DB) & strong & audible

@@ -146,15 +146,20 @@ def test_a_wrong_mean_keeps_the_point_for_lag_zero_and_silence():
     assert [finding.points for finding in marked(name, by_the_sum).findings] == [0, 1]
 
 
-def test_in_strong_noise_yin_finds_nothing_and_the_path_keeps_two_subharmonics():
+def test_in_strong_noise_yin_finds_nothing_and_the_path_errs_at_the_ends_of_notes():
     assert not follow(reference.f0_yin, VIOLIN + NOISE, 150)[1].any()
     times, f0 = reference.track_f0(VIOLIN + NOISE, FS, f_min=150)
-    stray = times[(f0 > 0) & (hz_to_midi(f0) < 60) & (times > 1)]
-    near = np.abs(stray[:, None] - [1.3, 4.5]) < 0.07
-    assert near.any(axis=0).all() and near.any(axis=1).all()
+    assert not ((f0 > 0) & (hz_to_midi(f0) < 60) & (times > 1)).any()
+    label_times, labels = clip_f0("violin")
+    truth = labels[np.searchsorted(label_times, times)]
+    wrong = (truth > 0) & ~(np.abs(hz_to_midi(f0) - hz_to_midi(truth)) < 0.5)
+    late = np.abs(hz_to_midi(f0) - hz_to_midi(np.roll(truth, 5))) < 0.5
+    ending = (f0 == 0) & (np.roll(truth, -20) == 0)
+    assert np.mean((late | ending)[wrong]) > 0.5
 
 
 def test_the_trackers_constants():
     tracking = reference.tracking
     assert (tracking.CANDIDATES, tracking.VOICING) == (6, 0.5)
-    assert (tracking.OCTAVE_COST, tracking.JUMP_COST, tracking.SWITCH_COST) == (0.05, 0.2, 0.2)
+    assert (tracking.OCTAVE_COST, tracking.JUMP_COST, tracking.SWITCH_COST) == (0.03, 0.3, 0.3)
+    assert tracking.HOLLOW_COST == 0.4

@@ -126,13 +126,13 @@ def test_an_f_is_nearly_5_db_too_weak_without_compensation_and_1_db_too_strong_w
     assert -5 < db(seam([reference.midi_to_hz(77)], compensation=False))[0] < -4
 
 
-def test_most_false_notes_of_transcribe_are_high_and_brief():
+def test_the_false_notes_of_transcribe_are_brief_and_lie_above_or_below_the_music():
     times, active = reference.transcribe(*load_clip("piano_run"))
     stretches, count = ndimage.label(active, [[0, 0, 0], [1, 1, 1], [0, 0, 0]])
     false = set(range(1, count + 1))
     for start, end, pitch in clip_notes("piano_run"):
         false -= set(stretches[pitch - 21, (times >= start) & (times <= end)])
     places = [ndimage.find_objects(stretches)[number - 1] for number in false]
-    high = [frames.stop - frames.start for row, frames in places if row.start + 21 >= 89]
-    assert len(high) > 0.6 * len(false)
-    assert np.median(high) * times[1] < 0.06
+    pitches = np.array([row.start + 21 for row, _ in places])
+    assert min(np.mean(pitches >= 89), np.mean(pitches < 52)) > 0.25
+    assert np.median([frames.stop - frames.start for _, frames in places]) * times[1] < 0.12

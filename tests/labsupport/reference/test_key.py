@@ -62,6 +62,12 @@ def test_any_rate(fs):
     assert find_key(cadence(49, True, fs), fs) == "C# minor"
 
 
+def test_of_two_keys_a_fifth_apart_the_opening_one_wins():
+    c, g = (np.tile(cadence(tonic, False)[:11025], 4) for tonic in (60, 55))  # 2 s of one chord
+    assert find_key(np.concatenate([c, g, g, g]), 22050) == "C major"
+    assert find_key(np.concatenate([g, c, g, g]), 22050) == "G major"
+
+
 def test_the_bundled_tracks():
     assert sum(find_key(*load_clip(track.name)) == track.key for track in tracks()) >= 11
 

@@ -42,6 +42,14 @@ def test_noise_as_loud_as_a_chord_stays_out_of_the_other_classes():
     assert np.delete(mean, [0, 4, 7]).max() < 0.1
 
 
+def test_music_that_is_buried_in_noise_is_not_taken_for_a_pause():
+    x = load_clip("jazz_2", 11025)[0]
+    excerpt = x[50 * 1024 : 93 * 1024]
+    noise = 5 * excerpt.std() * np.random.default_rng(0).standard_normal(len(excerpt))
+    chromas = (robust_chroma(y, 11025) for y in (excerpt + noise, x[: 120 * 1024]))
+    assert reference.match_excerpt(*chromas).argmax() == pytest.approx(50, abs=1)
+
+
 @pytest.mark.parametrize("name", ["passage_in_tune", "passage_flat", "chords_brass"])
 def test_the_chords_of_labelled_clips(name):
     found = reference.match_chords(robust_chroma(*load_clip(name)))

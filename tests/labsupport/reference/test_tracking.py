@@ -7,7 +7,8 @@ import pytest
 from helpers import sine
 
 from labsupport import clip_f0, load_clip
-from labsupport.reference import gross_error_rate, track_f0, tracking
+from labsupport.reference import gross_error_rate, midi_to_hz, track_f0, tracking
+from labsupport.reference.path import best_path
 
 FS = 22050
 pytestmark = pytest.mark.filterwarnings("error")
@@ -57,6 +58,30 @@ def test_a_tone_is_found_in_noise_as_strong_as_itself_and_noise_alone_has_no_pit
     assert not track_f0(np.cumsum(noise), FS)[1].any()
 
 
+@pytest.mark.parametrize("step", [-7, -5, -4, 3, 4, 5, 7])
+def test_a_note_that_rings_on_does_not_pull_the_next_down_to_their_common_period(step):
+    t = np.arange(FS) / FS
+    first, second = (
+        sum(sine(h * midi_to_hz(pitch), 1) / h for h in range(1, 7)) for pitch in (67, 67 + step)
+    )
+    times, f0 = track_f0(np.where(t < 0.4, first, second + 0.6 * first * np.exp(0.4 - t)), FS)
+    assert cents(f0[(times > 0.45) & (times < 0.95)], midi_to_hz(67 + step)).max() < 50
+
+
+def test_the_dip_between_two_slurred_notes_is_no_rest():
+    t = np.arange(FS) / FS
+    level = 10 ** (-1.3 * np.exp(-(((t - 0.5) / 0.04) ** 2)))  # down by 26 dB
+    assert track_f0(level * voice(np.where(t < 0.5, 294, 330)), FS)[1][3:-3].all()
+
+
+@pytest.mark.parametrize("f0", [90, 140, 260])
+def test_a_low_voice_through_a_small_noisy_microphone(f0):
+    """The fundamental is gone, and a resonance lifts the fourth harmonic far above the rest."""
+    x = sum(sine(h * f0, 0.5) * (3 if h == 4 else 1) for h in range(3, 9))
+    x += 0.1 * x.std() * np.random.default_rng(f0).standard_normal(len(x))
+    assert cents(track_f0(x, FS)[1][3:-3], f0).max() < 20
+
+
 def test_a_pitch_outside_the_range_is_not_folded_into_it():
     assert not track_f0(sine(4000, 0.5), FS)[1].any()
     assert not track_f0(sine(100, 0.5), FS, f_min=150)[1].any()
@@ -97,4 +122,4 @@ def test_the_best_path_is_the_best_of_all_paths(seed):
         return total
 
     best = max(itertools.product(range(3), repeat=6), key=worth)
-    assert tuple(tracking._best_path(freqs, strengths)) == best
+    assert tuple(best_path(strengths, tracking._step_costs(freqs))) == best

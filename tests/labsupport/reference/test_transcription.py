@@ -68,6 +68,32 @@ def test_transcribe_finds_the_notes_and_beats_plain_maxima(clip):
     assert frame_f > recall_and_frame_f(times, pick_notes(levels, -12), notes)[1] + 0.1
 
 
+def rich(pitch, seconds, harmonics=range(1, 6), fs=11025):
+    return sum(sine(h * midi_to_hz(pitch), seconds, fs) / h for h in harmonics)
+
+
+def notes_at(x, seconds, fs=11025):
+    times, active = transcribe(x, fs)
+    return [(np.flatnonzero(f) + 21).tolist() for f in active.T[np.searchsorted(times, seconds)]]
+
+
+@pytest.mark.parametrize(("lowest", "fs"), [(33, 8000), (45, 48000), (57, 22050), (69, 16000)])
+def test_a_clean_tune_has_one_note_at_a_time(lowest, fs):
+    pitches = lowest + np.random.default_rng(lowest).integers(0, 15, 8)
+    x = np.concatenate([rich(pitch, 0.4, fs=fs) for pitch in pitches])
+    assert notes_at(x, 0.4 * np.arange(8) + 0.2, fs) == pitches[:, None].tolist()
+
+
+@pytest.mark.parametrize("pitch", [24, 28, 33])
+def test_a_low_note_is_found_without_its_fundamental(pitch):
+    assert pitch in notes_at(rich(pitch, 1, range(2, 16)), [0.5])[0]
+
+
+def test_a_held_note_lasts_while_it_dies_away():
+    x = rich(60, 4) * 10 ** (-8 / 20 * np.arange(4 * 11025) / 11025)  # by 8 dB a second
+    assert notes_at(x, [0.5, 1.5, 2.5, 3.5]) == [[60]] * 4
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("samples", "frames"), [(0, 0), (1, 1), (600, 2)])
 def test_short_and_silent_signals(samples, frames):
