@@ -39,7 +39,7 @@ def _loud_then_soft(rng: Generator) -> Iterator[Case]:
 def _with_rests(rng: Generator) -> Iterator[Case]:
     note = {pick(rng, 60, 80) + 0.0: 0.001}
     yield Case(in_turn([note, {}, note], _SOUND, FS), where="x is a faint note, a rest and a note")
-    yield Case(np.zeros(3000), where="x is 3000 zeros")
+    yield Case(np.zeros(4000), where="x is 4000 zeros")
 
 
 def _chroma_of(trial: Trial, *, finite: bool = True) -> Array:

@@ -76,7 +76,7 @@ def _hum_and_whistle(rng: Generator) -> Iterator[Case]:
 
 
 def _with_a_rest(rng: Generator) -> Iterator[Case]:
-    yield Case(np.zeros(1025), where="x is 1025 zeros")
+    yield Case(np.zeros(2049), where="x is 2049 zeros")
     loud, soft = ({pick(rng, 69, 90) + 0.0: level} for level in (0.001, 0.000004))
     where = "x is a faint sine, a rest, and a sine 48 dB below the first"
     yield _recording([loud, {}, soft], 12, where=where)
@@ -189,7 +189,9 @@ EXERCISE = Exercise(
         Criterion("loud and soft notes, at every size", 1, _notes_in_tune, _judge_notes),
         Criterion("one tuning for the recording", 1, _out_of_tune, _judge_steady_frames),
         Criterion("a low note between two bins", 1, _between_bins, _judge_steady_frames),
-        Criterion("only peaks from 100 to 5,000 Hz", 1, _hum_and_whistle, _judge_steady_frames),
+        Criterion(
+            "peaks from 100 to 5,000 Hz, and music", 1, _hum_and_whistle, _judge_steady_frames
+        ),
         Criterion("zeros in silence, and only there", 1, _with_a_rest, _judge_rests),
     ],
     mistakes=[

@@ -108,7 +108,9 @@ EXERCISE = Exercise(
         Criterion("the window of a vote", 1, _one_vote, judge_proportions),
         Criterion("votes that reach from B to C", 1, _around_c, judge_proportions),
         Criterion("votes for the fundamentals", 1, _with_harmonics, judge_proportions),
-        Criterion("peaks add up by their power", 1, _unequal_notes, judge_proportions),
+        Criterion(
+            "peaks add up by their power, also in music", 1, _unequal_notes, judge_proportions
+        ),
         Criterion(
             "a maximum of 1, or zeros without a peak", 1, _many_peaks_or_none, _judge_maximum
         ),
