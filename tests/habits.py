@@ -39,8 +39,9 @@ VALUES = {
     "main guard": ("if __name__ == '__main__':\n    g§ = 1", "g§"),
     "deleted after use": ("a = 0.5\nb§ = a + a\ndel a", "b§"),
     "added to a library": ("np.mine§ = 1", "np.mine§"),
-    "underscore": ("3 - 2\n---\nu§ = _", "u§"),
-    "double underscore": ("0 + 1\n---\n7\n---\nu§ = __", "u§"),
+    # IPython stops setting `_` once a demonstration has used that name.
+    "underscore": ("_ = 0\ndel _\n3 - 2\n---\nu§ = _", "u§"),
+    "double underscore": ("_ = 0\ndel _\n0 + 1\n---\n7\n---\nu§ = __", "u§"),
     "Out": ("0 + 1\n---\no§ = Out[len(In) - 2]", "o§"),
     "time line": ("%time t§ = 1", "t§"),
     "time cell": ("%%time\nT§ = [0]\nfor r in [T§]: r[0] = 1", "T§[0]"),

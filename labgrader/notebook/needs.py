@@ -6,6 +6,7 @@ something that was left out, such as a demonstration, could have made a differen
 
 import ast
 import builtins
+import keyword
 import re
 from collections.abc import Collection, Iterable
 
@@ -16,6 +17,7 @@ from .reach import INDIRECT
 from .statements import Statement
 
 _OPAQUE = {"get_ipython", "exec", "eval", "globals", "locals", "vars"}
+_EMPTY_WORDS = {*keyword.kwlist, "get_ipython", "run_line_magic", "run_cell_magic"}
 
 
 class Needs:
@@ -102,4 +104,4 @@ class Needs:
 
 def words_of(source: str) -> frozenset[str]:
     # A cell magic holds its code as a string, with `\n` between the lines.
-    return frozenset(re.findall(r"[^\W\d]\w*", source.replace("\\n", " ")))
+    return frozenset(re.findall(r"[^\W\d]\w*", source.replace("\\n", " "))) - _EMPTY_WORDS

@@ -19,6 +19,7 @@ from .execution import Examiner, examining
 from .programs import WorkedLab
 from .reach import INDIRECT, Reach
 from .shell import Shell
+from .statements import as_typed
 
 MOST_ROUNDS = 3
 # The student's own run may have had the library, the file or the keyboard, and gone on.
@@ -122,7 +123,7 @@ class RunAll(Shell):
         importlib.invalidate_caches()
 
     async def run_statement(self, node: ast.stmt, file: str, **options: Any) -> bool:
-        cell, text = self._step.cell, linecache.getline(file, node.lineno).strip()[:80]
+        cell, text = self._step.cell, as_typed(linecache.getline(file, node.lineno))
         self.cell_of[file] = cell
         self._count += 1
         if not self.open or not self.starting(cell, self._count, text):

@@ -15,6 +15,7 @@ _PARSER = threading.Lock()
 # These magics only wrap Python code, which is kept. Any other binds no name, so it never runs.
 _WRAPPERS = re.compile(r"^(%%(time|timeit|capture|prun)\b.*|%time +)", re.MULTILINE)
 _PYLAB = re.compile(r"^%pylab\b.*", re.MULTILINE)
+_MAGIC = re.compile(r"""get_ipython\(\)\.run_(line|cell)_magic\('(\w+)', (["'])(.*?)\3[,)].*""")
 _STARTS_A_STATEMENT = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
@@ -153,6 +154,14 @@ def _written_into(statement: ast.stmt) -> Iterator[ast.expr]:
                 yield call.func
             if root_name(call.func) != "print":
                 yield from (*call.args, *(keyword.value for keyword in call.keywords))
+
+
+def as_typed(source: str) -> str:
+    """Return the start of a statement for a message, with a magic as the student typed it."""
+    line = source.strip().partition("\n")[0]
+    return _MAGIC.sub(lambda m: f"{'%%' if m[1] == 'cell' else '%'}{m[2]} {m[4]}".strip(), line)[
+        :80
+    ]
 
 
 def root_name(node: ast.expr) -> str:

@@ -6,7 +6,7 @@ from .. import exercises
 from ..checking.verdict import Status
 from ..notebook.needs import Needs
 from ..notebook.programs import Program, Settled, WorkedLab
-from ..notebook.statements import Statement
+from ..notebook.statements import Statement, as_typed
 from .runs import MOST_STOPS, STOPPED, Result, Runs, stopped_mark
 
 
@@ -78,7 +78,7 @@ class ByNames:
         if name in run.results:
             result = run.results[name][0]
             result.errors = [
-                f"`{_start(statements[step])}` failed with {text}"
+                f"`{as_typed(statements[step].source)}` failed with {text}"
                 for step, text in run.errors.items()
                 if step in statements
             ]
@@ -86,7 +86,7 @@ class ByNames:
         text = f"Your function {run.why_stopped or 'interfered with the check'}."
         if run.statement and (statement := statements.get(run.statement[1])):
             self._fatal.add(statement)
-            text = f"The statement `{_start(statement)}` {run.why_stopped}."
+            text = f"The statement `{as_typed(statement.source)}` {run.why_stopped}."
             self.repairs.append(f"{text} It was left out.")
         return Result(stopped_mark(name, text))
 
@@ -99,7 +99,3 @@ def version_of(worked: WorkedLab, name: str, result: Result) -> Statement | None
 
 def _only_defines(statement: Statement) -> bool:
     return statement.is_definition or statement.is_import
-
-
-def _start(statement: Statement) -> str:
-    return statement.source.strip().partition("\n")[0][:80]

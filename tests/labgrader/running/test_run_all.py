@@ -234,3 +234,10 @@ def test_a_kernel_that_is_not_forked_gives_the_same_marks():
     with Kernel(Conditions("seed", sandbox)) as kernel:
         notebook = Habitual(FIRST).rewrite("hz_to_midi", ["await", "store", "module beside"])
         assert points(mark_with(kernel, notebook, notebook.files)) == FULL
+
+
+def test_feedback_quotes_the_errors_that_bear_on_an_answer_and_no_others(kernel):
+    notebook = needing_table().add(SETUP, "%run table.py").add(SETUP, "%other None\n1 / 0")
+    told = plain(mark_with(kernel, notebook).marks[0].lines)
+    assert "Before the check: `%run table.py` failed with" in told
+    assert "other" not in told.partition("Before the check")[2]
