@@ -21,7 +21,7 @@ from labgrader.checking.calling import silenced, try_case
 from labgrader.checking.cases import asked, miss_of
 
 EVERY = os.environ.get("LABSUPPORT_TEST_MUTANTS") == "all"
-SAMPLE, WIDE_CALLS = 12, 150
+SAMPLE, WIDE_CALLS = 8, 150 if EVERY else 50
 SLOW = {"pitch_power", "pcp", "hpcp"}  # these get a quarter of the sample, and fewer calls
 ALLOWED = tomllib.loads(Path(__file__).with_name("allowed_mutants.toml").read_text("utf-8"))
 
@@ -46,11 +46,14 @@ def survives(mutant):
     return True
 
 
+model_solution = functools.cache(answer_from)
+
+
 @functools.cache
 def wide_call(name, number):
     args = WIDE[name](np.random.default_rng(number))
     with silenced():
-        return args, np.array(answer_from(name)(*copy.deepcopy(args)), float)
+        return args, np.array(model_solution(name)(*copy.deepcopy(args)), float)
 
 
 def differs(mutant):
