@@ -19,7 +19,12 @@ def lab_overview(
     for exercise in exercises.BY_LAB[lab] if graded else ():
         marks = [mark for s in graded for mark in s.marks if mark.exercise == exercise.name]
         advice = GENERAL_FAULTS | {mistake.key: mistake.advice for mistake in exercise.mistakes}
-        causes = Counter(advice.get(key, key) for mark in marks for key in mark.mistakes)
+        # A mark from an earlier release may name a mistake that is now found by general means.
+        causes = Counter(
+            advice.get(key, f"{key.replace('-', ' ').capitalize()}.")
+            for mark in marks
+            for key in mark.mistakes
+        )
         causes.update(
             "A mistake that the check does not know."
             if m.status == Status.FAILED
