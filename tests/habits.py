@@ -185,12 +185,13 @@ SCRATCH = [
     "%%html\n<b>Mine</b>",
     "%%markdown\nnp = None",
     "plt.plot([1, 2])\nplt.show()",
-    "import ipywidgets\nipywidgets.interact(lambda a=1: a);",
     "import warnings\nwarnings.warn('careful')",
     "hint('NAME')",
     "note_weights = key_scores = [1]",
     "",
 ]
+# Not among those drawn at random: it can stall nbclient, which runs the real kernel.
+WIDGET = "import ipywidgets\nipywidgets.interact(lambda a=1: a);"
 
 
 class Habitual(Notebook):

@@ -6,7 +6,7 @@ import random
 
 import nbformat
 import pytest
-from habits import CHECKS, FORMS, SCRATCH, VALUES, Habitual
+from habits import CHECKS, FORMS, SCRATCH, VALUES, WIDGET, Habitual
 from nbclient import NotebookClient
 from submissions import FIRST, SECOND, SLIP, Notebook, mark_with, points, write_files
 
@@ -32,7 +32,9 @@ def saved_after_run_all(notebook, folder):
     for cell in book.cells:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
-    client = NotebookClient(book, allow_errors=True, resources={"metadata": {"path": folder}})
+    client = NotebookClient(
+        book, allow_errors=True, timeout=300, resources={"metadata": {"path": folder}}
+    )
     client.execute(env={**os.environ, "IPYTHONDIR": str(folder / ".ipython")})
     notebook.cells[:] = book.cells
     return notebook
@@ -91,7 +93,7 @@ def test_however_the_function_is_made_and_checked(no_rescue, pair):
 
 def test_scratch_work_before_and_between_answers_costs_nothing(no_rescue):
     notebook = Habitual(FIRST).rewrite("midi_to_hz", scratch=SCRATCH)
-    notebook.rewrite("hz_to_midi", scratch=["exit()", "breakpoint()", "%debug", *SCRATCH])
+    notebook.rewrite("hz_to_midi", scratch=["exit()", "breakpoint()", "%debug", WIDGET, *SCRATCH])
     assert points(mark_with(no_rescue, notebook)) == FULL
 
 
