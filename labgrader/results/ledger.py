@@ -88,7 +88,9 @@ class Ledger:
             if sender.platform == "moodle" and (entry := by_number.get(sender.number))
             if not (sender.name and entry.name) or keys(sender.name) & keys(entry.name)
         )
-        return votes.most_common(1)[0][0] if votes else ""
+        # A few numbers may agree by chance, so the share counts, and not the size of a download.
+        sizes = Counter(sender.task for sender in senders if sender.platform == "moodle")
+        return max(votes, key=lambda lab: (votes[lab] / sizes[lab], votes[lab]), default="")
 
     def _latest_task(self) -> str:
         tasks = Counter(h.sender.task for h in self.hand_ins if self.runs in h.runs)

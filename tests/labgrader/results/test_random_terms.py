@@ -104,7 +104,7 @@ def login_in(text):
     return login
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), 65}))  # in 65, numbers agree by chance
 def test_each_person_has_one_row_and_their_latest_work(paper, seed):
     model = Model(seed, size=5)
     for count, (files, roster, _) in enumerate(model.downloads, 1):
