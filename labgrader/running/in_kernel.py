@@ -166,6 +166,7 @@ class Session:
                 "status": str(result.status),
                 "points": result.points,
                 "public": public,
+                "raised": any(finding.raised for finding in result.findings),
                 "lines": [list(line) for line in views.lines_of(told)],
                 "mistakes": [*result.mistakes, *result.faults],
                 "picture": views.picture_of(result),

@@ -13,10 +13,12 @@ from pathlib import Path
 # From <linux/sched.h>, <linux/mount.h> and <linux/capability.h>.
 _NEW_MOUNTS, _NEW_HOST, _NEW_IPC = 0x00020000, 0x04000000, 0x08000000
 _NEW_USERS, _NEW_PROCESSES, _NEW_NETWORK = 0x10000000, 0x20000000, 0x40000000
-_READ_ONLY, _NO_SETUID, _NO_DEVICES, _REMOUNT, _BIND = 1, 2, 4, 32, 4096
+_READ_ONLY, _NO_SETUID, _NO_DEVICES, _NO_PROGRAMS, _BIND = 1, 2, 4, 8, 4096
 _RECURSIVE, _PRIVATE = 1 << 14, 1 << 18
 _CAPABILITIES_3 = 0x20080522
-_FACTS = ("cpuinfo", "meminfo", "stat", "uptime", "loadavg")
+# Linux grants a new /proc only where a whole one is mounted, and bubblewrap covers parts of its
+# own. So the sandbox has the machine's here, and each kernel covers it before it runs any code.
+WHOLE_PROC = "/whole-proc"
 
 
 def isolate(scratch: Path) -> Path:
@@ -27,8 +29,7 @@ def isolate(scratch: Path) -> Path:
         if getattr(library, function)(*arguments):
             raise OSError(ctypes.get_errno(), f"{function}: {os.strerror(ctypes.get_errno())}")
 
-    def mount(source: object, target: object, flags: int = _BIND) -> None:
-        kind = None if flags & (_BIND | _PRIVATE) else b"tmpfs"
+    def mount(source: object, target: object, flags: int, kind: bytes = b"tmpfs") -> None:
         names = os.fsencode(str(source)), os.fsencode(str(target))
         call("mount", *names, kind, ctypes.c_ulong(flags), None)
 
@@ -44,21 +45,12 @@ def isolate(scratch: Path) -> Path:
 
     plain = _NO_SETUID | _NO_DEVICES
     mount("none", "/", _RECURSIVE | _PRIVATE)
-    mount(scratch, scratch.parent)
+    mount(scratch, scratch.parent, _BIND)
     mount("none", "/dev/shm", plain)
     mount("none", "/dev/pts", plain | _READ_ONLY)
-    # A new /proc is not allowed here, and the old one lists the other kernels. So it is covered,
-    # and the little that libraries read is brought up from below.
-    os.chdir("/proc")
-    own = os.readlink("self")
-    mount("none", "/proc", plain)
-    os.mkdir("/proc/1")
-    os.symlink("1", "/proc/self")
-    mount(own, "/proc/1")
-    for name in filter(os.path.exists, _FACTS):
-        Path("/proc", name).touch()
-        mount(name, f"/proc/{name}")
-    mount("none", "/proc", _REMOUNT | _BIND | _READ_ONLY | plain)
+    # The old /proc lists the other kernels. Read-only, the new one gives root no system settings.
+    mount("proc", "/proc", plain | _READ_ONLY | _NO_PROGRAMS, b"proc")
+    mount("none", WHOLE_PROC, plain | _READ_ONLY)
     os.chdir(scratch.parent)
     # Without capabilities none of this can be undone, and bubblewrap has ruled out gaining any.
     call("capset", (ctypes.c_uint32 * 2)(_CAPABILITIES_3, 0), (ctypes.c_uint32 * 6)())

@@ -88,9 +88,7 @@ class Net:
             return "The code has changed since that check was run."
         if record.get("check") not in (None, check_version(record["exercise"])):
             # A function that does not even run is not what the older check saw.
-            runs = any(
-                r.mark.status == Status.FAILED and "error" not in r.mark.mistakes for r in results
-            )
+            runs = any(r.mark.status == Status.FAILED and not r.raised for r in results)
             if runs and not any(result.errors for result in results):
                 return "That figure is from another version of the check."
         return ""

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from ..notebook.shell import Shell
 from . import in_kernel
+from .nesting import isolate
 from .sandbox import HOMES
 
 _LIBRARIES = ("scipy.stats", "matplotlib.pyplot", "labsupport.display")
@@ -67,8 +68,6 @@ def _reap(*arguments: object) -> None:
 def _become_kernel(scratch: Path, nested: bool, greeting: int, requests: int, replies: int) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     if nested:
-        from .nesting import isolate
-
         scratch = isolate(scratch)
     os.setsid()
     os.chdir(scratch)

@@ -27,6 +27,7 @@ class Result:
 
     mark: Mark
     public: float = 0.0  # its points on the inputs that a student sees, if more had been shown
+    raised: bool = False  # whether a call of it ended in an error
     names: frozenset[str] = frozenset()  # the global names that it reads
     cell: int | None = None  # where it was defined
     errors: list[str] = field(default_factory=list)  # of the code that ran before it
@@ -169,12 +170,14 @@ class _Following:
         checking, self.checking = self.checking, None
         if remember and checking["key"]:
             # A check in an endless loop must not fill the grader's memory with pictures.
-            plain = Result(dataclasses.replace(result.mark, picture=""), result.public)
+            plain = dataclasses.replace(result, mark=dataclasses.replace(result.mark, picture=""))
             is_few = len(self.known) < _MOST_RESULTS * len(self.names)
             self.known.setdefault(checking["key"], result if is_few else plain)
         mark = dataclasses.replace(result.mark, lines=list(result.mark.lines))
         results = self.run.results.setdefault(checking["name"], [])
-        results.append(Result(mark, result.public, checking["names"], checking["cell"]))
+        results.append(
+            Result(mark, result.public, result.raised, checking["names"], checking["cell"])
+        )
         results.sort(key=lambda kept: kept.rank, reverse=True)
         del results[_MOST_RESULTS:]
 
@@ -207,7 +210,7 @@ class _Following:
         picture = base64.b64encode(base64.b64decode(outcome["picture"])).decode()
         mistakes = [key for key in (*known, *GENERAL_FAULTS) if key in outcome["mistakes"]]
         mark = Mark(exercise.name, str(status), points, lines, mistakes, picture)
-        return Result(mark, float(outcome["public"]))
+        return Result(mark, float(outcome["public"]), bool(outcome["raised"]))
 
 
 def no_points(name: str) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from labsupport.folders import CLIPS
 
 from .. import course, mode
+from .nesting import WHOLE_PROC
 
 HOMES = ("HOME", "TMPDIR", "IPYTHONDIR")  # variables that name the scratch folder
 _VARIABLES = ("PATH", "LD_LIBRARY_PATH", "PYTHONDONTWRITEBYTECODE")  # that a confined kernel gets
@@ -57,7 +58,8 @@ class Sandbox:
     def _wrapped(self, command: list[str], scratch: Path, nesting: bool) -> list[str]:
         # Linux does not let the user 0 make namespaces within namespaces without a capability.
         user = str(os.getuid() or 1000) if sys.platform == "linux" else ""
-        shared = ("--unshare-user", "--uid", user, "--remount-ro", "/dev")
+        shared: tuple[str, ...] = ("--unshare-user", "--uid", user, "--remount-ro", "/dev")
+        shared += ("--ro-bind", "/proc", WHOLE_PROC)
         return [
             *(shutil.which("bwrap") or "bwrap", "--unshare-all", "--cap-drop", "ALL"),
             *("--new-session", "--proc", "/proc", "--dev", "/dev"),

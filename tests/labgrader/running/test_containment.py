@@ -159,7 +159,8 @@ def test_two_kernels_at_once_see_nothing_of_each_other(kernel):
     looking = (
         "raise ValueError([bool(glob.glob('mine') + glob.glob('*/mine') + glob.glob('../*/mine')), "
         "os.path.exists('/dev/shm/mine'), socket.socket(1).connect_ex('\\0mine') == 0, "
-        "hasattr(os, 'kept'), len(psutil.pids()) > 2, os.access('..', os.W_OK), "
+        "hasattr(os, 'kept'), len(psutil.pids()) > 2 or bool(glob.glob('/whole-proc/*')), "
+        "os.access('..', os.W_OK) or os.access('/proc/sys/kernel/hostname', os.W_OK), "
         "'CapEff:\\t0000000000000000' not in open('/proc/self/status').read()])"
     )
     with Kernel(kernel.conditions) as one, Kernel(kernel.conditions) as other:

@@ -243,3 +243,9 @@ def test_feedback_quotes_the_errors_that_bear_on_an_answer_and_no_others(kernel)
     told = plain(mark_with(kernel, notebook).marks[0].lines)
     assert "Before the check: `%run table.py` failed with" in told
     assert "other" not in told.partition("Before the check")[2]
+
+
+def test_the_credit_for_one_slip_is_given_in_a_confined_kernel_too(kernel):
+    # The search for the slip starts a process and watches it, which the sandbox must allow.
+    notebook = Notebook(edits={"design_antialias": ("signal.firwin", "firwin")})
+    assert points(mark_with(kernel, notebook)) == [2, 1, 4]
