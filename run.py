@@ -46,7 +46,11 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     testing = arguments[:1] == ["test"]
     set_up(testing)
-    command = ["pytest", "-n", "auto", *arguments[1:]] if testing else ["labsupport", *arguments]
+    command = (
+        ["pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:]]
+        if testing
+        else ["labsupport", *arguments]
+    )
     if not arguments:
         command.append("start")
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])

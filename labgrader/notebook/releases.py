@@ -43,11 +43,11 @@ def _by_id(data: bytes) -> Release:
 
 
 def release_of(cells: Sequence[Cell], lab: str) -> Release:
-    """Return the release that a notebook was begun on: the one with most of its lines."""
+    """Return the release that a notebook was begun on: the one with most of its given text."""
     own = _lines(cells)
 
     def likeness(release: Release) -> tuple[int, int]:
-        given = _lines(list(release.values()))
+        given = _lines([cell for cell in release.values() if cell.role != "answer"])
         return len(given & own), -len(given - own)
 
     return max(releases(lab), key=likeness)

@@ -40,7 +40,7 @@ class Meter:
             yield
         finally:
             sys.settrace(previous)
-        self.charge(0)  # a bare `except` may have swallowed the first Spent
+        self.charge(0)  # a library may have swallowed the first Spent
 
     def charge(self, steps: float) -> None:
         self.steps += steps

@@ -121,6 +121,11 @@ def _part(function: FunctionType) -> Part | None:
     for argument in ast.walk(tree.args):
         if isinstance(argument, ast.arg):
             argument.annotation = None
+    for handler in ast.walk(tree):  # it must not catch what stops an edit that runs away
+        if isinstance(handler, ast.ExceptHandler) and (
+            not handler.type or ast.unparse(handler.type) == "BaseException"
+        ):
+            handler.type = ast.copy_location(ast.Name("Exception", ast.Load()), handler)
     return Part(ast.copy_location(tree, node), code.co_filename, list(lines))
 
 

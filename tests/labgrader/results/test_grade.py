@@ -59,7 +59,7 @@ def test_a_zip_with_a_roster_awkward_names_and_a_broken_file(tmp_path, capsys):
     assert grades(out, "status", "auto_score", "auto_max") == {
         ("'=SUM(1)", FIRST): ("graded", "6", "6"),
         ("'@Absent", FIRST): ("missing", "", "6"),
-        ("Ex, [a] <i>", FIRST): ("graded", "3", "6"),
+        ("Ex, [a] <i>", FIRST): ("graded", "4", "6"),  # `0 *` is one slip, which keeps a point
         ("broken", FIRST): ("unreadable", "", "6"),
     }
     assert "Not on the roster" in grades(out, "notes")["'=SUM(1)", FIRST][0]
