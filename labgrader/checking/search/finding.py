@@ -21,10 +21,11 @@ from .choices import all_edits
 from .meter import Meter, Spent, size
 from .program import Program, read_program
 
-MOST_STEPS = 900_000  # for all edits together; see meter.py
+MOST_STEPS = 750_000  # for all edits together; see meter.py
 STEPS_TO_CONFIRM = 450_000  # more, for an edit that has passed where the answer failed
 STEPS_TO_COMPARE = 120_000  # after one is found, to look for one as plain in another line
 MOST_RESTARTS = 2  # after an edit has brought its process down
+_CHECKING = 3  # the check itself has taken about so many runs, which a slow exercise must make up
 _AS_PLAIN = 1  # edits whose ranks differ by no more are equally likely
 _CONFIRMING_SEEDS = ("confirm 1", "confirm 2", "confirm 3")
 
@@ -102,11 +103,15 @@ class Search:
         codes = [part.compiled() for part in self.program.parts]
         try:
             meter.observing = True
-            with meter.running(self.steps / 2):
-                # Without the student's own earlier functions, it may not be the same answer.
-                if self._trial(self.program.make(codes, self.stand_ins), self.cases[0]):
-                    return
-            allowance, meter.observing = 4 * meter.steps + MOST_STEPS / 40, False
+            for _ in range(2):  # the second run finds the references' results remembered
+                first_run = meter.steps
+                with meter.running(self.steps / 2):
+                    # Without the student's own earlier functions, it may not be the same answer.
+                    if self._trial(self.program.make(codes, self.stand_ins), self.cases[0]):
+                        return
+                meter.observing = False
+            allowance = 4 * (meter.steps - first_run) + MOST_STEPS / 40
+            self.steps -= _CHECKING * first_run
             meter.steps = max(meter.steps, self.spent)
             yield from self._edits_that_pass(codes, allowance)
         except (Spent, Forbidden):

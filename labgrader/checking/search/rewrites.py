@@ -21,6 +21,11 @@ def rewrites(node: ast.AST, ancestors: Sequence[ast.AST], scope: Scope) -> Rewri
     parent = ancestors[-1]
     if not isinstance(getattr(node, "ctx", ast.Load()), ast.Load):
         return
+    if (
+        isinstance(parent, ast.arguments)
+        and getattr(node, "value", node) in scope.defaults.values()
+    ):
+        return  # it is the default that the exercise gave
     if getattr(parent, "func", None) is node or isinstance(parent, ast.Attribute):
         if isinstance(node, ast.Name) and node.id not in scope.dimensions:
             yield from _misspelt(node, scope)
