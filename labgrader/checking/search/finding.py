@@ -21,7 +21,7 @@ from .choices import all_edits
 from .meter import Meter, Spent, size
 from .program import Program, read_program
 
-MOST_STEPS = 750_000  # for all edits together; see meter.py
+MOST_STEPS = 650_000  # for all edits together; see meter.py
 STEPS_TO_CONFIRM = 450_000  # more, for an edit that has passed where the answer failed
 STEPS_TO_COMPARE = 120_000  # after one is found, to look for one as plain in another line
 MOST_RESTARTS = 2  # after an edit has brought its process down
