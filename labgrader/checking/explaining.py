@@ -63,8 +63,10 @@ def explained(
     # Where the cause and the credit are settled, the line is only a courtesy.
     effort = 0.4 if result.mistakes and (one_slip or not owed) else 1.0
     search &= not any(trial.error.startswith("MemoryError") for trial in failed)
-    if search and (places := find_slip(exercise, answer, earlier, failed, seed, effort)):
-        one_slip = True
+    places = find_slip(exercise, answer, earlier, failed, seed, effort) if search else []
+    one_slip |= bool(places)
+    # An edit that only brings the results close enough may hide a known mistake, not mend it.
+    if places and (places[0].exact or not result.mistakes):
         causes.append(Cause("one-line", "Where to look:", _pointing_at(places)))
         if len(result.mistakes) > 1:  # one slip cannot be two mistakes
             findings = [

@@ -36,6 +36,7 @@ class Place:
 
     lines: tuple[tuple[int, str], ...]
     kind: str
+    exact: bool  # whether the results are then the reference's, and not only close enough
 
 
 def find_slip(
@@ -75,7 +76,11 @@ def find_slip(
         if inexact == best_inexact and rank <= best_rank + _AS_PLAIN:
             places.setdefault(tuple(map(tuple, note["lines"])), note["kind"])
     # A slip can often be made up for further down, so the earliest line comes first.
-    return [Place(lines, kind) for lines, kind in sorted(places.items())]
+    return [
+        Place(lines, kind, exact=not found[0]["found"][0])
+        for lines, kind in sorted(places.items())
+        if not any(set(fewer) < set(lines) for fewer in places)
+    ]
 
 
 @dataclass

@@ -96,6 +96,12 @@ def test_a_slip_that_is_repeated_is_one_slip():
     assert "The same small change in line 2" in pointer(result) and "line 4" in pointer(result)
 
 
+def test_a_line_whose_change_does_nothing_is_not_named_with_the_slip():
+    source = HZ.format("    unused = pitch + 1").replace("12.5", "12").replace("- 69", "+ 69")
+    text = pointer(searched("midi_to_hz", cell(source)["midi_to_hz"]))
+    assert "line 3" in text and "line 2" not in text
+
+
 def test_two_slips_get_neither_a_line_nor_the_credit():
     source = HZ.format("").replace("12.5", "13").replace("- 69", "+ 69")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
