@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .cases import miss_of
 from .clues import clues, is_idle
 from .diagnosis import explains_all
@@ -66,7 +68,9 @@ def explained(
     places = find_slip(exercise, answer, earlier, failed, seed, effort) if search else []
     one_slip |= bool(places)
     # An edit that only brings the results close enough may hide a known mistake, not mend it.
-    if places and (places[0].exact or not result.mistakes):
+    # Single numbers, such as the pitch of a whole lag, agree with the reference's too easily.
+    telling = bool(whole) or any(np.ndim(trial.expected) for trial in failed)
+    if places and ((places[0].exact and telling) or not result.mistakes):
         causes.append(Cause("one-line", "Where to look:", _pointing_at(places)))
         if len(result.mistakes) > 1:  # one slip cannot be two mistakes
             findings = [
