@@ -1,4 +1,4 @@
-"""Times each solved lab in a fresh kernel, its slowest check, and the redraws of its widgets."""
+"""Times each solved lab in a fresh kernel, and the redraws of its widgets."""
 
 import json
 from functools import partial
@@ -14,8 +14,6 @@ from labgrader import course
 # Runs in the lab's kernel, after its last cell.
 PROBE = """
 import gc, json, statistics, time
-from labgrader import exercises
-from labgrader.checking import mark
 from labsupport.display.explorer import Explorer
 
 def seconds_of(job):
@@ -23,10 +21,6 @@ def seconds_of(job):
     job()
     return time.perf_counter() - start
 
-checks = [
-    seconds_of(lambda: mark(e, globals()[e.name], exercises.before(e.name), "seed"))
-    for e in exercises.BY_LAB[LAB]
-]
 redraws = []
 for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
     times = []
@@ -40,15 +34,15 @@ for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
         if first is not None:
             widget.index = first
     redraws.append((statistics.median(times), max(times)))
-print(json.dumps([max(checks), *map(max, zip(*redraws))]))
+print(json.dumps(list(map(max, zip(*redraws)))))
 """
 
-heading("Lab", "Run All", "Slowest check", "Median redraw", "Slowest redraw")
+heading("Lab", "Run All", "Median redraw", "Slowest redraw")
 for lab in course.labs():
     notebook = read(course.notebook_path(course.SOLUTIONS, lab), 4)
     client = NotebookClient(notebook, resources={"metadata": {"path": course.SOLUTIONS / lab}})
     whole = seconds_of(partial(client.execute, cleanup_kc=False))
-    notebook.cells.append(probe := v4.new_code_cell(f"LAB = {lab!r}\n{PROBE}"))
+    notebook.cells.append(probe := v4.new_code_cell(PROBE))
     with client.setup_kernel(cleanup_kc=True):
         client.execute_cell(probe, len(notebook.cells) - 1)
     times = json.loads(probe.outputs[-1].text)
