@@ -2,12 +2,11 @@
 
 import ast
 import builtins
-import inspect
 import math
 import re
 from collections.abc import Mapping
 
-from ..exercise import Function
+from ..exercise import Function, parameters_of
 from .edits import Edit, edits
 from .meter import Meter
 from .program import Program
@@ -20,7 +19,7 @@ def all_edits(
     program: Program, reference: Function, earlier: Mapping[str, Function], seen: Meter
 ) -> list[tuple[int, Edit]]:
     """Return the edits of the lines that were `seen` to run, plainest first, each with its part."""
-    signatures = {name: inspect.signature(other).parameters for name, other in earlier.items()}
+    signatures = {name: parameters_of(other) for name, other in earlier.items()}
     parameters = {name: list(own) for name, own in signatures.items()}
     parameters |= {n: [a.arg for a in p.tree.args.args] for p in program.parts for n in p.names}
     conversions = [
@@ -28,7 +27,7 @@ def all_edits(
         for name, own in reversed(signatures.items())
         if sum(parameter.default is parameter.empty for parameter in own.values()) == 1
     ]
-    defaults = {name: p.default for name, p in inspect.signature(reference).parameters.items()}
+    defaults = {name: p.default for name, p in parameters_of(reference).items()}
     found = []
     for at, part in enumerate(program.parts):
         nodes = list(ast.walk(part.tree))
