@@ -140,12 +140,16 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Exercise:
-    """An exercise: it has its reference's name, and is worth the sum of its criteria."""
+    """An exercise: it has its reference's name, and is worth the sum of its criteria.
+
+    `constants` are numbers of the subject that a student may type with too few digits.
+    """
 
     reference: Function
     criteria: Sequence[Criterion]
     mistakes: Sequence[Mistake]
     hints: Sequence[str]
+    constants: Sequence[float] = ()
 
     @property
     def name(self) -> str:

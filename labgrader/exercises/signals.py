@@ -7,6 +7,8 @@ from labsupport.reference import midi_to_hz
 
 Array = NDArray[np.float64]
 
+INTERVALS = (2 ** (1 / 12), 2 ** (1 / 24))  # the ratios of a semitone and of half of one
+
 
 def sine(f: float, samples: int, fs: float, phase: float = 0.0) -> Array:
     return np.sin(2 * np.pi * f * np.arange(samples) / fs + phase)

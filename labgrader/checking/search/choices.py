@@ -6,19 +6,21 @@ import math
 import re
 from collections.abc import Mapping
 
-from ..exercise import Function, parameters_of
+from ..exercise import Exercise, Function, parameters_of
 from .edits import Edit, edits
 from .meter import Meter
 from .program import Program
+from .siblings import OFTEN_ROUNDED
 from .syntax import Scope
 
 _MOST_NUMBERS, _MOST_CONVERSIONS = 10, 2
 
 
 def all_edits(
-    program: Program, reference: Function, earlier: Mapping[str, Function], seen: Meter
+    program: Program, exercise: Exercise, earlier: Mapping[str, Function], seen: Meter
 ) -> list[tuple[int, Edit]]:
     """Return the edits of the lines that were `seen` to run, plainest first, each with its part."""
+    reference = exercise.reference
     signatures = {name: parameters_of(other) for name, other in earlier.items()}
     parameters = {name: list(own) for name, own in signatures.items()}
     parameters |= {n: [a.arg for a in p.tree.args.args] for p in program.parts for n in p.names}
@@ -46,6 +48,7 @@ def all_edits(
             dimensions={name: seen.dimensions.get(name, -1) for name in names},
             defaults=defaults,
             numbers=_numbers(reference, program.docstring),
+            constants=[*exercise.constants, *OFTEN_ROUNDED],
             known=[*names, *program.variables, *parameters, *program.earlier, *dir(builtins)],
             parameters=parameters,
             conversions=conversions[:_MOST_CONVERSIONS],

@@ -18,13 +18,14 @@ from ..compare import is_exact
 from ..exercise import Case, Exercise, Function, Trial
 from .apart import Forbidden, Note, run_apart
 from .choices import all_edits
-from .meter import Meter, Spent, size
-from .program import Program, read_program
+from .meter import Meter, OutOfSteps, size
+from .program import PRICED, Program, read_program
 
-MOST_STEPS = 650_000  # for all edits together; see meter.py
+MOST_STEPS = 550_000  # for all edits together; see meter.py
 STEPS_TO_CONFIRM = 450_000  # more, for an edit that has passed where the answer failed
 STEPS_TO_COMPARE = 120_000  # after one is found, to look for one as plain in another line
 MOST_RESTARTS = 2  # after an edit has brought its process down
+_JUDGING, _VALUES_JUDGED = 300, 40  # steps for a result, and how many of its values make one more
 _CHECKING = 3  # the check itself has taken about so many runs, which a slow exercise must make up
 _AS_PLAIN = 1  # edits whose ranks differ by no more are equally likely
 _CONFIRMING_SEEDS = ("confirm 1", "confirm 2", "confirm 3")
@@ -100,7 +101,7 @@ class Search:
         self.meter = meter = Meter({part.file for part in self.program.parts})
         self.expected = {key: value for key, value in self.failed.items() if value is not None}
         self.refused: set[tuple[bytes, bytes]] = set()
-        self.stand_ins = self._stand_ins()
+        self.stand_ins = self._stand_ins() | {PRICED: meter.priced}
         self.cases = sorted(
             asked(self.exercise, [None, self.seed]),
             key=lambda item: (item.key not in self.failed, size(item.case.args)),
@@ -119,7 +120,7 @@ class Search:
             self.steps -= _CHECKING * first_run
             meter.steps = max(meter.steps, self.spent)
             yield from self._edits_that_pass(codes, allowance)
-        except (Spent, Forbidden):
+        except (OutOfSteps, Forbidden):
             pass
         yield {}
 
@@ -127,7 +128,7 @@ class Search:
         meter, end, best = self.meter, self.steps, (True, np.inf)
         prices = [3 * sum(1 for _ in ast.walk(part.tree)) for part in self.program.parts]
         found: set[tuple[int, ...]] = set()
-        edits = all_edits(self.program, self.exercise.reference, self.references, meter)
+        edits = all_edits(self.program, self.exercise, self.references, meter)
         for number, (at, edit) in list(enumerate(edits))[self.first :]:
             if meter.steps > end or (False, edit.rank - _AS_PLAIN) > best:
                 return
@@ -144,7 +145,7 @@ class Search:
                     if not self._trial(answer, self.cases[0]):
                         continue
                 exact = yield from self._confirmed(answer, number)
-            except (Spent, Forbidden, Exception):
+            except (OutOfSteps, Forbidden, Exception):
                 continue
             if exact is not None:
                 # An edit that gives the very results of the reference hides no other fault.
@@ -198,10 +199,12 @@ class Search:
                 trial.error = describe_error(error)
             trial.warnings = [str(warning.message) for warning in caught[:5]]
             # Many edits change nothing, and a judge can be slower than the answer.
-            outcome = item.key, fingerprint(Case(trial.value, trial.warnings))
+            outcome = item.key, fingerprint(Case(trial.value, bool(trial.warnings)))
             if trial.error or outcome in self.refused:
                 return None
-            passed = not any(miss_of(criterion, trial) for criterion in item.criteria)
+            self.meter.charge(_JUDGING + size(trial.value) / _VALUES_JUDGED)
+            with self.meter.uncounted(MOST_STEPS):
+                passed = not any(miss_of(criterion, trial) for criterion in item.criteria)
         self.refused |= set() if passed else {outcome}
         if "expected" in vars(trial):
             self._expected(item, trial)
@@ -215,10 +218,14 @@ class Search:
         }
         found |= {variable: quick[name] for variable, name in self.program.earlier.items()}
         for variable, value in self.program.variables.items():
-            if isinstance(value, ModuleType) and value.__name__ == "labsupport.reference":
+            if isinstance(value, ModuleType) and self._holds_references(value):
                 others = {k: v for k, v in vars(value).items() if k != self.exercise.name}
                 found[variable] = SimpleNamespace(**(others | quick))
         return found
+
+    def _holds_references(self, module: ModuleType) -> bool:
+        references = {**self.references, self.exercise.name: self.exercise.reference}
+        return any(vars(module).get(name) is function for name, function in references.items())
 
     def _remembering(self, function: Function) -> Function:
         """Most edits leave a reference's arguments as they were, so keep its slow results."""
@@ -228,14 +235,13 @@ class Search:
         def remembering(*args: Any, **options: Any) -> Any:
             if size(args) < 500:
                 return function(*args, **options)
-            key, before = fingerprint(Case(*args, *options, *options.values())), self.meter.steps
+            key = fingerprint(Case(*args, *options, *options.values()))
             if key in results:
                 return copy.deepcopy(results[key])
             result = function(*args, **options)
-            if self.meter.steps - before > 100 or size(args) > 5000:
-                self.meter.charge((size(args) + size(result)) / 20)
-                if len(results) < 30 and size(result) < 500_000:
-                    results[key] = copy.deepcopy(result)
+            self.meter.charge((size(args) + size(result)) / 20)
+            if len(results) < 30 and size(result) < 500_000:
+                results[key] = copy.deepcopy(result)
             return result
 
         return remembering

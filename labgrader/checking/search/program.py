@@ -19,6 +19,7 @@ from ..substitution import is_own, plain
 
 NUMPY = "_numpy_"  # the name by which an edit reaches NumPy, whatever the student calls it
 LIBRARY = "_library_"  # and whatever the student may have forgotten to import
+PRICED = "_priced_"  # through which each call passes, to be counted
 ANSWER = "_answer_"
 
 _MODULES = {"np": np, "numpy": np, "math": math, "scipy": scipy, "signal": signal}
@@ -38,7 +39,16 @@ class Part:
     names: dict[str, Function] = field(default_factory=dict)  # each with its wrapper
 
     def compiled(self) -> CodeType:
-        return compile(ast.Module([self.tree], []), self.file, "exec", dont_inherit=True)
+        """Compile the function as it stands, with `PRICED(f)(x)` for each call `f(x)`."""
+        calls = {node: node.func for node in ast.walk(self.tree) if isinstance(node, ast.Call)}
+        for node, called in calls.items():
+            priced = ast.copy_location(ast.Name(PRICED, ast.Load()), node)
+            node.func = ast.copy_location(ast.Call(priced, [called], []), node)
+        try:
+            return compile(ast.Module([self.tree], []), self.file, "exec", dont_inherit=True)
+        finally:
+            for node, called in calls.items():
+                node.func = called
 
 
 @dataclass

@@ -13,7 +13,7 @@ from typing import Any
 
 from .additions import forgotten_arguments, forgotten_steps
 from .program import LIBRARY, NUMPY
-from .siblings import FUNCTIONS, OFTEN_ROUNDED, OPERATORS, OPTIONS
+from .siblings import OPERATORS, OPTIONS, confused_with
 from .syntax import Rewrites, Scope, altered, attribute, numpy_call, operation, variable
 
 
@@ -67,7 +67,7 @@ def _constant(node: ast.Constant, scope: Scope) -> Rewrites:
                 f"{value} len {name}",
                 ast.Call(variable("len"), [variable(name)], []),
             )
-        near = [n for n in (*scope.numbers, *OFTEN_ROUNDED) if abs(n - value) < 0.05 * abs(value)]
+        near = [n for n in (*scope.numbers, *scope.constants) if abs(n - value) < 0.05 * abs(value)]
         whole = [value + 1, value - 1] if value == int(value) else []
         tiny = [0, value * 1e-6] if abs(value) < 1e-3 else []
         ranks = dict.fromkeys((*scope.numbers, value * 10, value / 10, value**2, 0, 1), 3)
@@ -111,7 +111,7 @@ def _member(node: ast.Attribute, scope: Scope) -> Rewrites:
         yield 0, "axis", "", node.value
     if node.attr in ("inf", "nan"):
         yield from ((1, "number", "", ast.Constant(number)) for number in (1e30, 0.0))
-    for other in FUNCTIONS.get(node.attr, ()):
+    for other in confused_with(node.attr):
         yield 0, "function", "", altered(node, attr=other)
     yield 2, "brackets", "", ast.Call(node, [], [])
 
@@ -221,7 +221,7 @@ def _slice(node: ast.Slice, scope: Scope) -> Rewrites:
 def _call(node: ast.Call, scope: Scope) -> Rewrites:
     func, args, keywords = node.func, node.args, node.keywords
     name = getattr(func, "attr", None) or getattr(func, "id", "")
-    for other in FUNCTIONS.get(name, ()):
+    for other in confused_with(name):
         spellings: list[ast.expr] = [attribute(variable(NUMPY), other)]
         spellings += [variable(other)] * (other in scope.known)
         if isinstance(func, ast.Attribute):

@@ -27,7 +27,7 @@ OPERATORS: dict[type, tuple[type, ...]] = {
 }
 
 
-OFTEN_ROUNDED = (2 ** (1 / 12), 2 ** (1 / 24), math.pi, 2 * math.pi, math.e, 2**0.5, 2 / 3, 4 / 3)
+OFTEN_ROUNDED = (math.pi, 2 * math.pi, math.e, 2**0.5, 2 / 3, 4 / 3)
 
 
 def _families(*families: str) -> dict[str, list[str]]:
@@ -39,7 +39,7 @@ def _families(*families: str) -> dict[str, list[str]]:
     return found
 
 
-FUNCTIONS = _families(
+_FUNCTIONS = _families(
     "log log2 log10",
     "exp exp2",
     "sum mean max min median",
@@ -78,7 +78,6 @@ FUNCTIONS = _families(
     "where nonzero flatnonzero",
     "size ndim",
     "logical_and logical_or",
-    "midi_to_hz hz_to_midi",
     "break continue",
 )
 OPTIONS = _families(
@@ -96,6 +95,12 @@ _ALONG_AN_AXIS = (
     "sort argsort stack concatenate fft rfft count_nonzero nansum nanmax nanmean average zscore"
 )
 _REDUCING = "sum mean max min amax amin any all std norm"
+
+
+def confused_with(function: str) -> list[str]:
+    """Return the functions that may have been meant, such as `b_to_a` for `a_to_b`."""
+    source, to, target = function.partition("_to_")
+    return [target + to + source] if to else _FUNCTIONS.get(function, [])
 
 
 def keywords_for(function: str) -> Iterable[tuple[str, int | str]]:

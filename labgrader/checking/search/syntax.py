@@ -18,6 +18,7 @@ class Scope:
     dimensions: Mapping[str, int]  # of each local variable: 0 for a number, -1 if unknown
     defaults: Mapping[str, Any]  # of the parameters
     numbers: Sequence[float]  # those that the exercise is about
+    constants: Sequence[float]  # those that a student may have rounded
     known: Sequence[str]  # every name that has a value
     parameters: Mapping[str, Sequence[str]]  # of the course's and the student's functions
     conversions: Sequence[str]  # earlier exercises that take one argument

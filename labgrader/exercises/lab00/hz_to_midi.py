@@ -10,7 +10,7 @@ from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
 from ..judges import again
-from ..signals import pick, uniform
+from ..signals import INTERVALS, pick, uniform
 from .scalars import NUMBERS_ONLY
 
 
@@ -93,4 +93,5 @@ EXERCISE = Exercise(
         "First make a new array in which every 0 is `np.nan`; `np.where(condition, a, b)` does "
         "that. Then apply the formula to the new array.",
     ],
+    constants=INTERVALS,
 )

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from labsupport import reference
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..signals import pick, uniform
+from ..signals import INTERVALS, pick, uniform
 from .scalars import NUMBERS_ONLY
 
 
@@ -72,4 +72,5 @@ EXERCISE = Exercise(
         "Each octave doubles the frequency, so the number of octaves is an exponent of 2. "
         "Written with `-`, `/`, `**` and `*`, one line serves numbers and arrays alike.",
     ],
+    constants=INTERVALS,
 )

@@ -11,7 +11,7 @@ from labsupport.reference import npcp_frame
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from ..music import MUSIC, music_peaks
 from ..peaks import judge_proportions, judge_strongest, peaks
-from ..signals import Array, pick, uniform
+from ..signals import INTERVALS, Array, pick, uniform
 
 
 def _single_notes(rng: Generator) -> Iterator[Case]:
@@ -153,4 +153,5 @@ EXERCISE = Exercise(
         "Start with twelve zeros and add each peak's vote in a loop. Divide after the loop, and "
         "only if the sum is above 0.",
     ],
+    constants=INTERVALS,
 )

@@ -11,7 +11,7 @@ from labsupport.reference import estimate_tuning
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from ..music import MUSIC, music_peaks
 from ..peaks import peaks
-from ..signals import Array, pick, uniform
+from ..signals import INTERVALS, Array, pick, uniform
 
 
 def _detuned(rng: Generator, cents: list[float], mags: list[float]) -> Case:
@@ -143,4 +143,5 @@ EXERCISE = Exercise(
         "Turn frequencies into semitones from 440 Hz, and those into arrows. Add them, take the "
         "angle, and go back by the same steps. The sum of no arrows is 0, whose angle is 0.",
     ],
+    constants=INTERVALS,
 )

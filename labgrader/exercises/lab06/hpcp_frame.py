@@ -13,7 +13,7 @@ from labsupport.reference import hpcp_frame
 from ...checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from ..music import MUSIC, music_peaks
 from ..peaks import judge_proportions, judge_strongest, peaks
-from ..signals import Array, pick, uniform
+from ..signals import INTERVALS, Array, pick, uniform
 
 
 def _notes_and_tunings(rng: Generator) -> Iterator[Case]:
@@ -215,4 +215,5 @@ EXERCISE = Exercise(
         "Loop over `h` only. `places[:, None] - centres` holds the difference for every peak and "
         "slot. Turn it into window values, clear those that are too far, and sum over the peaks.",
     ],
+    constants=INTERVALS,
 )

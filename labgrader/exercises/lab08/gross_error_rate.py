@@ -9,7 +9,7 @@ from numpy.random import Generator
 from labsupport.reference import gross_error_rate, hz_to_midi
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..signals import Array, pick, uniform
+from ..signals import INTERVALS, Array, pick, uniform
 
 
 def _frames(rng: Generator, cents: list[float], rests: int = 0) -> Case:
@@ -103,4 +103,5 @@ EXERCISE = Exercise(
         "It is easier to count the good frames: their ratio `estimate / truth` lies between "
         "`2 ** (-50 / 1200)` and `2 ** (50 / 1200)`. A miss has the ratio 0.",
     ],
+    constants=INTERVALS,
 )

@@ -13,7 +13,7 @@ from labsupport.reference import (
 )
 
 from ...checking import Case, Criterion, Exercise, Mistake, close_to
-from ..signals import Array, pick
+from ..signals import INTERVALS, Array, pick
 
 
 def _around_a_note(rng: Generator) -> Iterator[Case]:
@@ -103,4 +103,5 @@ EXERCISE = Exercise(
         "Two intervals overlap from the higher of their starts to the lower of their ends. If "
         "that length is negative, they do not meet.",
     ],
+    constants=INTERVALS,
 )

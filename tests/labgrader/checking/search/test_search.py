@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from labgrader import check, exercises, use, yours_or_reference
-from labgrader.checking import explaining, mark
+from labgrader.checking import Case, Criterion, Exercise, close_to, explaining, mark
 from labgrader.checking.search import apart, finding
 from labsupport import reference
 
@@ -201,3 +201,32 @@ def test_only_check_searches(monkeypatch):
     assert not searches
     check("midi_to_hz", answer)
     assert len(searches) == 1
+
+
+def test_the_budget_counts_neither_the_judges_work_nor_a_librarys(monkeypatch):
+    def steps_with(detours):
+        """Return the steps at each edit, if a judge and a library make so many further calls."""
+        library = {"__name__": "numpy.example", "__file__": np.__file__, "n": detours}
+        exec("def twice(x):\n    [(lambda: 0)() for _ in range(n)]\n    return 2 * x", library)
+
+        def judge(trial):
+            for _ in range(detours):
+                trial.answer(1.0)
+            close_to()(trial)
+
+        def cases(rng):
+            return [Case(3.0), Case(5.0), Case(8.0)]
+
+        exercise = Exercise(lambda x: 2 * x + 1, [Criterion("all", 3, cases, judge)], [], [])
+        answer = cell("def f(x):\n    return twice(x) + 7", twice=library["twice"])["f"]
+        notes = []
+
+        def run(job):
+            notes.extend(new := apart.run_apart(job))
+            return new
+
+        monkeypatch.setattr(finding, "run_apart", run)
+        assert pointer(mark(exercise, answer, {}, search=True))
+        return [note["spent"] for note in notes if "spent" in note]
+
+    assert steps_with(0) == steps_with(50) != []
