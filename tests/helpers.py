@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import functools
+import linecache
 
 import nbformat
 import numpy as np
@@ -50,12 +51,14 @@ def answer_from(name, edits=()):
         assert old in source, f"the model answer to {name} no longer holds {old!r}"
         source = source.replace(old, new)
     namespace = notebook_namespace(lab)
-    exec(source, namespace)
+    file = f"<{name} {edits}>"
+    linecache.cache[file] = (len(source), None, source.splitlines(True), file)  # as IPython does
+    exec(compile(source, file, "exec"), namespace)
     return namespace[name]
 
 
-def marked(name, answer, seed=None):
-    return mark(exercises.find(name), answer, exercises.before(name), seed)
+def marked(name, answer, seed=None, search=False):
+    return mark(exercises.find(name), answer, exercises.before(name), seed, search=search)
 
 
 def sine(f, seconds, fs=22050, amplitude=1.0):

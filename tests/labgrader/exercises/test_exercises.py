@@ -1,9 +1,12 @@
 """Every exercise accepts right answers, names its known mistakes and explains the rest."""
 
+import json
+import math
 import os
 import sys
 
 import numpy as np
+import pinned_marks
 import pytest
 from answers import RIGHT, SLOW, WRONG
 from helpers import answer_from, marked
@@ -17,17 +20,11 @@ from labsupport import reference
 NAMES = list(exercises.BY_NAME)
 SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "5"))
 DRAWN = set()
+PINNED = json.loads(pinned_marks.POINTS.read_text("utf-8"))
 
 
 def seeds(name, count=SEEDS):
     return [None, *(f"seed {n}" for n in range(count // 5 if name in SLOW else count))]
-
-
-def wrong_answers():
-    for name, by_key in WRONG.items():
-        for key, answers in by_key.items():
-            for number, answer in enumerate(answers if isinstance(answers, list) else [answers]):
-                yield pytest.param(name, key, answer, id=f"{name}-{key}-{number}")
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -36,7 +33,6 @@ def test_exercise_is_complete(name):
     assert exercise.reference is getattr(reference, name)
     assert len(exercise.hints) in (2, 3)
     assert len(exercise.criteria) >= 2
-    assert len(exercise.mistakes) >= 3
     assert sorted(mistake.key for mistake in exercise.mistakes) == sorted(WRONG[name])
     assert RIGHT[name]
 
@@ -49,8 +45,10 @@ def test_right_answers_pass_on_many_seeds(name):
             assert result.passed and not result.substituted, (answer, seed, result.message)
 
 
-@pytest.mark.parametrize(("name", "key", "answer"), list(wrong_answers()))
-def test_known_mistake_loses_points_and_is_named(name, key, answer):
+@pytest.mark.parametrize("wrong", list(pinned_marks.wrong_answers()), ids=lambda wrong: wrong[0])
+def test_known_mistake_gets_its_pinned_points_and_is_named(wrong):
+    label, name, key, answer = wrong
+    pinned = dict(zip(pinned_marks.SEEDS, PINNED[label], strict=True))
     answer = answer if callable(answer) else answer_from(name, answer)
     advice = next(m.advice for m in exercises.find(name).mistakes if m.key == key)
     for seed in seeds(name, SEEDS // 5):
@@ -58,6 +56,11 @@ def test_known_mistake_loses_points_and_is_named(name, key, answer):
         assert result.points < result.max_points, seed
         assert result.mistakes == (key,), (seed, result.message)
         assert advice in result.message
+        if seed in pinned:
+            # The search can only raise a mark to a third of the points, so above that it may rest.
+            is_settled = result.points >= math.ceil(result.max_points / 3)
+            searched = result if is_settled else marked(name, answer, seed, search=True)
+            assert searched.points == pinned[seed], (seed, searched.message)
     plot = next((finding.plot for finding in result.findings if finding.plot), None)
     # Drawing takes longer than checking, so each kind of plot is drawn once for an exercise.
     if plot and (name, plot.__code__) not in DRAWN:

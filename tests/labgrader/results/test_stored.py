@@ -1,10 +1,12 @@
 """What a release has stored must open in every later one. Never write these zips anew."""
 
+import json
 import shutil
 import zipfile
 from pathlib import Path
 
 import pytest
+from pinned_marks import TABLES, exported_tables
 from submissions import FIRST, SECOND, grades, table
 from terms import interrupt
 
@@ -26,6 +28,14 @@ def test_results_and_worked_notebooks_of_each_format_open(tmp_path, version):
         page = out / f"feedback/example/{SECOND}/{SECOND}.html"
         assert "An example comment." in page.read_text("utf-8")
         assert "attachment:" not in next(out.glob("autograded/*/*/*.ipynb")).read_text("utf-8")
+
+
+@pytest.mark.parametrize("archive", sorted(STORED.glob("format-*.zip")), ids=lambda path: path.name)
+def test_the_tables_of_a_stored_folder_are_as_pinned(tmp_path, archive):
+    pinned = json.loads(TABLES.read_text("utf-8"))
+    tables = exported_tables(archive, tmp_path)
+    assert len(tables) == 4
+    assert tables == {name: pinned[f"{archive.name} {name}"] for name in tables}
 
 
 def test_format_2_keeps_its_earlier_hand_in_with_the_marks_that_it_had(course):
