@@ -2,7 +2,7 @@
 """Set up .venv beside this file if needed, then run the course.
 
 python run.py              open the labs in JupyterLab
-python run.py test [...]   run the tests; further arguments go to pytest
+python run.py test [...]   run the tests, or with --quick a minute of them; the rest goes to pytest
 python run.py site DIR     build the course as static web pages
 python run.py ARGUMENTS    run `labsupport ARGUMENTS`
 
@@ -23,7 +23,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-PACKAGES = ("labsupport", "labgrader")
+PACKAGES = ("labsupport", "labgrader", "labchecks")
 LONGEST_FOLDER = 95  # characters: Windows allows a path 259, and JupyterLab's files add over 160
 SIGNPOST = """\
 \"""Written by run.py: loads this package from the course's folder, in place of this file.\"""

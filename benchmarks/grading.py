@@ -19,17 +19,18 @@ import psutil
 from common import heading, row
 from nbgrader.api import Gradebook
 
-from labgrader import course
-from labgrader.authoring.example_class import EXAMPLES, worked_notebook
+from labchecks.authoring.example_class import EXAMPLES, worked_notebook
+from labchecks.course import COURSE
+from labgrader.files import notebook_path
 
 LAB = "01_decimation"
 
 
 def write_class(folder: Path, size: int) -> None:
     for number, edits in zip(range(size), itertools.cycle(EXAMPLES.values())):
-        notebook = worked_notebook(LAB, edits)
+        notebook = worked_notebook(COURSE.labs[LAB], edits)
         notebook.cells[-1].source += f"\n\nExample {number}"  # no two files are the same
-        path = course.notebook_path(folder / f"example-{number}", LAB)
+        path = notebook_path(folder / f"example-{number}", LAB)
         path.parent.mkdir(parents=True)
         nbformat.write(notebook, path)
 
@@ -71,8 +72,8 @@ if sizes.small < 1 or 0 != sizes.large < sizes.small:
 
 with tempfile.TemporaryDirectory() as scratch:
     root = Path(scratch)
-    shutil.copy(course.ROOT / "nbgrader_config.py", root)
-    shutil.copytree(course.SOLUTIONS / LAB, root / "solutions" / LAB)
+    shutil.copy(COURSE.root / "nbgrader_config.py", root)
+    shutil.copytree(COURSE.solutions / LAB, root / "solutions" / LAB)
     write_class(root / "submitted", sizes.small)
     write_class(root / "large", sizes.large)
     run(root, f"nbgrader generate_assignment {LAB}")

@@ -10,7 +10,8 @@ from common import heading, row, seconds_of
 from nbclient import NotebookClient
 from nbformat import read, v4
 
-from labgrader import course
+from labchecks.course import COURSE
+from labgrader.files import notebook_path
 
 # Runs in the lab's kernel, after its last cell.
 PROBE = """
@@ -39,9 +40,9 @@ print(json.dumps(list(map(max, zip(*redraws)))))
 """
 
 heading("Lab", "Kernel's start", "Run All", "Median redraw", "Slowest redraw")
-for lab in course.labs():
-    notebook = read(course.notebook_path(course.SOLUTIONS, lab), 4)
-    client = NotebookClient(notebook, resources={"metadata": {"path": course.SOLUTIONS / lab}})
+for lab in COURSE.labs:
+    notebook = read(notebook_path(COURSE.solutions, lab), 4)
+    client = NotebookClient(notebook, resources={"metadata": {"path": COURSE.solutions / lab}})
     cells, probe = list(enumerate(notebook.cells)), v4.new_code_cell(PROBE)
     notebook.cells.append(probe)
     client.reset_execution_trackers()

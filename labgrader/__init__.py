@@ -1,4 +1,4 @@
-"""The autograder of Pitch and Chroma Labs. A lab imports its checks and hints from here."""
+"""An autograder on top of nbgrader. A lab imports its checks and hints from here."""
 
 from .checking import CheckResult
 from .student.carry_over import from_earlier_lab

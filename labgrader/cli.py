@@ -7,15 +7,18 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import course, exercises, mode, systems
+from . import default, mode, systems
+from .course import Course
+from .records.mark import Kind
 from .student import start_page, workspace
 from .student.jupyter import open_jupyterlab
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str] | None = None, course: Course | None = None) -> int:
     """Run a command. The status is 0 for success, 1 for a result short of it and 2 for an error."""
     systems.escape_what_cannot_be_printed()
-    parser = _parser()
+    course = course or default.course()
+    parser = _parser(course)
     args, args_for_jupyter = parser.parse_known_args(
         _joined(sys.argv[1:] if arguments is None else arguments)
     )
@@ -23,12 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(args_for_jupyter)}")
     args.for_jupyter = args_for_jupyter
     try:
-        return args.run(args)
-    except course.CourseError as error:
+        return args.run(course, args)
+    except systems.CourseError as error:
         print(f"labsupport: {error}", file=sys.stderr)
         return 2
     except Exception as error:
-        if not (advice := systems.advice_on(error)):
+        if not (advice := systems.advice_on(error, course.package_folders)):
             raise
         print(f"labsupport: {advice}", file=sys.stderr)
         return 2
@@ -48,8 +51,8 @@ def _joined(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="labsupport", description="Pitch and Chroma Labs")
+def _parser(course: Course) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="labsupport", description=course.title)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, run: object, text: str) -> argparse.ArgumentParser:
@@ -85,16 +88,16 @@ def _parser() -> argparse.ArgumentParser:
         "--lab",
         action="append",
         default=[],
-        choices=course.labs(),
+        choices=list(course.labs),
         metavar="LAB",
         help="take only this lab; may be repeated",
     )
-    grade.add_argument("--timeout", type=_count, metavar="SECONDS", help="for one exercise")
-    grade.add_argument("--memory", type=_count, metavar="MB", help="for one notebook")
     grade.add_argument("--unconfined", action="store_true", help="do not use bubblewrap")
     grade.epilog = "The results folder remembers the seed, the roster and the limits."
 
     for marking in (check, grade):
+        marking.add_argument("--timeout", type=_count, metavar="SECONDS", help="for one exercise")
+        marking.add_argument("--memory", type=_count, metavar="MB", help="for one notebook")
         marking.add_argument(
             "--seed",
             default=os.environ.get(mode.SEED_VARIABLE),
@@ -103,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
 
     formgrader = command("formgrader", _formgrader, "Mark the written answers in a results folder.")
     export = command("export", _export, "Write the totals and feedback anew, with manual marks.")
-    export.add_argument("--lab", choices=course.labs(), metavar="LAB", help="the lab to upload")
+    export.add_argument("--lab", choices=list(course.labs), metavar="LAB", help="the lab to upload")
     export.add_argument(
         "--sheet",
         type=Path,
@@ -122,7 +125,7 @@ def _parser() -> argparse.ArgumentParser:
         "--lab",
         action="append",
         default=[],
-        choices=course.labs(),
+        choices=list(course.labs),
         metavar="LAB",
         help="release only this lab, or add it to the kit in DIR; may be repeated",
     )
@@ -137,13 +140,15 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _start(args: argparse.Namespace) -> int:
-    folder = args.folder or course.default_folder()
-    done = workspace.prepare(folder, update=args.update)
+def _start(course: Course, args: argparse.Namespace) -> int:
+    folder = args.folder or course.work_folder
+    done = workspace.prepare(course, folder, update=args.update)
     copied = [lab for lab in done.copied if lab != start_page.NAME]
     print(f"Your labs are in {folder.resolve()} ({len(copied)} newly copied).")
     for name, backup in done.updated.items():
         print(f"{name} has its new text, with your work in it. The old file is {backup.name}.")
+    for name, backup in done.replaced.items():
+        print(f"{name} is as the lab now hands it out. Your changed copy is {backup.name}.")
     for name in done.outdated:
         print(f"{name} has a newer text.")
     if done.outdated:
@@ -157,16 +162,17 @@ def _start(args: argparse.Namespace) -> int:
         print(f"labsupport: {problem}", file=sys.stderr)
     if not args.copy_only:
         # On later visits JupyterLab brings back the tabs that were open.
-        first = f"/lab/tree/{start_page.NAME}" if copied == course.labs() else None
-        open_jupyterlab(folder, first, args.for_jupyter, student=True)
+        is_new = course.start_page and copied == list(course.labs)
+        first = f"/lab/tree/{start_page.NAME}" if is_new else None
+        open_jupyterlab(course, folder, first, args.for_jupyter, student=True)
     return int(args.update and bool(done.problems))
 
 
-def _build(args: argparse.Namespace) -> int:
+def _build(course: Course, args: argparse.Namespace) -> int:
     from .authoring.build import build
 
-    course.require_full_course("Building the labs")
-    stale = build(course.SOLUTIONS, course.NOTEBOOKS, write=not args.check)
+    course.require_solutions("Building the labs")
+    stale, held_back = build(course, write=not args.check)
     if not stale:
         print("notebooks/ is in step with solutions/.")
     elif args.check:
@@ -174,37 +180,44 @@ def _build(args: argparse.Namespace) -> int:
         return 1
     else:
         print(f"Built {', '.join(stale)}.")
+    for path in held_back:
+        print(f"Students do not get {path}: it may hold solutions, or the lab does not import it.")
     return 0
 
 
-def _check(args: argparse.Namespace) -> int:
+def _check(course: Course, args: argparse.Namespace) -> int:
     from .checking.views import plain
-    from .student.progress import mark_own
+    from .student.progress import mark_own, read_own
 
-    (submission,) = mark_own([args.notebook], args.seed)
+    limits = {"seconds": args.timeout, "megabytes": args.memory}
+    own = [read_own(course, args.notebook)]
+    (submission,) = mark_own(course, own, args.seed, **{k: v for k, v in limits.items() if v})
     if submission.status != "graded":
-        raise course.CourseError(" ".join(submission.notes + submission.repairs))
+        raise systems.CourseError(" ".join(submission.notes + submission.repairs))
     for mark in submission.marks + submission.challenges:
         print(plain(mark.lines), end="\n\n")
     for note in submission.notes + submission.repairs:
         print(note)
-    points, most = sum(mark.points for mark in submission.marks), exercises.points(submission.lab)
-    print(f"{submission.lab}: {points:g} of {most} automatic points.")
+    if any(mark.kind is Kind.TEST for mark in submission.marks):
+        print("When the lab is graded, its test cells may hold further, hidden tests.")
+    points, most = submission.points, sum(mark.max_points for mark in submission.marks)
+    print(f"{submission.lab}: {points:g} of {most:g} automatic points.")
     return int(points != most)
 
 
-def _progress(args: argparse.Namespace) -> int:
+def _progress(course: Course, args: argparse.Namespace) -> int:
     from .student.progress import progress
 
-    print("\n".join(progress(args.folder or course.default_folder())))
+    print("\n".join(progress(course, args.folder or course.work_folder)))
     return 0
 
 
-def _grade(args: argparse.Namespace) -> int:
+def _grade(course: Course, args: argparse.Namespace) -> int:
+    from .results.export import say, summary
     from .results.grade import grade
-    from .results.summary import say, summary
 
     report = grade(
+        course,
         args.submissions,
         args.out,
         seed=args.seed,
@@ -219,61 +232,60 @@ def _grade(args: argparse.Namespace) -> int:
     return 0
 
 
-def _formgrader(args: argparse.Namespace) -> int:
+def _formgrader(course: Course, args: argparse.Namespace) -> int:
     from .nbgrader_settings import let_formgrader_read
     from .results.folder import Results
 
-    results = Results.existing(args.folder)
+    results = Results.existing(args.folder, course)
     let_formgrader_read(results.root)
-    open_jupyterlab(results.root, "/formgrader/gradebook", args.for_jupyter)
+    open_jupyterlab(course, results.root, "/formgrader/gradebook", args.for_jupyter)
     return 0
 
 
-def _mark(args: argparse.Namespace) -> int:
+def _mark(course: Course, args: argparse.Namespace) -> int:
     from .results.folder import Results
     from .results.marking_page import POLICY, prepare
 
-    results = Results.existing(args.folder)
+    results = Results.existing(args.folder, course)
     options = ["--VoilaConfiguration.show_tracebacks=True", *args.for_jupyter]
-    open_jupyterlab(results.root, prepare(results), options, POLICY)
+    open_jupyterlab(course, results.root, prepare(results), options, POLICY)
     return 0
 
 
-def _export(args: argparse.Namespace) -> int:
+def _export(course: Course, args: argparse.Namespace) -> int:
     if bool(args.lab) != bool(args.sheet) or (args.column and not args.sheet):
-        raise course.CourseError("For an upload, give both --lab LAB and --sheet FILE.")
-    from .results.export import export
-    from .results.summary import say
+        raise systems.CourseError("For an upload, give both --lab LAB and --sheet FILE.")
+    from .results.export import export, say
 
-    say(export(args.folder, args.lab, args.sheet, args.column))
+    say(export(course, args.folder, args.lab, args.sheet, args.column))
     return 0
 
 
-def _handout(args: argparse.Namespace) -> int:
+def _handout(course: Course, args: argparse.Namespace) -> int:
     from .authoring.handout import write_handout
 
-    labs = write_handout(args.folder, args.lab)
+    labs = write_handout(course, args.folder, args.lab)
     print(f"Wrote the student kit to {args.folder}. Students run `python run.py` in it.")
     if args.lab:
         print(f"Its labs: {', '.join(labs)}.")
     return 0
 
 
-def _site(args: argparse.Namespace) -> int:
+def _site(course: Course, args: argparse.Namespace) -> int:
     from .authoring.site.building import write_site
 
     print("Running every lab and building its page. This takes a few minutes.", flush=True)
-    if warnings := write_site(args.folder):
+    if warnings := write_site(course, args.folder):
         print(warnings, file=sys.stderr)
     print(f"Wrote the site. Open {args.folder / 'index.html'}, or put its folder on a web server.")
     return 0
 
 
-def _example_class(args: argparse.Namespace) -> int:
-    course.require_full_course("The example class")
-    from .authoring.example_class import write_example_class
-
-    count = write_example_class(args.folder)
+def _example_class(course: Course, args: argparse.Namespace) -> int:
+    course.require_solutions("The example class")
+    if not course.write_example_class:
+        raise systems.CourseError(f"{course.title} has no example class.")
+    count = course.write_example_class(args.folder)
     folder = systems.quoted(args.folder)
     print(f"Wrote {count} example notebooks. Try: labsupport grade {folder} --out results")
     return 0

@@ -1,10 +1,28 @@
-"""Whether a notebook is being graded, and with which seed. Both come from the environment."""
+"""Whether a notebook is being graded, by whom, and with which seed."""
 
+import contextlib
 import hashlib
 import os
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .checking import CheckResult
 
 SEED_VARIABLE = "LABSUPPORT_SEED"
-DEFAULT_SEED = "pitch-and-chroma"
+
+CheckHandler = Callable[[str, Any], "CheckResult"]
+check_handlers: list[CheckHandler] = []  # `check` leaves its work to the last of these, if any
+
+
+@contextlib.contextmanager
+def handling_checks(handler: CheckHandler) -> Iterator[None]:
+    """Answer each call of `check`, while the grader or a later lab runs a notebook."""
+    check_handlers.append(handler)
+    try:
+        yield
+    finally:
+        check_handlers.pop()
 
 
 def under_nbgrader() -> bool:
@@ -12,11 +30,11 @@ def under_nbgrader() -> bool:
     return "NBGRADER_EXECUTION" in os.environ
 
 
-def grading_seed() -> str | None:
+def grading_seed(default: str) -> str | None:
     """Return the seed of the unseen inputs, or None outside grading."""
     if os.environ.get("NBGRADER_EXECUTION") != "autograde":
         return None
-    return scrambled(os.environ.get(SEED_VARIABLE) or DEFAULT_SEED)
+    return scrambled(os.environ.get(SEED_VARIABLE) or default)
 
 
 def scrambled(seed: str) -> str:

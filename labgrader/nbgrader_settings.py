@@ -16,31 +16,34 @@ from nbgrader.dbutil import ALEMBIC_DIR
 from sqlalchemy import URL
 from traitlets.config import Config
 
-from .course import PACKAGES, CourseError
+from . import default
+from .course import Course
+from .systems import CourseError
 
 CELL_SECONDS = 120
 
 # nbgrader reports each step, and each failure as a traceback; the commands say what matters.
-QUIET = logging.getLogger("labsupport.nbgrader")
+QUIET = logging.getLogger("labgrader.nbgrader")
 QUIET.addHandler(logging.NullHandler())
 QUIET.propagate = False
 # SQLAlchemy remarks on how nbgrader adds a submission, which it then stores correctly.
 warnings.filterwarnings("ignore", "Object of type <Submitted.*not in session")
 
 
-def configure(c: Config, root: str | Path) -> Config:
+def configure(c: Config, root: str | Path, course: Course | None = None) -> Config:
     """Set `c` up for a course folder that holds `solutions/`, and return it."""
+    course = course or default.course()
     _put_scripts_on_path()
     c.CourseDirectory.root = str(Path(root).resolve())
     # In nbgrader's own address, a %20 or a ? in the path would be read as part of a URL.
     # SQLAlchemy quotes them from 2.1 on.
     gradebook = Path(root).resolve() / "gradebook.db"
     c.CourseDirectory.db_url = URL.create("sqlite", database=str(gradebook)).render_as_string()
-    c.CourseDirectory.course_id = "pitch-chroma-labs"
+    c.CourseDirectory.course_id = course.name
     c.CourseDirectory.source_directory = "solutions"
     c.CourseDirectory.release_directory = "notebooks"
     # Autograde copies a submission's other files beside it, where these would replace the checks.
-    ours = [package.name + suffix for package in PACKAGES for suffix in ("", ".py")]
+    ours = [package + suffix for package in course.package_folders for suffix in ("", ".py")]
     c.CourseDirectory.ignore = [*CourseDirectory.ignore.default(), *ours]
 
     # The release is committed, and without this a fresh clone's gradebook never learns of it.
@@ -80,9 +83,9 @@ def let_formgrader_read(root: Path) -> None:
     api.glob = SimpleNamespace(glob=find)
 
 
-def course_at(root: Path) -> CourseDirectory:
+def directory_at(root: Path, course: Course) -> CourseDirectory:
     """Return nbgrader's view of a course folder, with the settings as its `config`."""
-    return CourseDirectory(config=configure(Config(), root))
+    return CourseDirectory(config=configure(Config(), root, course))
 
 
 def start_gradebook(root: Path) -> None:

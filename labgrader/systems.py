@@ -7,9 +7,13 @@ import shlex
 import sqlite3
 import subprocess
 import sys
+from collections.abc import Collection
 
 _LONGEST_FOLDER = 247  # characters that Windows allows; a file's path may have 259
-_OURS = ("labgrader", "labsupport")
+
+
+class CourseError(Exception):
+    """A problem that the user can mend. The command line shows it without a traceback."""
 
 
 def escape_what_cannot_be_printed() -> None:
@@ -47,11 +51,11 @@ def _paths(error: OSError) -> list[str]:
     return [str(path) for path in given if isinstance(path, str | os.PathLike)]
 
 
-def advice_on(error: Exception) -> str:
-    """Return what to tell the user of an error, or "" if it is a fault of the program."""
+def advice_on(error: Exception, packages: Collection[str] = ()) -> str:
+    """Return what to tell the user of an error, or "" if our own `packages` are at fault."""
     if isinstance(error, ModuleNotFoundError):
         name = (error.name or "").partition(".")[0]
-        if name and name not in _OURS:
+        if name and name not in packages:
             return (
                 f"This command needs {name}, which is not installed here, so use it on a computer "
                 "where `python run.py` has installed the whole course."

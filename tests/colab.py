@@ -21,7 +21,7 @@ from nbclient import NotebookClient
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from labgrader import course
+from labchecks.course import COURSE
 from labgrader.authoring.handout import write_handout
 
 # From pip-freeze.txt in the repository googlecolab/backend-info.
@@ -35,7 +35,7 @@ LINKED = (
     *("numpy", "scipy", "matplotlib", "soundfile", "matplotlib-inline", "jupyter-core"),
     *("pexpect", "prompt-toolkit", "pygments", "pyzmq", "tornado"),
 )
-MANUAL = (course.ROOT / "docs" / "computers.md").read_text("utf-8")
+MANUAL = (COURSE.root / "docs" / "computers.md").read_text("utf-8")
 PASTED = re.search(r"```python\n(from google.colab.*?)```", MANUAL, re.DOTALL)[1]
 
 
@@ -64,7 +64,7 @@ class Colab:
         if done.returncode and not os.environ.get("CI"):
             pytest.skip(f"Colab's versions cannot be fetched: {done.stderr}")
         assert not done.returncode, done.stderr
-        write_handout(self.folder / "kit")
+        write_handout(COURSE, self.folder / "kit")
         zipped = shutil.make_archive(self.folder / "kit", "zip", self.folder, "kit")
         done = pip_install(self.site, zipped)
         assert not done.returncode, done.stderr

@@ -2,17 +2,62 @@
 
 import functools
 import linecache
+import shutil
+from dataclasses import replace
 
 import nbformat
 import numpy as np
 
-from labgrader import course, exercises
+from labchecks.authoring import example_class
+from labchecks.course import COURSE
+from labgrader import exercises
 from labgrader.checking import mark
+from labgrader.files import notebook_path
+from labgrader.notebook.written import WrittenWork
+from labgrader.results.autograded_notebook import autograded_notebook
 from labsupport import reference
+
+LABS = [module.LAB for module in COURSE.checks]  # without any that an instructor has added
+
+
+def course_copy(root, labs=LABS, folders=("solutions", "notebooks")):
+    """Return the course with a root of its own, which holds copies of these labs."""
+    for folder in folders:
+        for lab in labs:
+            shutil.copytree(COURSE.root / folder / lab, root / folder / lab)
+    return replace(COURSE, root=root)
+
+
+def worked_notebook(lab, edits):
+    return example_class.worked_notebook(COURSE.labs[lab], edits)
+
+
+def model_answer_to(name):
+    return COURSE.lab_with(name).model_answer(name)
+
+
+def writings(worked):
+    work = WrittenWork(worked)
+    return work.answers, work.others
+
+
+def rebuild(worked, marks):
+    return autograded_notebook(WrittenWork(worked), marks)
+
+
+def in_gradebook(results):
+    """Return the name in the gradebook of each student's or group's work on each lab."""
+    return {(entry.student, entry.lab): entry.record for entry in results.entries()}
+
+
+def written_answers(worked):
+    """Return the Markdown of each written answer, "" for none, and of the student's other text."""
+    work = WrittenWork(worked)
+    return {name: a.text for name, a in work.answers.items()}, [other.text for other in work.others]
 
 
 def read_lab(folder, lab):
-    return nbformat.read(course.notebook_path(folder, lab), 4)
+    return nbformat.read(notebook_path(folder, lab), 4)
 
 
 def role(cell):
@@ -21,7 +66,7 @@ def role(cell):
 
 @functools.cache
 def _solution_cells(lab):
-    cells = read_lab(course.SOLUTIONS, lab).cells
+    cells = read_lab(COURSE.solutions, lab).cells
     return [cell for cell in cells if cell.cell_type == "code" and role(cell)]
 
 

@@ -4,13 +4,12 @@ import csv
 import json
 import zipfile
 
-from labgrader.authoring.example_class import worked_notebook
-from labgrader.intake import download
-from labgrader.intake.files import File
-from labgrader.notebook import releases
-from labgrader.notebook.programs import WorkedLab
-from labgrader.running import marking
-from labgrader.running.attempts import Marker
+from helpers import model_answer_to, worked_notebook
+
+from labchecks.course import COURSE
+from labgrader.execution import marking
+from labgrader.submissions import download
+from labgrader.submissions.files import File
 
 FIRST, SECOND = "00_getting_started", "01_decimation"
 SLIP = {"midi_to_hz": ("f_ref * 2", "440 * 2")}  # costs 1 of the first lab's 6 points
@@ -78,25 +77,23 @@ class Notebook(dict):
 
 def first_release(lab, worked=True):
     """Return a lab of the first release, with the model's code or none, and no written answer."""
-    with zipfile.ZipFile(releases.EARLIER / "1.zip") as archive:
+    with zipfile.ZipFile(COURSE.earlier / "1.zip") as archive:
         notebook = Notebook.of(archive.read(f"notebooks/{lab}/{lab}.ipynb"))
     for cell in notebook.cells:
         if worked and cell["id"].endswith("-answer"):
-            cell["source"] = releases.model_answer(cell["id"].removesuffix("-answer"))
+            cell["source"] = model_answer_to(cell["id"].removesuffix("-answer"))
     return notebook
 
 
 def received(notebook):
-    return download.read(File(("work.ipynb",), data=notebook.data()))
+    return download.read(COURSE, File(("work.ipynb",), data=notebook.data()))
 
 
-def mark_with(kernel, notebook, modules=None):
+def mark_with(worker, notebook, modules=None):
     """Mark a notebook, with the Python files beside it, under the conditions of `kernel`."""
     submission = received(notebook)
     submission.modules = modules or {}
-    return marking.with_marks(
-        submission, Marker(WorkedLab(submission.cells, submission.lab), kernel)
-    )
+    return marking.with_marks(submission, worker)
 
 
 def points(submission):

@@ -9,18 +9,19 @@ from functools import cache
 
 from submissions import FIRST, SECOND, table
 
+from labchecks.course import COURSE
 from labgrader import exercises
 from labgrader.cli import main
-from labgrader.intake.download import open_download
-from labgrader.intake.roster import read_roster
-from labgrader.intake.submission import Mark
-from labgrader.notebook.releases import lab_of, released
+from labgrader.execution import marking
+from labgrader.records import schema
+from labgrader.records.mark import Mark, Status
 from labgrader.results.folder import Results
 from labgrader.results.grade import take_in
-from labgrader.results.ledger import Ledger
 from labgrader.results.rules import read_rules
 from labgrader.results.term import Term
-from labgrader.running import marking
+from labgrader.submissions.download import open_download
+from labgrader.submissions.ledger import Ledger
+from labgrader.submissions.roster import read_roster
 
 QUESTIONS = ("lab01-swap", "lab01-transition")  # of the second lab, with 2 points each
 
@@ -29,7 +30,7 @@ QUESTIONS = ("lab01-swap", "lab01-transition")  # of the second lab, with 2 poin
 def work(points, lab=FIRST, answers=(), remark=""):
     """Return a short notebook that the stand-in gives these points. None is an untouched one."""
     cells, texts = [], iter(answers)
-    for cell in released(lab).values():
+    for cell in COURSE.labs[lab].text.cells.values():
         source = cell.source
         if cell.role == "answer" and points is not None:
             source = f"def {cell.id.removesuffix('-answer')}():\n    return {points}  # {remark}"
@@ -49,16 +50,16 @@ def worth(submission):
     return int(found[1]) if found else 0
 
 
-def stand_in(submission, conditions):
+def stand_in(submission, config):
     left, marks = worth(submission), []
     for exercise in exercises.BY_LAB[submission.lab]:
         points = min(left, exercise.max_points)
         left -= points
         code = next(c.source for c in submission.cells if c.id == f"{exercise.name}-answer")
-        status = "passed" if points == exercise.max_points else "failed"
+        status = Status.PASSED if points == exercise.max_points else Status.FAILED
         review = "It reads a file." if "# review" in code and not marks else ""
         marks.append(Mark(exercise.name, status, float(points), code=code, review=review))
-    fingerprint = marking.fingerprint(submission, conditions)
+    fingerprint = marking.fingerprint(submission, config)
     return dataclasses.replace(submission, status="graded", marks=marks, fingerprint=fingerprint)
 
 
@@ -74,18 +75,18 @@ def moodle(name, number, file="lab.ipynb"):
     return f"{name}_{number}_assignsubmission_file/{file}"
 
 
-_LABS = {}
+_LABS, _recognise = {}, type(COURSE).recognise
 
 
-def _lab_of(cells):
-    key = tuple((cell.id, cell.source) for cell in cells)
-    return _LABS[key] if key in _LABS else _LABS.setdefault(key, lab_of(cells))
+def _remembered(course, cells):
+    key = course, tuple((cell.id, cell.source) for cell in cells)
+    return _LABS[key] if key in _LABS else _LABS.setdefault(key, _recognise(course, cells))
 
 
 class _Downloads:
     def __init__(self, folder, monkeypatch):
         self.folder, self.out = folder, folder / "results"
-        monkeypatch.setattr("labgrader.intake.download.lab_of", _lab_of)  # the same few files recur
+        monkeypatch.setattr(type(COURSE), "recognise", _remembered)  # the same few files recur
 
     def write(self, name, content):
         path = self.folder / name
@@ -110,16 +111,16 @@ class PaperTerm(_Downloads):
 
     def grade_path(self, source, roster=""):
         entries = read_roster(self.write("roster.csv", roster))[0] if roster else []
-        download = open_download(source)
-        rules = read_rules(self.out / "class.toml")
+        download = open_download(COURSE, source)
+        rules = read_rules(self.out / "class.toml", COURSE)
         for hand_in, submission in take_in(self.ledger, download, entries, rules):
             self.contents[hand_in.content] = submission
-        self.ledger = Ledger.from_json(json.loads(json.dumps(self.ledger, default=vars)))
+        self.ledger = schema.load(json.loads(schema.dumps(self.ledger)), Ledger)
         return self
 
     @property
     def term(self):
-        return Term(self.ledger, read_rules(self.out / "class.toml"))
+        return Term(self.ledger, read_rules(self.out / "class.toml", COURSE))
 
     def marks(self):
         """Return each student's points or status in the first two labs, and in no known lab."""
@@ -139,11 +140,11 @@ class Course(_Downloads):
         super().__init__(folder, monkeypatch)
         self.marked, self.trouble, self.said, self._capsys = [], {}, "", capsys
 
-        def marked(submission, conditions):
+        def marked(submission, config):
             self.marked.append(submission.student)
             if trouble := self.trouble.get(submission.student) or self.trouble.get("anyone"):
                 return trouble(submission)
-            return stand_in(submission, conditions)
+            return stand_in(submission, config)
 
         monkeypatch.setattr(marking, "marked", marked)
 
@@ -164,7 +165,7 @@ class Course(_Downloads):
         return self.run("export", self.out, *options, status=status)
 
     def mark_by_hand(self, record, cell, score, comment=None, lab=SECOND):
-        with Results(self.out).gradebook() as gradebook:
+        with Results(self.out, COURSE).gradebook() as gradebook:
             grade = gradebook.find_grade(cell, lab, lab, record)
             grade.manual_score, grade.needs_manual_grade = score, False
             if comment:

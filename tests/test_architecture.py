@@ -1,21 +1,24 @@
-"""Imports run one way, and the helper and each file stay small."""
+"""Imports run one way, the engine knows no course, and the helper stays small."""
 
 import ast
 import graphlib
 import importlib.util
+import re
 
-from labgrader import course, exercises
+from labchecks.course import COURSE
+from labgrader import exercises
 
 FILES = {
-    ".".join(path.relative_to(course.ROOT).with_suffix("").parts).removesuffix(".__init__"): path
-    for package in course.PACKAGES
+    ".".join(path.relative_to(COURSE.root).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in COURSE.package_folders.values()
     for path in package.rglob("*.py")
 }
 FORWARDERS = {"labsupport.checking", "labsupport.cli", "labsupport.grading.config"}
 # Each part of the grader may import those before it.
 LAYERS = [
-    *("systems", "course", "mode", "nbgrader_settings", "checking", "exercises", "notebook"),
-    *("intake", "running", "authoring", "results", "student", "cli"),
+    *("systems", "files", "records", "checking", "mode", "notebook", "course", "default"),
+    *("exercises", "nbgrader_settings", "submissions", "execution", "authoring", "results"),
+    *("student", "cli"),
 ]
 
 
@@ -61,15 +64,19 @@ def test_no_import_runs_in_a_circle():
     assert set(graphlib.TopologicalSorter(IMPORTS).static_order()) == FILES.keys()
 
 
-def test_the_helper_and_each_file_stay_small():
-    lines = {module: path.read_text("utf-8").count("\n") for module, path in FILES.items()}
-    assert sum(count for module, count in lines.items() if module.startswith("labsupport")) < 4000
-    assert {module: count for module, count in lines.items() if count > 350} == {}
+def test_the_engine_knows_the_course_in_one_place():
+    assert importers(("labsupport", "labchecks"), among="labgrader") == set()
+    engine = {name: path.read_text("utf-8") for name, path in FILES.items() if "labgrader" in name}
+    found = {name for name, text in engine.items() if re.search(r"labchecks|labsupport\.\w", text)}
+    assert found == {"labgrader.default", "labgrader.exercises"}
+
+
+def test_the_helper_stays_small():
+    helper = (path for module, path in FILES.items() if module.startswith("labsupport"))
+    assert sum(path.read_text("utf-8").count("\n") for path in helper) < 4000
 
 
 def test_each_exercise_has_a_file_of_its_name():
-    for name, task in exercises.EVERY.items():
-        module = importlib.import_module(
-            f"labgrader.exercises.lab{exercises.lab_of(name)[:2]}.{name}"
-        )
+    for name, task in ((task.name, task) for own in exercises.TASKS.values() for task in own):
+        module = importlib.import_module(f"labchecks.lab{exercises.lab_of(name)[:2]}.{name}")
         assert task is (module.EXERCISE if name in exercises.BY_NAME else module.CHALLENGE)

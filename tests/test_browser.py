@@ -12,7 +12,10 @@ from submissions import FIRST, Notebook, table, write_files
 
 from labgrader.cli import main
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH"),
+]
 
 
 def test_a_student_answers_explores_uploads_and_records(tmp_path):

@@ -8,9 +8,13 @@ import pytest
 from audio_files import encoded
 from colab import PASTED, pip_install
 from habits import Habitual
+from helpers import LABS
 from submissions import FIRST, write_files
 
-from labgrader import course
+from labchecks.course import COURSE
+from labgrader.files import labs_in
+
+pytestmark = pytest.mark.slow
 
 CELLS = {
     "versions": """
@@ -129,20 +133,20 @@ def test_each_thing_that_a_student_does_works_or_gets_a_sentence(colab, tmp_path
     assert "needs anywidget" in without_anywidget and "not offered on Colab" in on_colab
 
     _, _, refusals = text(shown["commands"]).partition(" newly copied).\n")
-    assert course.labs(tmp_path / "my-labs") == course.labs()
+    assert labs_in(tmp_path / "my-labs") == LABS
     lines = refusals.splitlines()
     assert lines[1::2] == ["2"] * 5 and "needs jupyterlab" in lines[0]
     assert all(line.startswith("labsupport: This command needs") for line in lines[::2])
 
 
-@pytest.mark.skipif(not (shutil.which("git") and (course.ROOT / ".git").exists()), reason="no git")
+@pytest.mark.skipif(not (shutil.which("git") and (COURSE.root / ".git").exists()), reason="no git")
 def test_a_git_url_installs_the_whole_course(tmp_path):
-    done = pip_install(tmp_path, f"git+{course.ROOT.as_uri()}")
+    done = pip_install(tmp_path, f"git+{COURSE.root.as_uri()}")
     assert not done.returncode, done.stderr
     for place, parts in (
         (tmp_path, ["labsupport", "labgrader"]),
         (tmp_path / "labsupport" / "_course", ["data", "notebooks", "solutions"]),
     ):
         command = ["git", "ls-tree", "-r", "--name-only", "HEAD", *parts]
-        committed = subprocess.check_output(command, cwd=course.ROOT).decode().splitlines()
+        committed = subprocess.check_output(command, cwd=COURSE.root).decode().splitlines()
         assert committed and not [name for name in committed if not (place / name).is_file()]

@@ -1,4 +1,4 @@
-"""Programs, commands and worked notebooks of the first release keep working."""
+"""Programs, commands and worked notebooks of the earlier releases keep working."""
 
 import builtins
 import importlib
@@ -11,18 +11,18 @@ from pathlib import Path
 import interface
 import nbformat
 import pytest
+from helpers import LABS, written_answers
 from nbclient import NotebookClient
-from nbgrader.utils import determine_grade, is_grade
 from submissions import Notebook, first_release, received
-from written_class import BLANK, full_marks
+from written_class import BLANK
 
-from labgrader import cli, course, exercises
+from labchecks.course import COURSE
+from labgrader import cli, exercises
 from labgrader.notebook.cells import read_cells
-from labgrader.notebook.programs import WorkedLab
-from labgrader.results.rebuild import rebuild, written_answers
-from labgrader.running.repairs import repairs
+from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.notebook.written import WrittenWork
 
-STORED = json.loads((Path(__file__).parent / "stored" / "interface-1.json").read_text())
+INTERFACES = sorted(Path(__file__).with_name("stored").glob("interface-*.json"))
 DAMAGE = {
     "nothing": lambda notebook: None,
     "ids": lambda notebook: [cell.pop("id") for cell in notebook.cells],
@@ -31,8 +31,10 @@ DAMAGE = {
 }
 
 
-def test_every_name_is_there_and_takes_the_same_arguments():
-    for path, old in STORED.items():
+@pytest.mark.parametrize("file", INTERFACES, ids=lambda file: file.name)
+def test_every_name_is_there_and_takes_the_same_arguments(file):
+    stored = json.loads(file.read_text("utf-8"))
+    for path, old in stored.items():
         module, _, name = path.rpartition(".")
         value = getattr(importlib.import_module(module), name)
         now = interface.parameters(value)
@@ -41,7 +43,16 @@ def test_every_name_is_there_and_takes_the_same_arguments():
         assert all(parameter in now for parameter in old["parameters"]), path
         assert all(p in old["parameters"] or p[2] is not None for p in now), path
         assert set(old["members"]) <= set(interface.members(value)), path
-    assert STORED.keys() <= interface.describe().keys()  # `import *` brings them too
+    assert stored.keys() <= interface.describe().keys()  # `import *` brings them too
+
+
+def test_the_old_name_of_a_module_of_checks_gives_the_same_objects():
+    code = """
+from labgrader.exercises.lab05.npcp_in_noise import CHALLENGE
+import labchecks.lab05.npcp_in_noise as new, labgrader.exercises.lab05.npcp_in_noise
+assert CHALLENGE is new.CHALLENGE and labgrader.exercises.lab05.npcp_in_noise is new
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_moved_name_is_the_graders_own_and_loads_it_only_when_used():
@@ -69,41 +80,38 @@ assert "nbgrader" not in sys.modules
     ],
 )
 def test_every_command_and_flag_is_still_taken(command):
-    assert cli._parser().parse_args(command.split()).run
+    assert cli._parser(COURSE).parse_args(command.split()).run
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_its_text_is_not_the_students_and_a_blank_answer_gets_zero_at_once(lab):
     for worked, change in itertools.product((False, True), ("nothing", "ids and metadata")):
         submission = received(first_release(lab, worked).apply(DAMAGE[change]))
-        found = WorkedLab(submission.cells, submission.lab)
+        found = StudentNotebook(submission.cells, COURSE.labs[submission.lab])
         lost = ["Cell metadata was lost or changed, and was restored."]
-        assert repairs(submission.cells, found) == lost * ("metadata" in change)
+        assert found.repairs() == lost * ("metadata" in change)
         assert {found.cells[s.cell].role for s in found.own} == ({"answer"} if worked else set())
         tried = [task for task in exercises.TASKS[lab] if found.versions(task.name)]
         assert tried == exercises.BY_LAB[lab] * worked
         answers, other_text = written_answers(found)
         assert answers and not any(answers.values()) and not other_text
-        if worked == (change == "nothing"):
-            continue  # the scores go by what was found above, so two of the four will do
-        cells = [cell for cell in rebuild(found, full_marks(submission)).cells if is_grade(cell)]
-        scores = {cell.id: determine_grade(cell)[0] for cell in cells}
-        assert [scores[question] for question in answers] == [0] * len(answers)
-        assert sum(scores.values()) == exercises.points(lab)
+        assert not any(map(WrittenWork(found).for_marker, answers))
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_its_written_answers_are_found_and_its_set_up_cell_runs(lab, monkeypatch):
     typed = {c["id"]: f"On {c['id']}." for c in first_release(lab).cells if c["source"] == BLANK}
     for change in ("ids", "metadata", "ids and metadata"):
         notebook = first_release(lab)
         for question, text in typed.items():
             notebook.set(question, source=text)
-        found = WorkedLab(read_cells(notebook.apply(DAMAGE[change]).data())[0], lab)
+        found = StudentNotebook(
+            read_cells(notebook.apply(DAMAGE[change]).data())[0], COURSE.labs[lab]
+        )
         assert written_answers(found) == (typed, [])
     monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
     names = {}
-    exec(found.setup, names)
+    exec(found.text.setup.source, names)
     # Today's model answers pass, and these are what they may take from the set-up cell.
     needed = {name for statement in found.own for name in statement.reads}
     assert needed <= {*names, *dir(builtins), *exercises.BY_NAME}

@@ -10,8 +10,8 @@ from submissions import SECOND, Notebook, write_files
 
 from labgrader import exercises
 from labgrader.cli import main
-from labgrader.intake.submission import Mark
-from labgrader.running import marking
+from labgrader.execution import marking
+from labgrader.records.mark import Mark, Status
 
 FIRST_QUESTION, SECOND_QUESTION = "lab01-swap", "lab01-transition"
 STUDENTS = [f"example-{letter}" for letter in "abcdefghij"]
@@ -67,7 +67,7 @@ def full_marks(submission, review=""):
     """`review` is why the last exercise is left to the instructor, if it is."""
     code = {cell.id: cell.source for cell in submission.cells}
     marks = [
-        Mark(e.name, "passed", float(e.max_points), code=code.get(f"{e.name}-answer", ""))
+        Mark(e.name, Status.PASSED, float(e.max_points), code=code.get(f"{e.name}-answer", ""))
         for e in exercises.BY_LAB[submission.lab]
     ]
     marks[-1].review = review
@@ -77,8 +77,8 @@ def full_marks(submission, review=""):
 def grade_unrun(folder, notebooks, out, review=""):
     """Grade a notebook for each student, with full marks for all code, and return the results."""
 
-    def marked(submission, conditions):
-        fingerprint = marking.fingerprint(submission, conditions)
+    def marked(submission, config):
+        fingerprint = marking.fingerprint(submission, config)
         marks = full_marks(submission, review)
         return dataclasses.replace(
             submission, status="graded", marks=marks, fingerprint=fingerprint

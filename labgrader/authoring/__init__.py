@@ -1,1 +1,1 @@
-"""What the course's authors generate: the released labs, the kit and an example class."""
+"""What a course's authors generate: the labs that students get, the kit and the site."""

@@ -1,15 +1,38 @@
 """Generates the student notebooks from the solutions."""
 
+import dataclasses
+import hashlib
+import json
 import os
-import shutil
+import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from nbgrader.converters import GenerateAssignment, NbGraderException
 
-from ..course import CourseError, labs, notebook_path
-from ..nbgrader_settings import QUIET, course_at, start_gradebook
-from .points import require_right_points
+from .. import mode
+from ..course import Course
+from ..execution.sandbox import Sandbox
+from ..execution.worker import GradingConfig
+from ..files import labs_in, notebook_path, write_whole
+from ..nbgrader_settings import QUIET, directory_at, start_gradebook
+from ..notebook import modules
+from ..notebook.cells import read_json
+from ..notebook.lab import CHECKS_FILE, Lab, files_in
+from ..records.mark import Kind
+from ..systems import CourseError
+from .validation import require_runnable, require_valid, source_cells
+
+_KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+_EXPORTS = (".py", ".md", ".rmd", ".qmd", ".html", ".pdf", ".tex")  # what a notebook is saved as
+_SECRET = re.compile(rb"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
+
+
+class Built(NamedTuple):
+    stale: list[str]  # the labs that were not in step with their sources
+    held_back: list[Path]  # files beside those sources that students do not get
 
 
 class _Generate(GenerateAssignment):
@@ -31,46 +54,127 @@ class _Generate(GenerateAssignment):
             raise
 
 
-def release(solutions: Path, root: Path, lab: str) -> Path:
-    """Copy a lab's source into the course folder `root`, release it there and return the result.
+def release(course: Course, lab: Lab, root: Path) -> Path:
+    """Copy a lab's source into the nbgrader course `root`, release it there and return the result.
 
     This also enters the lab's cells in that folder's gradebook.
     """
-    require_right_points(solutions, lab)
-    source = notebook_path(root / "solutions", lab)
-    source.parent.mkdir(parents=True, exist_ok=True)
-    # The notebook alone: nbgrader would hand out every other file in its folder too.
-    shutil.copyfile(notebook_path(solutions, lab), source)
+    if "+" in lab.name or lab.name != lab.name.strip():
+        raise CourseError(f"nbgrader allows no + in a name and no space at its end: {lab.name!r}.")
+    write_whole(notebook_path(root / "solutions", lab.name), _normalised(lab))
     start_gradebook(root)
-    course = course_at(root)
-    course.assignment_id = lab
-    converter = _Generate(coursedir=course, config=course.config, log=QUIET)
+    directory = directory_at(root, course)
+    directory.assignment_id = lab.name
+    converter = _Generate(coursedir=directory, config=directory.config, log=QUIET)
     try:
         converter.start()
     except NbGraderException as error:
-        raise CourseError(f"nbgrader cannot release {lab}: {converter.failure or error}") from None
-    return notebook_path(root / "notebooks", lab)
+        why = " ".join(str(converter.failure or error).split())
+        raise CourseError(f"nbgrader cannot release {lab.source}: {why}") from None
+    return notebook_path(root / "notebooks", lab.name)
 
 
-def build(solutions: Path, notebooks: Path, *, write: bool = True) -> list[str]:
-    """Bring `notebooks` in step with `solutions`, and return the labs that were not.
+def _normalised(lab: Lab) -> str:
+    """Return a source with this Python's kernel, and with a lasting id for each cell."""
+    notebook, cells, _ = read_json(lab.source.read_bytes())
+    kernel = notebook.setdefault("metadata", {}).get("kernelspec", {})
+    if notebook.get("nbformat") != 4 or kernel.get("language", "python").lower() != "python":
+        raise CourseError(f"{lab.source} must be a Python notebook, saved by a recent Jupyter.")
+    if kernel.get("name") != _KERNEL["name"]:
+        notebook["metadata"]["kernelspec"] = _KERNEL
+    read = source_cells(lab)
+    taken = {cell.id for cell in read if cell.role not in ("", "demo")}
+    for saved, cell in zip(cells, read, strict=True):
+        name, is_graded = cell.id, cell.role not in ("", "demo")
+        if not is_graded:
+            saved.setdefault("metadata", {}).pop("nbgrader", None)  # of a role that was taken back
+        while (name in taken and not is_graded) or not re.fullmatch(r"[\w-]{1,64}", name, re.ASCII):
+            name = hashlib.sha256(f"{name}{cell.source}".encode()).hexdigest()[:12]
+        saved["id"] = name
+        taken.add(name)
+    return json.dumps(notebook | {"nbformat_minor": 5}, indent=1)
 
-    nbgrader works in a scratch folder, because it deletes the release of a lab that fails.
+
+def _handed_out(lab: Lab) -> Iterator[tuple[str, Path]]:
+    """Yield the files beside a source, but for its copies and for Python that it does not use."""
+    found = files_in(lab.source.parent)
+
+    def read(name: str) -> str:
+        return modules.as_text(found[name].read_bytes())
+
+    code = [name for name in found if name.endswith(".py")]
+    used = {CHECKS_FILE, *modules.imported(code, read, modules.code_of(source_cells(lab)))}
+    for name, path in found.items():
+        is_export = path.stem == lab.name and path.suffix.lower() in _EXPORTS
+        is_unused = path.suffix == ".ipynb" or (name in code and name not in used)
+        if not (is_export or is_unused or _SECRET.search(path.read_bytes())):
+            yield name, path
+
+
+def build(course: Course, *, write: bool = True) -> Built:
+    """Bring `notebooks/` in step with `solutions/`. If any lab is refused, nothing is written.
+
+    Each lab that has changed, or that has tests or checks of its own, is first graded on its model
+    answers, in a copy of the course.
     """
-    if not labs(solutions):
-        raise CourseError(f"There are no labs in {solutions}.")
-    if orphans := set(labs(notebooks)) - set(labs(solutions)):
-        raise CourseError(f"{notebooks} holds labs without a source: {', '.join(sorted(orphans))}.")
-    for lab in labs(solutions):  # before any is written
-        require_right_points(solutions, lab)
-    stale = []
+    labs = [course.lab(name) for name in labs_in(course.solutions)]
+    if not labs:
+        raise CourseError(f"There are no labs in {course.solutions}.")
+    if orphans := ", ".join(sorted(course.labs.keys() - {lab.name for lab in labs})):
+        raise CourseError(f"{course.notebooks} holds labs without a source: {orphans}.")
+    for folder in course.solutions.iterdir():
+        if (
+            any(folder.glob("*.ipynb"))
+            and folder.name[0] != "."
+            and not course.lab(folder.name).source.exists()
+        ):
+            raise CourseError(f"The notebook of the lab in {folder} must be {folder.name}.ipynb.")
+    for lab in labs:
+        require_valid(lab)
     with tempfile.TemporaryDirectory() as scratch:
-        for lab in labs(solutions):
-            text = release(solutions, Path(scratch), lab).read_text(encoding="utf-8")
-            target = notebook_path(notebooks, lab)
-            if not target.exists() or target.read_text(encoding="utf-8") != text:
-                stale.append(lab)
-                if write:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    target.write_text(text, encoding="utf-8", newline="\n")
-    return stale
+        copy, built = dataclasses.replace(course, root=Path(scratch).resolve()), Built([], [])
+        for lab in labs:
+            _stage(copy, lab, built)
+        if write:
+            _try_out(copy, course, built.stale)
+            for name in built.stale:
+                _replace(course.notebooks / name, copy.notebooks / name)
+    return built
+
+
+def _stage(copy: Course, lab: Lab, built: Built) -> None:
+    """Build a lab in a copy of the course. nbgrader deletes the release of one that fails."""
+    path = release(copy, lab, copy.root)
+    path.write_text(path.read_text("utf-8"), "utf-8", newline="\n")
+    given = dict(_handed_out(lab))
+    for name, file in given.items():
+        write_whole(path.parent / name, file.read_bytes())
+    if _contents(path.parent) != _contents(lab.path.parent):
+        built.stale.append(lab.name)
+        others = files_in(lab.source.parent).items()
+        built.held_back.extend(p for name, p in others if name not in given and p != lab.source)
+
+
+def _contents(folder: Path) -> dict[str, bytes]:
+    """Return a folder's files. Git may have changed the ends of their lines."""
+    return {name: p.read_bytes().replace(b"\r\n", b"\n") for name, p in files_in(folder).items()}
+
+
+def _try_out(copy: Course, course: Course, stale: list[str]) -> None:
+    doubted = [lab for lab in copy.labs.values() if lab.name in stale or lab.text.of(Kind.TEST)]
+    if doubted:
+        config = GradingConfig(mode.scrambled(copy.default_seed), Sandbox(copy))
+    for lab in doubted:
+        try:
+            require_runnable(copy, lab, config)
+        except CourseError as error:
+            raise CourseError(str(error).replace(str(copy.root), str(course.root))) from None
+
+
+def _replace(folder: Path, new: Path) -> None:
+    wanted = files_in(new)
+    for name, path in files_in(folder).items():
+        if name not in wanted:
+            path.unlink()
+    for name, path in wanted.items():
+        write_whole(folder / name, path.read_bytes())

@@ -7,75 +7,79 @@ import zipfile
 from collections.abc import Collection
 from pathlib import Path
 
-from .. import course
-from ..notebook.releases import EARLIER
-from .points import require_right_points
+from ..course import Course
+from ..files import labs_in, notebook_path, require_unused, write_whole
+from ..systems import CourseError
+from .validation import require_gradable
 
-_FILES = ("run.py", "requirements.txt", "LICENSE")
-# The example class is made of the model solutions, and quotes them.
-_LEFT_OUT = shutil.ignore_patterns("_course", "example_class.py", "__pycache__", ".*")
 _LATER = "\n\nA lab without a link comes later. Once you have it, open it in the file browser."
 
 
-def write_handout(folder: Path, labs: Collection[str] = ()) -> list[str]:
+def write_handout(course: Course, folder: Path, labs: Collection[str] = ()) -> list[str]:
     """Write a folder that starts with `python run.py` and installs with `pip install .`.
 
     With `labs` it gets only those, besides any that it has as a kit already. Return its labs.
     """
-    course.require_full_course("Writing a student kit")
-    if unknown := set(labs) - set(course.labs()):
-        raise course.CourseError(f"There is no lab {', '.join(sorted(unknown))}.")
-    if not (labs and _is_kit(folder)):
-        course.require_unused(folder)
-    if any(
-        folder.resolve().is_relative_to(part) for part in (*course.PACKAGES, course.ROOT / "data")
-    ):
-        raise course.CourseError(f"{folder} lies inside the course. Name another folder.")
-    wanted = {*(labs or course.labs()), *course.labs(folder / "notebooks")}
-    chosen = [lab for lab in course.labs() if lab in wanted]
+    course.require_solutions("Writing a student kit")
+    if unknown := set(labs) - set(course.labs):
+        raise CourseError(f"There is no lab {', '.join(sorted(unknown))}.")
+    if not (labs and _is_kit(course, folder)):
+        require_unused(folder)
+    parts = [*course.package_folders.values(), *course.data]
+    if any(folder.resolve().is_relative_to(part) for part in (*parts, course.notebooks)):
+        raise CourseError(f"{folder} lies inside the course. Name another folder.")
+    wanted = {*(labs or course.labs), *labs_in(folder / "notebooks")}
+    chosen = [lab for lab in course.labs if lab in wanted]
     for lab in chosen:
-        require_right_points(course.NOTEBOOKS, lab)
+        require_gradable(course.labs[lab])
+    secret = {course.root, course.earlier, *course.private}
 
     def left_out(parent: str, names: list[str]) -> Collection[str]:
-        return names if Path(parent) == EARLIER else _LEFT_OUT(parent, names)
+        return [n for n in names if n.startswith((".", "__pycache__")) or Path(parent, n) in secret]
 
-    for part in (*course.PACKAGES, course.ROOT / "data"):
+    for part in parts:
         shutil.copytree(part, folder / part.name, ignore=left_out, dirs_exist_ok=True)
-    for archive in EARLIER.glob("*.zip"):
-        _copy_release(archive, folder / archive.relative_to(course.GRADER.parent), chosen)
+    for archive in course.earlier.glob("*.zip") if course.earlier else ():
+        package = next(part for part in course.packages if archive.is_relative_to(part))
+        _copy_release(archive, folder / archive.relative_to(package.parent), chosen)
     for lab in chosen:
-        target = course.notebook_path(folder / "notebooks", lab)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(course.notebook_path(course.NOTEBOOKS, lab), target)
-    course.write_whole(folder / course.START_PAGE.relative_to(course.ROOT), _start_page(chosen))
-    for name in _FILES:
-        shutil.copyfile(course.ROOT / name, folder / name)
-    shutil.copyfile(course.ROOT / "docs" / "students.md", folder / "README.md")
-    shutil.copyfile(course.ROOT / "docs" / "computers.md", folder / "computers.md")
-    project = (course.ROOT / "pyproject.toml").read_text(encoding="utf-8")
-    project = re.sub(r'(?m)^"(solutions|docs/\w+\.md)" = .*\n', "", project)
-    (folder / "pyproject.toml").write_text(project, encoding="utf-8")
+        target = folder / "notebooks" / lab
+        shutil.rmtree(target, ignore_errors=True)
+        shutil.copytree(course.notebooks / lab, target, ignore=left_out)
+    if page := course.start_page:
+        later = [lab for lab in course.labs if lab not in chosen]
+        write_whole(folder / page.relative_to(course.root), _start_page(page, later))
+    for name, source in course.kit_files.items():
+        shutil.copyfile(course.root / source, folder / name)
+    if (project := folder / "pyproject.toml").exists():  # its wheel must not ask for what is gone
+        text = re.sub(
+            r'(?m)^"([^"]+)" = "[^"]*/\1"\n',
+            lambda line: line[0] if (folder / line[1]).exists() else "",
+            project.read_text("utf-8"),
+        )
+        write_whole(project, text)
     return chosen
 
 
-def _is_kit(folder: Path) -> bool:
-    parts = ("run.py", "notebooks", course.HELPER.name)
+def _is_kit(course: Course, folder: Path) -> bool:
+    parts = ("notebooks", *(package.name for package in course.packages[:1]), *course.kit_files)
     return all((folder / part).exists() for part in parts) and not (folder / "solutions").exists()
 
 
 def _copy_release(source: Path, target: Path, labs: Collection[str]) -> None:
     """Copy an earlier release without the labs that are still to come."""
-    names = {course.notebook_path(Path("notebooks"), lab).as_posix() for lab in labs}
+    names = {notebook_path(Path("notebooks"), lab).as_posix() for lab in labs}
+    target.parent.mkdir(exist_ok=True)
     with zipfile.ZipFile(source) as whole, zipfile.ZipFile(target, "w") as part:
         for member in whole.infolist():
             if member.filename in names:
                 part.writestr(member, whole.read(member))
 
 
-def _start_page(labs: Collection[str]) -> str:
+def _start_page(path: Path, labs_to_come: Collection[str]) -> str:
     """Return the start page without links to the labs that are still to come."""
-    text = course.START_PAGE.read_bytes().decode()
-    if not (later := "|".join(lab for lab in course.labs() if lab not in labs)):
+    text = path.read_bytes().decode()
+    if not (later := "|".join(map(re.escape, labs_to_come))):
         return text
     page = json.loads(text)
     link = re.compile(rf"\[([^\]]*)\]\((?:{later})/[^)]*\)")

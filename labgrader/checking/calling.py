@@ -13,10 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from .exercise import Case, Function, Trial, parameters_of
+from .exercise import Case, Failure, Function, Trial, parameters_of
+from .origin import is_library
 
 LONGEST_PRINT = 400
 LONGEST_ERROR = 300
+# A student's own computer may have had the library, the file, the memory or the keyboard.
+_EXTERNAL = {
+    *("ImportError", "OSError", "MemoryError", "EOFError", "LibsndfileError"),
+    *("UsageError", "StdinNotImplementedError"),  # IPython's
+}
 
 _running: list[Trial] = []
 
@@ -42,7 +48,8 @@ def try_case(
         # An answer may hand out the same buffer on every call.
         trial.value = value.copy() if isinstance(value, np.ndarray | list) else value
     except (Exception, SystemExit) as error:
-        trial.error, trial.error_line = describe_error(error), _own_line(error)
+        trial.failure, trial.error_line = failure_of(error), _own_line(error)
+        trial.error = trial.failure.text
     trial.changed = changed_argument(trial, args)
     return trial
 
@@ -60,6 +67,19 @@ def describe_error(error: BaseException) -> str:
     """Return an error's kind and the start of its message, on one line."""
     text = " ".join(str(error).split())[:LONGEST_ERROR]
     return type(error).__name__ + (f": {text}" if text else "")
+
+
+def failure_of(error: BaseException, place: str = "") -> Failure:
+    """Return what is kept of an error. `place` is the code that it ended, if that is to be told."""
+    kinds = [kind.__name__ for kind in type(error).__mro__]
+    causes = [kind.__name__ for kind in type(error.__cause__).__mro__]
+    return Failure(
+        f"{place} failed with {describe_error(error)}" if place else describe_error(error),
+        is_undefined_name="NameError" in kinds,
+        is_stub=kinds[0] == "NotImplementedError" and not error.args,
+        is_memory="MemoryError" in kinds,
+        is_external=not _EXTERNAL.isdisjoint(kinds + causes),
+    )
 
 
 class _Excerpt(io.StringIO):
@@ -158,9 +178,3 @@ def _own_line(error: BaseException) -> str:
 def _quoted_line(file: str, number: int) -> str:
     source = linecache.getline(file, number).strip()
     return f"line {number}" + (f", `{source}`" if source else "")
-
-
-def is_library(namespace: dict[str, Any]) -> bool:
-    """Tell whether a module's globals are those of a library rather than the student's."""
-    package = str(namespace.get("__name__")).partition(".")[0]
-    return package in {"labsupport", "labgrader", "numpy", "scipy", "functools", "contextlib"}

@@ -11,7 +11,7 @@ from .calling import try_case
 from .cases import generator, miss_of
 from .exercise import Case, Cases, Criterion, Exercise, Function, Miss, Mistake, Trial
 from .result import CheckResult
-from .verdict import Standing, Status
+from .verdict import ChallengeScore, Status
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,17 +81,17 @@ def measure(challenge: Challenge, answer: Function, seed: str | None) -> CheckRe
 
     for case in _cases(challenge, seed):
         trial = try_case(answer, challenge.reference, case, bool(seed), challenge.off_limits)
-        if trial.error == "NotImplementedError":
+        if trial.failure.is_stub:
             text = "This challenge is optional. To try it, write your function and run both cells."
-            return replace(result, status=Status.NOT_STARTED, standing=Standing("", text))
+            return replace(result, status=Status.NOT_STARTED, standing=ChallengeScore("", text))
         if trial.called_reference:
             names = ", ".join(f"`{f.__name__}`" for f in challenge.off_limits)
             text = f"Your answer calls the course's best{f', or one of {names}' if names else ''}."
-            standing = Standing("", f"{text} Any method of your own is allowed.")
+            standing = ChallengeScore("", f"{text} Any method of your own is allowed.")
             return replace(result, status=Status.USES_REFERENCE, standing=standing)
         if miss := miss_of(Criterion("", 0, challenge.cases, judge), trial):
             text = f"Tried {case.describe(challenge.reference)}. {miss.text}"
-            return replace(result, standing=Standing("Not measured:", text, plot=miss.plot))
+            return replace(result, standing=ChallengeScore("Not measured:", text, plot=miss.plot))
     return _placed(challenge, scores, seed, result)
 
 
@@ -124,7 +124,7 @@ def _placed(
         _bars(ax, challenge, {"Baseline": baseline, "Yours": own, "Course's best": best}, goal)
 
     count = f"the mean of {len(scores)} inputs" if len(scores) > 1 else "on one input"
-    standing = Standing(f"{challenge.measure},", f"{count}:", tuple(rows), plot)
+    standing = ChallengeScore(f"{challenge.measure},", f"{count}:", tuple(rows), plot)
     status = Status.PASSED if points == len(STEPS) else Status.FAILED
     return replace(result, status=status, points=float(points), standing=standing)
 

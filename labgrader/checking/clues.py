@@ -30,7 +30,7 @@ def clues(answer: Function, failed: Sequence[Trial], idle: bool) -> Iterator[tup
     if any(trial.value is None and not trial.error for trial in failed):
         yield "no-return", "Your function can reach its end without a `return` that gives a value."
     for trial in failed:
-        if trial.error.startswith(("NameError", "UnboundLocalError")) and trial.error_line:
+        if trial.failure.is_undefined_name and trial.error_line:
             why = "It may be misspelt, or set on another path or in a cell that has not run."
             yield "undefined-name", f"In {trial.error_line}, a name has no value. {why}"
             break

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,16 @@ def _quote(value: Any) -> str | None:
 Cases = Callable[[np.random.Generator], Iterable[Case]]
 
 
+class Failure(NamedTuple):
+    """An error of a student's code, as a sentence and as the facts that the grader goes by."""
+
+    text: str = ""
+    is_undefined_name: bool = False
+    is_stub: bool = False  # a bare NotImplementedError
+    is_memory: bool = False
+    is_external: bool = False  # it may come from the grader's surroundings, and not from the code
+
+
 @dataclass
 class Trial:
     """What came of calling an answer on one case. `trial["fs"]` is the argument `fs`."""
@@ -68,6 +78,7 @@ class Trial:
     called_reference: bool = False
     answer: Function | None = None  # for a judge that must call it again
     warning_lines: list[str] = field(default_factory=list)  # where its arithmetic failed
+    failure: Failure = field(default_factory=Failure)  # more about `error`
 
     def __getitem__(self, name: str) -> Any:
         parameters = parameters_of(self.reference)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..records.mark import Mark
 from .verdict import Verdict
-from .views import as_text
+from .views import as_text, lines_of, picture_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,6 +16,13 @@ class CheckResult(Verdict):
     def message(self) -> str:
         """The feedback as plain text."""
         return as_text(self)
+
+    def as_mark(self) -> Mark:
+        """Return the record that the grader keeps, with the feedback put in words and drawn."""
+        mark = Mark(self.exercise, self.status, self.points, max_points=self.max_points)
+        mark.lines, mark.picture = list(lines_of(self)), picture_of(self)
+        mark.mistakes = [*self.mistakes, *self.faults]
+        return mark
 
     def __bool__(self) -> bool:
         return self.passed

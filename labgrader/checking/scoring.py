@@ -10,9 +10,9 @@ import numpy as np
 from .calling import try_case
 from .cases import drawn, miss_of
 from .challenge import Challenge, measure
-from .diagnosis import diagnose
+from .diagnose import Attempt, explained
 from .exercise import Criterion, Exercise, Function, Trial
-from .explaining import Attempt, explained
+from .known_mistakes import diagnose
 from .result import CheckResult
 from .substitution import earlier_slots, forget_results, substituted
 from .verdict import Finding, Status
@@ -85,7 +85,7 @@ def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
     by_criterion, trials = _run_cases(exercise, answer, seed)
     if any(trial.called_reference for trial in trials):
         return unmarked(Status.USES_REFERENCE)
-    if all(trial.error == "NotImplementedError" for trial in trials):
+    if all(trial.failure.is_stub for trial in trials):
         return unmarked(Status.NOT_STARTED)
     findings = [
         _judge(exercise, criterion, own, trials)
@@ -128,7 +128,7 @@ def _judge(
                 printed=trial.printed,
                 mistake=diagnose(exercise, trial, miss, own, every),
                 plot=miss.plot,
-                raised=bool(trial.error),
+                failure=trial.failure,
             )
     return Finding(criterion.label, criterion.points, criterion.points)
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .calling import is_library
 from .exercise import Function
+from .origin import is_library
 
 MISSING: Any = object()
 

@@ -1,10 +1,10 @@
 """What a check found, as data."""
 
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, field
 
+from ..records.mark import Status
 from .clues import CLUES
-from .exercise import Mistake, Plot
+from .exercise import Failure, Mistake, Plot
 from .relations import RELATIONS
 
 # What the class report counts besides an exercise's own mistakes.
@@ -15,14 +15,6 @@ GENERAL_FAULTS = {
     **RELATIONS,
     **CLUES,
 }
-
-
-class Status(StrEnum):
-    PASSED = "passed"
-    FAILED = "failed"
-    NOT_STARTED = "not started"
-    USES_REFERENCE = "uses the reference"
-    NOT_A_FUNCTION = "not a function"
 
 
 @dataclass(frozen=True)
@@ -37,7 +29,11 @@ class Finding:
     printed: str = ""
     mistake: Mistake | None = None
     plot: Plot | None = None
-    raised: bool = False
+    failure: Failure = field(default_factory=Failure)
+
+    @property
+    def raised(self) -> bool:
+        return bool(self.failure.text)
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Standing:
+class ChallengeScore:
     """What there is to say of an answer to a challenge. `rows` have a label and a text each."""
 
     lead: str
@@ -71,7 +67,7 @@ class Verdict:
     substituted: tuple[str, ...] = ()  # faulty earlier exercises whose references stood in
     explanations: tuple[Cause, ...] = ()
     credit: float = 0.0  # the part of `points` that is given because there is only one slip
-    standing: Standing | None = None  # a challenge has this in place of findings
+    standing: ChallengeScore | None = None  # a challenge has this in place of findings
 
     @property
     def passed(self) -> bool:

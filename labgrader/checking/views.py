@@ -6,10 +6,10 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from html import escape
-from typing import NamedTuple
 
 import numpy as np
 
+from ..records.mark import Line
 from .verdict import Finding, Status, Verdict
 
 _UNMARKED = {
@@ -27,15 +27,6 @@ _UNMARKED = {
 _OF_A_CHALLENGE = {Status.NOT_STARTED: "not started", Status.PASSED: "goal reached, {}"}
 _GREEN, _ORANGE, _GREY = "#2e9e5b", "#e07b00", "#888888"
 _COLOURS: dict[str, str] = {Status.PASSED: _GREEN, Status.NOT_STARTED: _GREY}
-
-
-class Line(NamedTuple):
-    """A paragraph of feedback. Text in backticks is code; `verbatim` text is code throughout."""
-
-    lead: str
-    text: str
-    indented: bool = False
-    verbatim: bool = False
 
 
 def as_text(result: Verdict) -> str:

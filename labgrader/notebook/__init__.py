@@ -1,1 +1,1 @@
-"""Reads a student's saved notebook, however untidy, and finds the code behind each answer."""
+"""Reads a student's saved notebook, however untidy, and runs none of it."""

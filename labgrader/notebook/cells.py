@@ -7,27 +7,13 @@ JSON is read directly.
 import contextlib
 import json
 import re
-from dataclasses import dataclass, field
 from typing import Any
+
+from ..records.submission import Cell
 
 LONGEST_PRINT = 10_000  # characters that are kept of what a cell printed
 _DAMAGE = (LookupError, TypeError, AttributeError, RecursionError)
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A cell's type and text. `id` is its grade id or cell id, and `pictures` are pasted ones."""
-
-    kind: str
-    source: str
-    id: str = ""
-    role: str = ""  # in a release: setup, answer, check, written or demo
-    pictures: dict[str, dict[str, str]] = field(default_factory=dict)
-    # What a code cell showed when the notebook was saved. None of it can be trusted.
-    printed: str = ""
-    figures: list[str] = field(default_factory=list)  # PNG files in base 64
-    checks: list[dict[str, Any]] = field(default_factory=list)  # as `check` recorded them
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -66,9 +52,6 @@ def read_cells(data: bytes) -> tuple[list[Cell], list[str]]:
 def _cell(cell: dict[str, Any]) -> Cell:
     metadata = _mapping(cell.get("metadata"))
     marking = _mapping(metadata.get("nbgrader"))
-    role = {(True, True): "written", (True, False): "check", (False, True): "answer"}.get(
-        (bool(marking.get("grade")), bool(marking.get("solution"))), "setup" if marking else ""
-    )
     pictures = {
         _text(name): {kind: _text(data) for kind, data in _mapping(picture).items()}
         for name, picture in _mapping(cell.get("attachments")).items()
@@ -77,10 +60,20 @@ def _cell(cell: dict[str, Any]) -> Cell:
         "code" if cell["cell_type"] == "code" else "markdown",
         re.sub("\r\n?", "\n", _text(cell.get("source") or cell.get("input") or "")),
         _text(str(marking.get("grade_id") or cell.get("id") or metadata.get("id") or "")),
-        role or ("demo" if metadata.get("tags") == ["demo"] else ""),
+        _role(marking, metadata.get("tags")),
         pictures,
         *_saved_outputs(cell.get("outputs")),
+        points=marking.get("points"),
     )
+
+
+def _role(marking: dict[str, Any], tags: Any) -> str:
+    if marking.get("solution"):
+        return "written" if marking.get("grade") else "answer"
+    for key, role in (("task", "task"), ("grade", "check"), ("locked", "setup")):
+        if marking.get(key):
+            return role
+    return "demo" if isinstance(tags, list) and "demo" in tags else ""
 
 
 def _saved_outputs(outputs: Any) -> tuple[str, list[str], list[dict[str, Any]]]:

@@ -1,139 +1,111 @@
-"""A student's own Python files: which they are, and how they get into a scratch folder."""
+"""Finds the Python files that belong to a student's notebook, in a download or on their disk."""
 
 import contextlib
 import itertools
 import os
 import re
-import sys
-import sysconfig
-import tokenize
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache
-from importlib.machinery import ModuleSpec, PathFinder
-from pathlib import Path, PurePosixPath, PureWindowsPath
-from types import ModuleType
-from typing import Any
+from pathlib import Path
 
-from .. import course
-from .cells import Cell
+from ..records.submission import Cell, digest
+from .cells import decode
 
-MOST_MODULES, LARGEST_MODULE = 200, 1_000_000  # files, bytes
+MOST_MODULES = 100
+MOST_BYTES = 1_000_000  # of one of them, and as characters of all together
 WRITES = r"\s*%%(?:write)?file +(?:-a +)?(.*)"  # the first line of a cell that writes a file
-OURS = tuple(package.name for package in course.PACKAGES)
+_MOST_FOLDERS = 200  # that are listed on a disk, in the notebook's own and again in the one above
 
-_of_libraries: set[str] = set()  # names in `sys.modules` that need no second look
+Parts = tuple[str, ...]
+Read = Callable[[Parts], str | None]  # gives a file's text, or None if it cannot be used
 
 
-def beside(notebook: Path, cells: Sequence[Cell]) -> dict[str, str]:
-    """Return the Python files that a notebook imports or runs, and those that they do in turn.
+def find(
+    notebook: Parts,
+    files: Collection[Parts],
+    read: Read,
+    cells: Sequence[Cell],
+    packages: Collection[str],
+) -> dict[str, str]:
+    """Return the Python files in a notebook's folder, by path, and those above that it imports.
 
-    They are looked for in its folder, and then in the one above, which all the labs share.
+    A student who hands in their whole folder hands in the course's `packages` too.
     """
-    found: dict[str, str] = {}
-    folder, texts = notebook.absolute().parent, [c.source for c in cells if c.kind == "code"]
-    while texts:
-        # On Colab, `drive` is also a folder, which holds the student's whole Google Drive.
-        lines = re.findall(r"(?m)^(?!.*google\.colab).*(?:import|run|%load|exec).*$", texts.pop())
-        for name in sorted(set(re.findall(r"[^\W\d]\w*", "\n".join(lines))) - set(OURS)):
-            for within in (folder, folder.parent):
-                for path in _files(within, name):
-                    place = path.relative_to(within).as_posix()
-                    is_new = place not in found and len(found) < MOST_MODULES
-                    if is_new and (source := _read(path)) is not None:
-                        found[place] = source
-                        texts.append(source)
+    read, found = cache(read), dict[str, Parts]()
+
+    def imported_of(places: Mapping[str, Parts]) -> set[str]:
+        return imported(places, lambda path: read(places[path]) or "", code_of(cells))
+
+    for depth in reversed(range(len(notebook))):
+        inside = {
+            "/".join(parts[depth:]): parts
+            for parts in files
+            if parts[:depth] == notebook[:depth] and _can_be_imported(parts[depth:], packages)
+        }
+        wanted = inside if depth == len(notebook) - 1 else imported_of(inside)
+        found = {path: inside[path] for path in wanted} | found
+    needed, size, kept = imported_of(found), 0, {}
+    for path in sorted(found, key=lambda path: (path not in needed, path))[:MOST_MODULES]:
+        text = read(found[path])
+        if text is not None and (size := size + len(text)) <= MOST_BYTES:
+            kept[path] = text
+    return dict(sorted(kept.items()))
+
+
+def beside(notebook: Path, cells: Sequence[Cell], packages: Collection[str]) -> dict[str, str]:
+    """Return what `find` would, had the folder above the notebook's been handed in."""
+    own = notebook.absolute().parent
+    top = own.parent
+
+    def read(parts: Parts) -> str | None:
+        with contextlib.suppress(OSError):
+            if (path := top.joinpath(*parts)).is_file() and path.stat().st_size <= MOST_BYTES:
+                return as_text(path.read_bytes())
+        return None
+
+    paths = (path for folder in (own, top) for path in _python_files(folder, packages))
+    files = {path.relative_to(top).parts for path in paths}
+    return find((*own.relative_to(top).parts, notebook.name), files, read, cells, packages)
+
+
+def _python_files(top: Path, packages: Collection[str]) -> Iterator[Path]:
+    folders = [top]
+    for folder in itertools.islice(folders, _MOST_FOLDERS):  # breadth first: the list grows
+        with contextlib.suppress(OSError):
+            for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+                if entry.name.endswith(".py"):
+                    yield Path(entry)
+                # On Colab the folder `drive` holds the student's whole Google Drive.
+                elif entry.is_dir() and _can_be_imported((entry.name,), packages):
+                    folders += [] if Path(entry, "MyDrive").exists() else [Path(entry)]
+
+
+def as_text(data: bytes) -> str:
+    return re.sub("\r\n?", "\n", decode(data)[0]).encode("utf-8", "replace").decode()
+
+
+def code_of(cells: Sequence[Cell]) -> str:
+    return "\n".join(cell.source for cell in cells if cell.kind == "code")
+
+
+def imported(paths: Collection[str], read: Callable[[str], str], code: str) -> set[str]:
+    """Return the files that the code imports or runs, and those that they do in turn."""
+    found: set[str] = set()
+    while code and paths:
+        lines = re.findall(r"(?m)^.*(?:import|%run|%load|exec).*$", code)
+        words = set(re.findall(r"\w+", "\n".join(lines)))
+        new = {path for path in paths if re.split("[./]", path)[0] in words} - found
+        code = "\n".join(map(read, new))
+        found |= new
     return found
 
 
-def _files(folder: Path, name: str) -> list[Path]:
-    inside: list[Path] = []
-    with contextlib.suppress(OSError):
-        inside = sorted(itertools.islice((folder / name).rglob("*.py"), MOST_MODULES))
-    return [folder / f"{name}.py", *inside]
+def digests(modules: Mapping[str, str], cells: Sequence[Cell]) -> list[str]:
+    """Return a digest of each module that the notebook may use."""
+    used = imported(modules, modules.__getitem__, code_of(cells))
+    return sorted(digest(path + modules[path])[:16] for path in used)
 
 
-def _read(path: Path) -> str | None:
-    with contextlib.suppress(OSError, SyntaxError, ValueError):
-        if path.suffix == ".py" and path.is_file() and path.stat().st_size <= LARGEST_MODULE:
-            with tokenize.open(path) as file:
-                return file.read()
-    return None
-
-
-def is_refused(path: str) -> bool:
-    """Tell whether a file would lie outside the folder, or has the name of a course package."""
-    parts = PureWindowsPath(path).parts
-    if not parts or PureWindowsPath(path).anchor or ".." in parts:
-        return True
-    return parts[0].casefold().removesuffix(".py") in OURS
-
-
-def write(modules: Mapping[str, str], folder: Path) -> None:
-    for name, source in modules.items():
-        if not is_refused(name):
-            path = folder / PurePosixPath(name)
-            # The text is decoded already, so its own word on the encoding no longer holds.
-            text = re.sub(r"\A((?:.*\n)??[ \t]*#.*coding[:=][ \t]*)[-\w.]+", r"\1utf-8", source)
-            with contextlib.suppress(OSError, ValueError):  # then its import says what is missing
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_text(text, "utf-8", "replace", newline="")
-
-
-@cache
-def _libraries() -> tuple[str, ...]:
-    folders = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")]
-    folders += [path for path in sys.path if path.endswith("-packages")]
-    folders += [os.path.join(sys.base_prefix, "DLLs"), *map(str, course.PACKAGES)]
-    return tuple(os.path.join(folder, "") for folder in folders)
-
-
-def is_own(namespace: Mapping[str, Any]) -> bool:
-    """Tell whether a module's globals are those of a notebook or of a student's file."""
-    if namespace.get("__name__") == "__main__":
-        return True
-    file = namespace.get("__file__")
-    return isinstance(file, str) and not file.startswith(_libraries())
-
-
-def loaded_from(folder: str) -> dict[str, ModuleType]:
-    """Return the student's modules that were imported from `folder`, with their packages."""
-    found, inside = {}, os.path.join(folder, "")
-    for name in set(sys.modules) - _of_libraries - {"__main__"}:
-        module = sys.modules.get(name)
-        names = vars(module) if type(module) is ModuleType else {}
-        if not isinstance(file := names.get("__file__"), str):
-            continue
-        if not is_own(names):
-            _of_libraries.add(name)
-        elif os.path.abspath(file).startswith(inside):
-            found[name] = sys.modules[name]
-    # A folder without an `__init__.py` has no file to be known by.
-    parents = {name.rsplit(".", n)[0] for name in found for n in range(1, name.count(".") + 1)}
-    return found | {name: sys.modules[name] for name in parents if name in sys.modules}
-
-
-class _CoursePackages:
-    """Finds the course's packages in their own place, whatever else bears their names."""
-
-    @staticmethod
-    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return PathFinder.find_spec(name, [str(course.GRADER.parent)]) if name in OURS else None
-
-
-@contextlib.contextmanager
-def importing_from(folder: str) -> Iterator[None]:
-    """Look for modules in `folder` where a kernel does: after Python's own, before the rest."""
-    before = list(sys.path)
-    libraries = (n for n, path in enumerate(before) if path.endswith("-packages"))
-    at = next(libraries, len(before))
-    later = [path for path in before[:at] if path == str(course.GRADER.parent)]
-    sys.path[:at] = [*(path for path in before[:at] if path not in later), "", folder, *later]
-    for place in ("", folder):
-        sys.path_importer_cache.pop(place, None)
-    sys.meta_path.insert(0, _CoursePackages)
-    try:
-        yield
-    finally:
-        sys.path[:] = before
-        with contextlib.suppress(ValueError):
-            sys.meta_path.remove(_CoursePackages)
+def _can_be_imported(parts: Parts, packages: Collection[str]) -> bool:
+    names = [name.removesuffix(".py") for name in parts]
+    return bool(names) and names[0] not in packages and all(map(str.isidentifier, names))

@@ -1,18 +1,18 @@
 """The class's answers to one question, and their marks in the gradebook.
 
-An answer is read from the notebook that the formgrader shows, and a mark is written as the
-formgrader writes it. Nothing is kept anywhere else.
+A mark is written as the formgrader writes it, and is kept nowhere else.
 """
 
 import contextlib
-import itertools
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from nbgrader.api import (
+    Assignment,
+    BaseCell,
     Comment,
     Grade,
     Gradebook,
@@ -21,11 +21,15 @@ from nbgrader.api import (
     SubmittedNotebook,
 )
 
-from ..course import CourseError, notebook_path
-from ..notebook.cells import Cell, read_cells
+from ..checking.views import plain
+from ..notebook.student_notebook import StudentNotebook
+from ..notebook.written import WrittenAnswer, WrittenWork, question_text
+from ..records.hand_in import GradebookEntry
+from ..records.mark import Item, Kind
+from ..records.submission import Cell
+from ..systems import CourseError
+from .autograded_notebook import other_cells, with_review
 from .folder import Results
-from .rebuild import DEMONSTRATIONS, DISARMED, ELSEWHERE, OWN_CELLS
-from .written import BLANK, Writing, question_text
 
 _TRIES = 10  # to take the folder's lock
 
@@ -35,13 +39,20 @@ class Question:
     """A written question, or an exercise whose mark the instructor must decide for someone."""
 
     lab: str
-    name: str  # its grade id
-    most: float
-    is_written: bool
+    item: Item
 
     @property
-    def answer_cell(self) -> str:
-        return self.name if self.is_written else f"{self.name.removesuffix('-check')}-answer"
+    def name(self) -> str:
+        """Its grade id."""
+        return self.item.cell
+
+    @property
+    def most(self) -> float:
+        return self.item.max_points
+
+    @property
+    def is_written(self) -> bool:
+        return self.item.kind is Kind.QUESTION
 
 
 @dataclass(frozen=True)
@@ -66,13 +77,9 @@ class Work:
     """What a student handed in for a question."""
 
     question: str
-    answer: Writing
-    own_cells: list[Cell]
-    demonstrations: list[Cell]
-
-    @property
-    def is_elsewhere(self) -> bool:
-        return self.answer.text == ELSEWHERE
+    answer: WrittenAnswer
+    rest: list[WrittenAnswer]  # their other cells, and what the demonstrations showed
+    is_elsewhere: bool = False  # whether the answer, if any, is among those
 
 
 class ClassAnswers:
@@ -111,80 +118,60 @@ class ClassAnswers:
 
     def questions(self) -> list[Question]:
         """Return the questions that count and have answers, in the order of the course."""
+        rules = self._results.rules()
         with self._session() as gradebook:
-            cells = [
-                (lab.name, cell.name, cell.max_score)
-                for lab in gradebook.assignments
-                for notebook in lab.notebooks
-                for cell in notebook.grade_cells
-            ]
-        found = []
-        for lab in sorted({lab for lab, _, _ in cells}):
-            most = {name: points for own, name, points in cells if own == lab}
-            weights = self._results.rules().weights(lab)
-            found += [
-                Question(lab, cell.id, most[cell.id], cell.role == "written")
-                for cell in self._solution(lab)
-                if cell.id in most and weights.get(cell.id.removesuffix("-check"), 1)
-            ]
+            labs = sorted(assignment.name for assignment in gradebook.assignments)
+        found = [
+            Question(lab, item)
+            for lab in labs
+            for item in self._results.lab(lab).text.items
+            if item.kind is not Kind.CHALLENGE and rules.weight(lab, item)
+        ]
         return [question for question in found if self.answers(question)]
-
-    def _solution(self, lab: str) -> list[Cell]:
-        return read_cells(notebook_path(self.root / "solutions", lab).read_bytes())[0]
 
     def guide(self, question: Question) -> tuple[str, str]:
         """Return the question, and its model answer with the rubric, as Markdown."""
-        for before, cell in itertools.pairwise(self._solution(question.lab)):
-            if cell.id == question.answer_cell and question.is_written:
-                return question_text(before.source), cell.source
-            if cell.id == question.answer_cell:
-                return "The grader leaves this exercise's mark to you.", _as_code(cell).text
-        raise CourseError(f"{question.lab} has no question {question.name}.")
+        lab, item = self._results.lab(question.lab), question.item
+        model, is_code = lab.model_answer(item.name), lab.text.cells[item.cell].kind == "code"
+        asked = "The grader leaves this exercise's mark to you."
+        if question.is_written:
+            asked = question_text(lab.text.cells[item.prompt].source) if item.prompt else ""
+        return asked, _as_code(Cell("code", model)).text if is_code else model
 
     def answers(self, question: Question) -> list[Answer]:
         """Return the answers in the formgrader's order, which says nothing of the names."""
         with self._session() as gradebook:
-            rows = (
-                gradebook.db.query(SubmittedNotebook.id, SubmittedAssignment.student_id, Grade)
-                .join(SubmittedNotebook.assignment)
-                .join(Grade, Grade.notebook_id == SubmittedNotebook.id)
-                .filter(Grade.cell_id == _find(gradebook.find_grade_cell, question, question.name))
-                .order_by(SubmittedNotebook.id)
-            )
-            cell = _find(gradebook.find_solution_cell, question, question.answer_cell)
-            texts = gradebook.db.query(Comment.notebook_id, Comment.manual_comment)
-            comments = dict(texts.filter(Comment.cell_id == cell).all())
+            texts = _of_cell(gradebook, Comment, question.lab, question.item.answer)
+            comments = {entry: comment.manual_comment for entry, _, comment in texts}
             found = [
                 Answer(
                     entry,
-                    notebook_path(self.root / "autograded" / student, question.lab),
+                    self._results.entry_path(student, question.lab),
                     grade.manual_score,
                     grade.needs_manual_grade,
                     comments.get(entry) or "",
                 )
-                for entry, student, grade in rows
+                for entry, student, grade in _of_cell(gradebook, Grade, question.lab, question.name)
             ]
         found = [answer for answer in found if question.is_written or answer.state != "blank"]
         return [answer for answer in found if answer.path.exists()]
 
     def work(self, question: Question, answer: Answer) -> Work:
-        cells = [_as_typed(cell) for cell in read_cells(answer.path.read_bytes())[0]]
-        place = {cell.id: number for number, cell in enumerate(cells)}
-        own = cells[place[question.answer_cell]]
+        content = self._results.record(answer.path, GradebookEntry).content
+        if not content:
+            raise CourseError("This answer's file is lost. Run `labsupport export` first.")
+        s, name = self._results.load(content), question.item.name
+        written = WrittenWork(StudentNotebook(s.cells, self._results.lab(s.lab)))
+        own, shown = other_cells(written, s.marks)
+        rest = [*written.others, *map(_as_code, own + [replace(c, source="") for c in shown])]
         if question.is_written:
-            asked = question_text(cells[place[own.id] - 1].source)
-            writing = Writing(own.source.replace(BLANK, ""), own.pictures)
-        else:
-            asked, writing = "", _as_code(own)
-            writing.add_outputs(cells[place[question.name]])
-        sections: dict[str, list[Cell]] = {"": [], OWN_CELLS: [], DEMONSTRATIONS: []}
-        heading = ""
-        for cell in cells:
-            if cell.source in (OWN_CELLS, DEMONSTRATIONS) and not cell.role:
-                heading = cell.source
-            else:
-                sections[heading].append(cell)
-        return Work(asked, writing, sections[OWN_CELLS], sections[DEMONSTRATIONS])
+            found = written.for_marker(name) or WrittenAnswer()
+            is_elsewhere = found.text != written.answers[name].text
+            return Work(question_text(written.prompt(name)), found, rest, is_elsewhere)
+        (mark,) = (mark for mark in s.marks if mark.name == name)
+        found = _as_code(Cell("code", mark.code))
+        found.add_code(plain(with_review(mark)), language="")
+        return Work("", found, rest)
 
     def give_points(self, question: Question, answer: Answer, points: float | None) -> None:
         """Mark an answer, or take its mark back with None."""
@@ -200,19 +187,25 @@ class ClassAnswers:
     def give_comment(self, question: Question, answer: Answer, text: str) -> None:
         with self._writing() as gradebook:
             for comment in gradebook.db.query(Comment).filter(Comment.notebook_id == answer.entry):
-                if comment.name == question.answer_cell:
+                if comment.name == question.item.answer:
                     comment.manual_comment = text.strip() or None
 
 
-def _find(finder: Callable[[str, str, str], Any], question: Question, cell: str) -> str:
-    return str(finder(cell, question.lab, question.lab).id)
+def _of_cell(gradebook: Gradebook, table: Any, lab: str, cell: str) -> list[Any]:
+    """Return a cell's grades or comments, each after its notebook's id and its student's."""
+    return list(
+        gradebook.db.query(SubmittedNotebook.id, SubmittedAssignment.student_id, table)
+        .join(SubmittedNotebook.assignment)
+        .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
+        .join(table, table.notebook_id == SubmittedNotebook.id)
+        .join(BaseCell, BaseCell.id == table.cell_id)
+        .filter(Assignment.name == lab, BaseCell.name == cell)
+        .order_by(SubmittedNotebook.id)
+    )
 
 
-def _as_code(cell: Cell) -> Writing:
-    writing = Writing()
-    writing.add_code(cell.source)
-    return writing
-
-
-def _as_typed(cell: Cell) -> Cell:
-    return replace(cell, source=cell.source.replace(DISARMED, ""))
+def _as_code(cell: Cell) -> WrittenAnswer:
+    answer = WrittenAnswer()
+    answer.add_code(cell.source)
+    answer.add_outputs(cell)
+    return answer

@@ -1,20 +1,11 @@
 """Tells which marks a run has changed, from those that the last whole run published."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
+from ..records.hand_in import Published
 from .tables import Row
 
 MEMO = "hand-ins/published.json"
-
-
-@dataclass
-class Published:
-    student: str
-    lab: str
-    hand_in: str
-    auto_score: float | None
-    total: float | None
 
 
 def compare(

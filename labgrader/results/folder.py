@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from nbgrader.api import Gradebook, MissingEntry, SubmittedNotebook
-
-from ..course import CourseError, write_whole
-from ..intake.submission import Submission
+from ..course import Course
+from ..files import write_whole
+from ..submissions.ledger import Ledger
+from ..systems import CourseError
 from . import migration
-from .ledger import Ledger
 from .rules import TEMPLATE, Rules, read_rules
 from .store import Store
 
@@ -31,8 +30,8 @@ configure(get_config(), Path(__file__).parent)
 class Results(Store):
     """A results folder. Only one thread may use it, and only inside `locked` may it be changed."""
 
-    def __init__(self, root: Path) -> None:
-        super().__init__(root)
+    def __init__(self, root: Path, course: Course) -> None:
+        super().__init__(root, course)
         self.settings = self._settings()
         is_new = not (self.root / "settings.json").exists()
         if is_new and (taken := [name for name in _OURS if (self.root / name).exists()]):
@@ -42,10 +41,10 @@ class Results(Store):
             )
 
     @classmethod
-    def existing(cls, root: Path) -> "Results":
+    def existing(cls, root: Path, course: Course) -> "Results":
         if not (root / "settings.json").exists():
             raise CourseError(f"{root} is not a results folder of `labsupport grade`.")
-        results = cls(root)
+        results = cls(root, course)
         if results.settings["format"] < FORMAT:
             with results.locked():
                 pass
@@ -105,23 +104,4 @@ class Results(Store):
         return super().ledger()
 
     def rules(self) -> Rules:
-        return read_rules(self.root / "class.toml")
-
-    def path(self, step: str, submission: Submission, suffix: str) -> Path:
-        return self.root / step / submission.id / submission.lab / f"{submission.lab}{suffix}"
-
-    def submissions(self) -> list[Submission]:
-        """Return the work in the gradebook, by student and lab. A group's comes once."""
-        found = []
-        for shown in self.shown():
-            if shown.content and shown.is_filled:
-                found.append(self.load(shown.content, shown.student))
-                found[-1].record = shown.record
-        return sorted(found, key=lambda submission: submission.key)
-
-
-def find_entry(gradebook: Gradebook, submission: Submission) -> SubmittedNotebook | None:
-    try:
-        return gradebook.find_submission_notebook(submission.lab, submission.lab, submission.id)
-    except MissingEntry:
-        return None
+        return read_rules(self.root / "class.toml", self.course)

@@ -7,28 +7,31 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .. import course, mode
-from ..authoring.points import require_right_points
-from ..intake.arrivals import Arrival, arrivals
-from ..intake.download import Download, open_download
-from ..intake.register import Register
-from ..intake.roster import Entry, Roster, read_roster
-from ..intake.submission import Submission
-from ..running import marking
-from ..running.kernel import MEGABYTES, SECONDS, Conditions
-from ..running.sandbox import Sandbox
+from .. import mode
+from ..authoring.validation import require_gradable
+from ..course import Course
+from ..execution import marking
+from ..execution.sandbox import Sandbox
+from ..execution.worker import MEGABYTES, SECONDS, GradingConfig
+from ..records.hand_in import Entry, Roster
+from ..records.submission import Submission
+from ..submissions.arrivals import Arrival, arrivals
+from ..submissions.download import Download, open_download
+from ..submissions.identity import IdentityResolver
+from ..submissions.ledger import Ledger
+from ..submissions.names import LabNames
+from ..submissions.roster import read_roster
+from ..systems import CourseError
+from .export import say
 from .folder import PATIENCE, Results
-from .gradebook import Keeper
-from .ledger import Ledger
+from .gradebook import GradebookSync
 from .reports import Report, publish
 from .rules import Rules
-from .summary import say
 from .term import Term
-
-DEFAULTS: dict[str, Any] = {"seed": mode.DEFAULT_SEED, "timeout": SECONDS, "memory": MEGABYTES}
 
 
 def grade(
+    course: Course,
     source: Path,
     out: Path,
     *,
@@ -44,33 +47,33 @@ def grade(
 
     `seed`, `timeout` (seconds), `memory` (MB) and `roster` hold until they are given anew.
     """
-    course.require_full_course("Grading a class")
-    results = Results(out)
+    course.require_solutions("Grading a class")
+    results = Results(out, course)
     if results.root == source.resolve():
-        raise course.CourseError("The results need a folder other than that of the submissions.")
+        raise CourseError("The results need a folder other than that of the submissions.")
     rules = results.rules()
     entries, remark = read_roster(roster) if roster else ([], "")
-    download = open_download(source, skip=results.root)
+    download = open_download(course, source, skip=results.root)
     say([remark] if remark else [])
 
     with results.locked(PATIENCE):
         given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
-        results.settings = DEFAULTS | results.settings | {k: v for k, v in given.items() if v}
-        conditions = _conditions(results.settings, Sandbox([source, results.root], wanted=confine))
+        defaults = {"seed": course.default_seed, "timeout": SECONDS, "memory": MEGABYTES}
+        results.settings = defaults | results.settings | {k: v for k, v in given.items() if v}
+        config = _config(results.settings, Sandbox(course, [source, results.root], wanted=confine))
         ledger = results.ledger()
         results.save_settings()
         _publish_manual_marks(results, ledger, rules)
         taken = take_in(ledger, download, entries, rules, labs)
-        for lab in sorted({hand_in.lab for hand_in, _ in taken} - {""}):
-            require_right_points(course.SOLUTIONS, lab)
-            require_right_points(course.NOTEBOOKS, lab)
+        for lab in sorted({hand_in.lab for hand_in in ledger.hand_ins} - {""}):
+            require_gradable(results.lab(lab))
         for hand_in, submission in taken:
             if hand_in.content:
                 results.keep(hand_in.content, submission)
         results.save_ledger(ledger)
         term = Term(ledger, rules)
         try:
-            _mark(results, _unmarked(results, term, conditions), conditions, jobs)
+            _mark(results, _unmarked(results, term, config), config, jobs)
         except BaseException:  # an interruption too, or the old scores would stand in the tables
             publish(results, term, is_whole=False)
             raise
@@ -80,7 +83,7 @@ def grade(
 def _publish_manual_marks(results: Results, ledger: Ledger, rules: Rules) -> None:
     """Settle what was marked by hand since the last run, so that a change to it can be told."""
     with results.gradebook() as gradebook:
-        has_new_marks = Keeper(results, gradebook).has_new_marks
+        has_new_marks = GradebookSync(results, gradebook).has_new_marks
     if has_new_marks and (changes := publish(results, Term(ledger, rules)).changes):
         say(["Marks that you have changed:", *(f"  {change}" for change in changes)])
 
@@ -94,8 +97,9 @@ def take_in(
 ) -> list[Arrival]:
     """Enter a download and its roster in the ledger, and return its hand-ins."""
     rosters = [Roster(entries, ledger.runs + 1)] if entries else []
-    known = Register([*ledger.rosters, *rosters], ledger.hand_ins, rules.identities)
-    found = arrivals(download, known, ledger.hand_ins, rules.identities.pattern)
+    names = LabNames(rules.course.labs)
+    known = IdentityResolver([*ledger.rosters, *rosters], ledger.hand_ins, rules.identities, names)
+    found = arrivals(rules.course, download, known, ledger.hand_ins, rules.identities.pattern)
     found = [arrival for arrival in found if not labs or arrival.hand_in.lab in (*labs, "")]
     for hand_in, submission in found:
         hand_in.replaced = ledger.was_replaced(submission, str(download.path))
@@ -105,16 +109,16 @@ def take_in(
     return found
 
 
-def _conditions(settings: Mapping[str, Any], sandbox: Sandbox) -> Conditions:
-    if settings["seed"] == mode.DEFAULT_SEED:
+def _config(settings: Mapping[str, Any], sandbox: Sandbox) -> GradingConfig:
+    if settings["seed"] == sandbox.course.default_seed:
         print("The seed is the public default. For a real class, give your own with --seed.")
     if not sandbox.confined:
         print(sandbox.warning)
     seed = mode.scrambled(settings["seed"])
-    return Conditions(seed, sandbox, settings["timeout"], settings["memory"])
+    return GradingConfig(seed, sandbox, settings["timeout"], settings["memory"])
 
 
-def _unmarked(results: Results, term: Term, conditions: Conditions) -> dict[str, Submission]:
+def _unmarked(results: Results, term: Term, config: GradingConfig) -> dict[str, Submission]:
     """Return the contents that need marking, those that count first.
 
     The others are marked once too, so that the instructor can choose one without another run.
@@ -123,7 +127,7 @@ def _unmarked(results: Results, term: Term, conditions: Conditions) -> dict[str,
     counted = {s.choice.counted.content: s.person.label for s in term.standings}
     for content, student in counted.items():
         s = results.load(content, student) if content else None
-        if s and (s.status != "graded" or s.fingerprint != marking.fingerprint(s, conditions)):
+        if s and (s.status != "graded" or s.fingerprint != marking.fingerprint(s, config)):
             pending[content] = s
     unchanged = len(counted.keys() - pending.keys() - {""})
     for (person, _), hand_ins in term.received.items():
@@ -135,10 +139,10 @@ def _unmarked(results: Results, term: Term, conditions: Conditions) -> dict[str,
 
 
 def _mark(
-    results: Results, pending: Mapping[str, Submission], conditions: Conditions, jobs: int | None
+    results: Results, pending: Mapping[str, Submission], config: GradingConfig, jobs: int | None
 ) -> None:
-    with marking.workers(conditions, jobs) as pool:
-        runs = {pool.submit(marking.marked, s, conditions): key for key, s in pending.items()}
+    with marking.workers(config, jobs) as pool:
+        runs = {pool.submit(marking.marked, s, config): key for key, s in pending.items()}
         done = as_completed(runs)
         for run in tqdm(done, "Marking", len(runs), unit="notebook", disable=not runs):
             marked, content = run.result(), runs[run]

@@ -6,16 +6,14 @@ to a new file, to another name, or back to an earlier file.
 """
 
 import contextlib
-import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import nbformat
-from nbgrader import utils
 from nbgrader.api import (
     Assignment,
     BaseCell,
@@ -27,47 +25,38 @@ from nbgrader.api import (
     SubmittedNotebook,
 )
 
-from .. import course
 from ..authoring.build import release
-from ..authoring.points import require_right_points
-from ..intake.submission import Submission, digest
-from ..nbgrader_settings import QUIET
+from ..authoring.validation import require_gradable
+from ..files import notebook_path, write_whole
 from ..notebook.cells import read_cells
-from ..notebook.programs import WorkedLab
-from .rebuild import rebuild
-from .store import Shown, Store
+from ..notebook.lab import Lab
+from ..notebook.student_notebook import StudentNotebook
+from ..notebook.written import BLANK, WrittenAnswer, WrittenWork
+from ..records import schema
+from ..records.hand_in import GradebookEntry
+from ..records.mark import Kind, Line, ManualGrade, Mark, Status
+from ..records.submission import Submission, digest
+from .autograded_notebook import autograded_notebook
+from .store import Store
 
 LOG = "hand-ins/manual-marks.json"
-
-
-@dataclass
-class Manual:
-    """What the instructor entered for one graded cell of one hand-in."""
-
-    score: float | None = None
-    extra: float | None = None
-    comment: str | None = None
-    is_open: bool = False  # the score was given to another answer
-    hand_in: str = field(default="", compare=False)
-    content: str = field(default="", compare=False)
-    cell: str = field(default="", compare=False)
-    answer: str | None = field(default=None, compare=False)  # if the content is not kept
 
 
 class Work(NamedTuple):
     """What is to stand in the gradebook, and the keys of all its owners' hand-ins for the lab."""
 
     submission: Submission
+    written: WrittenWork
     hand_in: str
     content: str
     pool: Collection[str]
 
 
-class Keeper:
+class GradebookSync:
     def __init__(self, store: Store, gradebook: Gradebook) -> None:
         self._store, self._gradebook = store, gradebook
-        self._log = [Manual(**entry) for entry in store.read(LOG, [])]
-        self._shown = {(shown.record, shown.lab): shown for shown in store.shown()}
+        self._log = store.record(LOG, list[ManualGrade], [])
+        self._shown = {(shown.record, shown.lab): shown for shown in store.entries()}
         self._answers = cache(self._answers_in)
         self._by_hand_in: dict[str, list[int]] = defaultdict(list)
         self.has_new_marks = False  # since the last run
@@ -91,6 +80,11 @@ class Keeper:
             .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
         )
 
+    def _commented_cells(self, lab: str) -> dict[str, str]:
+        """Return the cell that takes the comment on each graded cell, in any text of a lab."""
+        texts = reversed(self._store.lab(lab).texts)
+        return {item.cell: item.answer for text in texts for item in text.items}
+
     def _copy_manual_marks(self) -> None:
         last, known = {(m.hand_in, m.cell): m for m in self._log}, len(self._log)
         comments = {row[:3]: row[3] for row in self._columns(Comment, Comment.manual_comment)}
@@ -99,9 +93,10 @@ class Keeper:
             record, lab, cell, score, extra, _ = grade
             if not ((shown := self._shown.get((record, lab))) and shown.is_filled):
                 continue
-            comment = comments.get((record, lab, _answer_cell(cell))) or None
-            now = Manual(score, extra, comment, _is_open(grade, cell, shown))
-            if now != last.get((shown.hand_in, cell), Manual()):
+            answer = self._commented_cells(lab).get(cell, cell)
+            comment = comments.get((record, lab, answer)) or None
+            now = ManualGrade(score, extra, comment, _is_open(grade, cell, shown))
+            if now != last.get((shown.hand_in, cell), ManualGrade()):
                 now.hand_in, now.content, now.cell = shown.hand_in, shown.content, cell
                 now.answer = None if shown.content else shown.answers.get(cell, "")
                 self._log.append(now)
@@ -111,22 +106,20 @@ class Keeper:
         for number, manual in enumerate(self._log):
             self._by_hand_in[manual.hand_in].append(number)
 
-    def enter_lab(self, lab: str) -> None:
-        """Put a lab's cells in the gradebook, unless it has this very release."""
-        require_right_points(course.NOTEBOOKS, lab)
-        ours = course.notebook_path(self._store.root / "notebooks", lab)
-        theirs = course.notebook_path(course.NOTEBOOKS, lab)
-        known = any(a.name == lab and a.notebooks for a in self._gradebook.assignments)
-        if known and ours.exists() and ours.read_bytes() == theirs.read_bytes():
+    def enter_lab(self, lab: Lab) -> None:
+        """Put a lab's cells in the gradebook, unless it has this very text."""
+        ours = notebook_path(self._store.root / "notebooks", lab.name)
+        known = any(a.name == lab.name and a.notebooks for a in self._gradebook.assignments)
+        if known and ours.exists() and ours.read_bytes() == lab.files[0]:
             return
-        course.require_full_course("Entering a lab in the gradebook")
-        require_right_points(course.SOLUTIONS, lab)
-        if not ours.exists() or _graded_cells(ours) != _graded_cells(theirs):
+        self._store.course.require_solutions("Entering a lab in the gradebook")
+        require_gradable(lab)
+        if not ours.exists() or _graded_cells(ours) != _graded_cells(lab.path):
             # nbgrader adds no cell to a lab that has submissions. They come back from the log.
-            for key in [key for key in self._shown if key[1] == lab]:
+            for key in [key for key in self._shown if key[1] == lab.name]:
                 self._remove(self._shown.pop(key))
         self._gradebook.db.commit()
-        release(course.SOLUTIONS, self._store.root, lab)
+        release(self._store.course, lab, self._store.root)
         self._gradebook.db.expire_all()
 
     def keep_only(self, wanted: Collection[tuple[str, str]]) -> None:
@@ -134,74 +127,80 @@ class Keeper:
         for key in self._shown.keys() - wanted:
             self._remove(self._shown.pop(key))
 
-    def _remove(self, shown: Shown) -> None:
+    def _remove(self, shown: GradebookEntry) -> None:
         with contextlib.suppress(MissingEntry):
             self._gradebook.remove_submission(shown.lab, shown.record)
             if not self._gradebook.find_student(shown.record).submissions:
                 self._gradebook.remove_student(shown.record)
         self._store.remove(self._notebook(shown))
-        self._store.remove(self._store.shown_path(shown))
+        self._store.remove(self._store.entry_path(shown.record, shown.lab))
 
-    def _notebook(self, shown: Shown) -> Path:
-        return course.notebook_path(self._store.root / "autograded" / shown.record, shown.lab)
+    def _notebook(self, shown: GradebookEntry) -> Path:
+        return notebook_path(self._store.root / "autograded" / shown.record, shown.lab)
 
-    def show(self, work: Work) -> tuple[SubmittedNotebook, set[str]]:
-        """Return a hand-in's entry, filled in, and the cells that the instructor must decide."""
+    def show(self, work: Work) -> list[Mark]:
+        """Put a hand-in in the gradebook. Return its marks, with what was given by hand."""
         s, before = work.submission, self._shown.get((work.submission.id, work.submission.lab))
+        items, marks = work.written.worked.items, _all_marks(s, work.written)
         pool = sorted(key for key in work.pool if key != work.hand_in and key in self._by_hand_in)
-        shown = Shown(s.id, s.lab, s.student, work.hand_in, work.content, pool)
-        shown.outcome = digest(
-            json.dumps([s.marks + s.challenges, _release_digest(s.lab)], default=vars)
-        )
+        shown = GradebookEntry(s.id, s.lab, s.student, work.hand_in, work.content, pool)
+        shown.outcome = digest(schema.dumps(marks) + _text_digest(work.written.worked.lab))
         entry = self._entry(s.id, s.lab)
         # The manual marks in the gradebook are then this hand-in's, and may be newer than the log.
         stays = bool(entry and before and before.is_filled and _source(before) == _source(shown))
         if before and stays:
             shown.reopened = before.reopened
         if shown != before or not entry or not self._notebook(shown).exists():
-            entry = self._fill(work, shown, stays)
-        reviews = {f"{mark.exercise}-check" for mark in s.marks if mark.review}
-        undecided = {g.name for g in entry.grades if g.name in reviews and g.manual_score is None}
-        return entry, undecided | {g.name for g in entry.grades if _is_open(g, g.name, shown)}
+            entry = self._fill(work, marks, shown, stays)
+        grades = {grade.name: grade for grade in entry.grades}
+        comments = {comment.name: comment.manual_comment for comment in entry.comments}
+        for mark in marks:
+            if grade := grades.get((item := items[mark.name]).cell):
+                # Several tests may follow one answer, and its comment is shown with the first.
+                comment, is_open = (
+                    comments.pop(item.answer, None),
+                    _is_open(grade, item.cell, shown),
+                )
+                mark.manual = ManualGrade(grade.manual_score, grade.extra_credit, comment, is_open)
+            if mark.is_written and mark.manual.score is not None:
+                mark.status = Status.TO_MARK if mark.is_open else Status.MARKED
+        return marks
 
-    def _fill(self, work: Work, shown: Shown, stays: bool) -> SubmittedNotebook:
-        s, gradebook = work.submission, self._gradebook
-        notebook = rebuild(WorkedLab(s.cells, s.lab), s.marks + s.challenges)
-        text = nbformat.writes(notebook)
+    def _fill(
+        self, work: Work, marks: list[Mark], shown: GradebookEntry, stays: bool
+    ) -> SubmittedNotebook:
+        s, gradebook, items = work.submission, self._gradebook, work.written.worked.items
+        text = nbformat.writes(autograded_notebook(work.written, marks))
         if not stays:
             shown.is_filled = False
-            self._store.write(self._store.shown_path(shown), shown)
+            self._store.write(self._store.entry_path(s.id, s.lab), shown)
         self._shown[s.id, s.lab] = shown
         if not (entry := self._entry(s.id, s.lab)):
             gradebook.update_or_create_student(s.id)
             (entry,) = gradebook.update_or_create_submission(s.lab, s.id).notebooks
         grades = {grade.name: grade for grade in entry.grades}
         comments = {comment.name: comment for comment in entry.comments}
-        reviews = {f"{mark.exercise}-check" for mark in s.marks if mark.review}
-        for cell in notebook.cells:
-            if utils.is_solution(cell):
-                is_blank = cell.metadata.nbgrader.get("checksum") == utils.compute_checksum(cell)
-                comments[cell.id].auto_comment = "No response." if is_blank else None
-            if not utils.is_grade(cell):
-                continue
-            grade = grades[cell.id]
-            grade.auto_score = utils.determine_grade(cell, QUIET)[0]
+        for mark in (mark for mark in marks if mark.kind is not Kind.CHALLENGE):
+            item = items[mark.name]
+            grade, comment = grades[item.cell], comments.get(item.answer) or Comment()
+            grade.auto_score = None if mark.status is Status.TO_MARK else mark.points
+            is_blank = mark.status in (Status.NO_ANSWER, Status.NOT_STARTED)
+            comment.auto_comment = "No response." if is_blank else None
             if not stays:
-                manual = self._manual_mark(work, cell.id)
+                manual = self._manual_mark(work, item.cell)
                 grade.manual_score, grade.extra_credit = manual.score, manual.extra
-                comments[_answer_cell(cell.id)].manual_comment = manual.comment
-                grade.needs_manual_grade = manual.is_open
+                comment.manual_comment, grade.needs_manual_grade = manual.comment, manual.is_open
                 if manual.is_open and manual.score is not None:
-                    shown.reopened[cell.id] = manual.score
+                    shown.reopened[item.cell] = manual.score
             if grade.manual_score is None:
-                grade.needs_manual_grade = grade.auto_score is None or cell.id in reviews
+                grade.needs_manual_grade = mark.is_open
         gradebook.db.commit()
-        course.write_whole(self._notebook(shown), text)
+        write_whole(self._notebook(shown), text)
         shown.is_filled = True
-        self._store.write(self._store.shown_path(shown), shown)
+        self._store.write(self._store.entry_path(s.id, s.lab), shown)
         return entry
 
-    def _manual_mark(self, work: Work, cell: str) -> Manual:
+    def _manual_mark(self, work: Work, cell: str) -> ManualGrade:
         """Return the last mark that this answer was given, or else the last of all, as open."""
         numbers = sorted(
             (n for key in work.pool for n in self._by_hand_in.get(key, ())), reverse=True
@@ -210,10 +209,10 @@ class Keeper:
         for manual in given:
             if not manual.is_open and self._is_same_answer(manual, work.content):
                 return manual
-        last = given[0] if given else Manual()
-        return Manual(last.score, last.extra, last.comment, last.score is not None)
+        last = given[0] if given else ManualGrade()
+        return ManualGrade(last.score, last.extra, last.comment, last.score is not None)
 
-    def _is_same_answer(self, manual: Manual, content: str) -> bool:
+    def _is_same_answer(self, manual: ManualGrade, content: str) -> bool:
         if manual.content == content:
             return True
         text, rest = self._answers(content)[manual.cell]
@@ -226,25 +225,41 @@ class Keeper:
         s = self._store.load(content)
         if s.status != "graded":
             return {}
-        worked = WorkedLab(s.cells, s.lab)
-        written = (cell for cell in rebuild(worked, s.marks).cells if cell.cell_type == "markdown")
+        written = WrittenWork(StudentNotebook(s.cells, self._store.lab(s.lab)))
+        items = written.worked.items
         found: dict[str, tuple[str, Any]] = {
-            c.id: (c.source, c.get("attachments")) for c in written
+            items[mark.name].cell: (mark.code, (mark.points, mark.review)) for mark in s.marks
         }
-        return found | {f"{m.exercise}-check": (m.code, (m.points, m.review)) for m in s.marks}
+        for name in written.answers.keys() & items:
+            answer = written.for_marker(name) or WrittenAnswer(BLANK)
+            # If it only points elsewhere, then what stands there was marked.
+            elsewhere = None if written.answers[name].text else written.others
+            found[name] = answer.text, (answer.pictures, elsewhere)
+        return found
 
 
-def _source(shown: Shown) -> tuple[object, ...]:
+def _all_marks(submission: Submission, written: WrittenWork) -> list[Mark]:
+    """Return a mark for each item, in the lab's order, as it is before the instructor has come."""
+    given = {mark.name: replace(mark) for mark in submission.marks + submission.challenges}
+    marks = []
+    for name, item in written.worked.items.items():
+        if item.kind is Kind.QUESTION:
+            marks.append(
+                item.mark(Status.TO_MARK if written.for_marker(name) else Status.NO_ANSWER)
+            )
+        else:
+            untried = item.mark(Status.NOT_STARTED, 0.0, Line(f"{name}: not started.", ""))
+            marks.append(given.get(name, untried))
+    return sorted(marks, key=lambda mark: mark.kind is Kind.CHALLENGE)
+
+
+def _source(shown: GradebookEntry) -> tuple[object, ...]:
     return shown.hand_in, shown.content, shown.pool
 
 
-def _is_open(grade: Grade, cell: str, shown: Shown) -> bool:
+def _is_open(grade: Grade, cell: str, shown: GradebookEntry) -> bool:
     is_unchanged = shown.reopened.get(cell, "none") == grade.manual_score
     return bool(grade.needs_manual_grade and is_unchanged)
-
-
-def _answer_cell(graded: str) -> str:
-    return f"{graded.removesuffix('-check')}-answer" if graded.endswith("-check") else graded
 
 
 def _graded_cells(path: Path) -> set[tuple[str, str]]:
@@ -253,5 +268,5 @@ def _graded_cells(path: Path) -> set[tuple[str, str]]:
 
 
 @cache
-def _release_digest(lab: str) -> str:
-    return digest(course.notebook_path(course.NOTEBOOKS, lab).read_text("utf-8"))
+def _text_digest(lab: Lab) -> str:
+    return digest(lab.files[0].decode())

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import NamedTuple, TypeVar
 
-from ..intake.people import Person
-from .term import Standing, Term
+from ..submissions.people import Person
+from .term import StudentLab, Term
 
 T = TypeVar("T")
 
@@ -24,14 +24,14 @@ class Deadlines:
         self._rules = term.rules
 
         def by_person(table: Mapping[str, T], where: str) -> dict[Person | None, T]:
-            return {term.register.find(who, where): value for who, value in table.items()}
+            return {term.identities.find(who, where): value for who, value in table.items()}
 
         labs = term.rules.labs.items()
         self._always = by_person(term.rules.extensions, "[extensions]")
         self._extensions = {lab: by_person(own.extensions, f"[labs.{lab}]") for lab, own in labs}
         self._times = {lab: by_person(own.handed_in, f"[labs.{lab}]") for lab, own in labs}
 
-    def lateness(self, standing: Standing) -> Lateness:
+    def lateness(self, standing: StudentLab) -> Lateness:
         rules, first = self._rules, standing.choice.first
         time, source = self._times.get(standing.lab, {}).get(standing.person), "class.toml"
         if not time:

@@ -11,11 +11,12 @@ import nbformat
 import traitlets
 from sqlalchemy.exc import OperationalError
 
-from ..course import CourseError, write_whole
+from .. import default
+from ..files import write_whole
+from ..systems import CourseError
 from .by_question import Answer, ClassAnswers, Question
 from .feedback import PAGES
 from .folder import Results
-from .written import Writing
 
 NOTEBOOK = "labsupport-mark.ipynb"
 # Voilà, which shows the notebook as a page, would ask other hosts for icons and MathJax.
@@ -55,7 +56,7 @@ class MarkingPage(anywidget.AnyWidget):
 
     def __init__(self, folder: Path | str) -> None:
         super().__init__()
-        self._book = ClassAnswers(Results.existing(Path(folder)))
+        self._book = ClassAnswers(Results.existing(Path(folder), default.course()))
         self._questions = self._book.questions()
         self._open = {question: self._count_open(question) for question in self._questions}
         self._more = False  # whether the rest of the student's notebook is shown
@@ -151,12 +152,7 @@ class MarkingPage(anywidget.AnyWidget):
         self._open[self._question] = sum(answer.is_open for answer in self._answers)
 
     def _draw_answer(self) -> None:
-        rest = []
-        for cell in self._work.own_cells + self._work.demonstrations if self._more else ():
-            rest.append(Writing(cell.source, cell.pictures) if cell.kind != "code" else Writing())
-            if cell.kind == "code":
-                rest[-1].add_code(cell.source)
-                rest[-1].add_outputs(cell)
+        rest = self._work.rest if self._more else []
         self.answer = _part("answer", self._work, self._asked, self._more, rest, self._shown.entry)
 
     def _draw(self, number: int, problem: str) -> None:

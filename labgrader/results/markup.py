@@ -16,7 +16,7 @@ from mistune import HTMLRenderer
 from nbconvert.filters.markdown_mistune import MarkdownWithMath, MathInlineParser
 
 from ..notebook.pictures import Pictures
-from .written import PICTURE_TYPES
+from ..notebook.written import PICTURE_TYPES
 
 LONGEST_TEXT, LONGEST_FORMULA = 50_000, 3_000  # characters; beyond them it is shown as typed
 _HARMLESS = re.compile(r"<(br ?/?|/?su[bp])>")  # Markdown has no other way to write these

@@ -11,24 +11,25 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..intake import platforms
-from ..intake.arrivals import describe
-from ..intake.handins import HandIn
-from ..intake.names import without_lab
-from ..intake.platforms import Origin, Sender
-from ..intake.roster import Entry, Roster
-from ..intake.sheets import number
 from ..notebook.cells import decode
-from .changes import MEMO, Published
-from .ledger import Ledger
-from .store import Shown, Store, as_submission
+from ..records import schema
+from ..records.hand_in import Entry, GradebookEntry, HandIn, Published, Roster, Sender
+from ..records.submission import Submission
+from ..submissions import platforms
+from ..submissions.arrivals import describe
+from ..submissions.ledger import Ledger
+from ..submissions.names import LabNames
+from ..submissions.platforms import Origin
+from ..submissions.sheets import number
+from .changes import MEMO
+from .store import Store
 
 BACKUP = "backup-format-1"
 FILES = (
     *("solutions", "notebooks", "records", "autograded", "feedback", "gradebook.db"),
     *("grades.csv", "totals.csv", "exercises.csv", "report.html"),
 )
-_OUTDATED = ("This is a namesake", "Canvas marks it as late", "Graded ")  # notes
+_OUTDATED = ("This is a namesake", "Canvas marks it as late", "Graded ")  # format 1 kept no more
 
 
 def from_format_1(store: Store, roster: list[Any]) -> None:
@@ -47,12 +48,12 @@ def from_format_1(store: Store, roster: list[Any]) -> None:
         for (path, record), hand_in in zip(batch, hand_ins, strict=True):
             ledger.replaced += record.get("replaces", [])
             name, lab, student = path.parents[1].name, record["lab"], record["student"]
-            shown = Shown(name, lab, student, hand_in.key, hand_in.content)
+            shown = GradebookEntry(name, lab, student, hand_in.key, hand_in.content)
             shown.reopened = doubted[name, lab]
             if record["status"] != "graded":  # its manual marks were given to an earlier file
                 shown.content, shown.answers = "", store.read(path.with_suffix(".answers"), {})
             if lab:
-                store.write(store.shown_path(shown), shown)
+                store.write(store.entry_path(name, lab), shown)
             if (student, lab) in scores:
                 memo.append(Published(student, lab, hand_in.key, *scores[student, lab]))
     if roster:
@@ -105,10 +106,10 @@ def _scores(root: Path) -> dict[tuple[str, str], tuple[float | None, float | Non
 
 
 def _hand_in(store: Store, record: dict[str, Any]) -> HandIn:
-    submission = as_submission(record["student"], record)
+    submission = schema.load(record, Submission)
     submission.notes = [note for note in submission.notes if not note.startswith(_OUTDATED)]
-    origin = _origin(record)
-    hand_in = describe(submission, origin, re.split(r"[/\\]", record["source"])[-1])
+    origin = _origin(record, LabNames(store.course.labs))
+    hand_in = describe(store.course, submission, origin, re.split(r"[/\\]", record["source"])[-1])
     hand_in.sender = dataclasses.replace(origin.sender, task=submission.lab)
     if origin.sender.platform in ("folder", "moodle", "canvas") and origin.sender.name:
         hand_in.label = record["student"]
@@ -119,7 +120,7 @@ def _hand_in(store: Store, record: dict[str, Any]) -> HandIn:
     return hand_in
 
 
-def _origin(record: dict[str, Any]) -> Origin:
+def _origin(record: dict[str, Any], labs: LabNames) -> Origin:
     parts, lms_id = record["file"].split("/"), record["lms_id"]
     name = record["student"].removesuffix(f" ({lms_id})")
 
@@ -132,7 +133,7 @@ def _origin(record: dict[str, Any]) -> Origin:
         found.append(platforms.by_canvas(parts, n) if lms_id else None)
     platform = "moodle" if " " in name else "canvas"
     unnamed = Origin(
-        Sender(name, platform, lms_id) if lms_id else Sender(without_lab(name), text=name)
+        Sender(name, platform, lms_id) if lms_id else Sender(labs.without_lab(name), text=name)
     )
     return next(filter(None, found), unnamed)
 

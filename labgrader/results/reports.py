@@ -11,24 +11,25 @@ from typing import Any
 from nbgrader.api import Gradebook
 from sqlalchemy.exc import OperationalError
 
-from .. import exercises
-from ..course import CourseError, notebook_path, write_whole
-from ..intake.names import plain
-from ..intake.people import Person
-from ..intake.submission import Submission
-from ..running import marking
-from . import changes, scores
-from .feedback import PAGES, challenge_items, feedback_items, feedback_page
+from ..execution import marking
+from ..files import notebook_path, write_whole
+from ..notebook.student_notebook import StudentNotebook
+from ..notebook.written import WrittenWork
+from ..records.hand_in import Published
+from ..records.mark import Kind, Mark, Status
+from ..records.submission import Submission
+from ..submissions.names import plain
+from ..submissions.people import Person
+from ..systems import CourseError
+from . import changes
+from .feedback import PAGES, feedback_page
 from .folder import Results
-from .gradebook import Keeper, Work
+from .gradebook import GradebookSync, Work
 from .lateness import Deadlines
 from .overview import lab_overview
 from .similar import Comparison
 from .tables import Row, write_tables
-from .term import Standing, Term
-
-NOTHING = "Nothing was handed in."
-UNLISTED = "Not on the roster."
+from .term import StudentLab, Term
 
 
 @dataclass
@@ -43,6 +44,8 @@ class Report:
     decisions: list[str] = field(default_factory=list)  # marks that wait for a second look
     held_back: list[str] = field(default_factory=list)  # files of the last run that do not count
     remarks: list[str] = field(default_factory=list)
+    absent: set[tuple[str, str]] = field(default_factory=set)  # students and labs with no hand-in
+    unlisted: set[str] = field(default_factory=set)  # who is not on the roster
 
 
 def publish(results: Results, term: Term, *, is_whole: bool = True) -> Report:
@@ -57,21 +60,21 @@ def publish(results: Results, term: Term, *, is_whole: bool = True) -> Report:
 class _Publisher:
     def __init__(self, results: Results, term: Term, gradebook: Gradebook) -> None:
         self.results, self.term, self.gradebook = results, term, gradebook
-        self.keeper, self.deadlines = Keeper(results, gradebook), Deadlines(term)
+        self.sync, self.deadlines = GradebookSync(results, gradebook), Deadlines(term)
         self.report = Report(term, questions=term.questions())
-        self.points: list[list[Any]] = []
+        self.marks: list[tuple[Row, Mark]] = []
         self.graded: list[Submission] = []
         self.alike = Comparison()
 
     def publish(self, is_whole: bool) -> Report:
         results, term, report = self.results, self.term, self.report
         for lab in term.labs:
-            self.keeper.enter_lab(lab)
+            self.sync.enter_lab(results.lab(lab))
         by_record = defaultdict(list)
         for standing in sorted(term.standings, key=lambda s: (s.person.label, s.lab)):
             by_record[standing.record, standing.lab].append(standing)
         contents = {key: own[0].choice.counted.content for key, own in by_record.items()}
-        self.keeper.keep_only({k for k, c in contents.items() if c and results.has_marks(c)})
+        self.sync.keep_only({k for k, c in contents.items() if c and results.has_marks(c)})
         # First, or a page would be lost whose folder has only changed its case.
         pages = {self._page(s) for s in term.standings if contents[s.record, s.lab]}
         for page in list(results.root.glob("feedback/*/*/*.html")):
@@ -81,18 +84,17 @@ class _Publisher:
             self._add_record(standings)
         self._add_missing()
         report.rows.sort(key=lambda row: (row.student, row.lab))
-        self._add_maxima()
         self._ask_of_times()
         report.remarks += list(dict.fromkeys(term.remarks))
 
-        before = [changes.Published(**stored) for stored in results.read(changes.MEMO, [])]
+        before = results.record(changes.MEMO, list[Published], [])
         owners = {
-            h.key: [p.label for p in term.register.owners(h).people] for h in term.ledger.hand_ins
+            h.key: [p.label for p in term.identities.owners(h).people] for h in term.ledger.hand_ins
         }
         report.changes, memo = changes.compare(before, report.rows, owners)
         names = {person.label: _other_names(person) for person in term.people}
-        write_tables(results.root, report.rows, self.points, self._hand_ins(), names)
-        labs = [lab_overview(lab, self.graded, report.rows) for lab in term.labs]
+        write_tables(results.root, report.rows, self.marks, self._hand_ins(), names)
+        labs = [lab_overview(results.lab(lab), self.graded, report.rows) for lab in term.labs]
         html = PAGES.get_template("report.html").render(
             labs=labs, rows=report.rows, report=report, pairs=self.alike.pairs()
         )
@@ -101,11 +103,11 @@ class _Publisher:
             results.write(changes.MEMO, memo)
         return report
 
-    def _page(self, standing: Standing) -> Path:
+    def _page(self, standing: StudentLab) -> Path:
         folder = self.results.root / "feedback" / self.term.folders[standing.person]
         return notebook_path(folder, standing.lab).with_suffix(".html")
 
-    def _add_record(self, standings: list[Standing]) -> None:
+    def _add_record(self, standings: list[StudentLab]) -> None:
         """Add the rows of those who share one hand-in: one student, or a group."""
         first = standings[0]
         counted, name = first.choice.counted, first.group or first.person.label
@@ -113,40 +115,53 @@ class _Publisher:
         if counted.content:
             s = self.results.load(counted.content, name)
         s.record, s.file, s.notes = first.record, counted.file, counted.notes + first.choice.notes
-        items: list[scores.Item] = []
+        marks, written = list[Mark](), None
         if s.status == "graded":
             pool = {h.key for own in standings for h in self.term.received[own.person, own.lab]}
             try:
-                entry, undecided = self.keeper.show(Work(s, counted.key, counted.content, pool))
-                weights = self.term.rules.weights(s.lab)
-                items = feedback_items(s, entry) + challenge_items(s, weights)
-                scores.weigh(items, weights, undecided)
+                written = WrittenWork(StudentNotebook(s.cells, self.results.lab(s.lab)))
+                marks = self.sync.show(Work(s, written, counted.key, counted.content, pool))
             except (OSError, CourseError, OperationalError):
                 raise
             except Exception as error:  # one submission must not stop the class
                 self.gradebook.db.rollback()
-                s, items = marking.failed(s, error), []
+                s, written = marking.failed(s, error), None
+        for mark in marks:
+            mark.weight = self.term.rules.weight(s.lab, mark)
+        marks = [
+            mark
+            for mark in marks
+            if mark.weight
+            or mark.kind is not Kind.CHALLENGE
+            or mark.status is not Status.NOT_STARTED
+        ]
         for standing in standings:
-            self._add_row(standing, s, items)
-        if items:
+            self._add_row(standing, s, marks, written)
+        if written:
             self.graded.append(dataclasses.replace(s, cells=[]))
-            self.alike.add(s.lab, name, items)
-        for item in items:
-            review = item["mark"] and item["mark"].review
-            if item["weight"] and item["score"] is None and (item["to_review"] or review):
-                why = "The answer has changed since you marked it." if item["to_review"] else review
-                self.report.decisions.append(f"{name}, {s.lab}, {item['name']}: {why}")
+            self.alike.add(name, marks, written)
+        for mark in marks:
+            why = (
+                "The answer has changed since you marked it."
+                if mark.manual.is_open
+                else mark.review
+            )
+            if mark.weight and mark.is_open and why:
+                self.report.decisions.append(f"{name}, {s.lab}, {mark.name}: {why}")
         self.report.held_back += [
             f"{name}, {s.lab}: {hand_in} ({hand_in.key})"
             for hand_in in first.choice.held_back
             if hand_in.runs[-1] == self.term.ledger.runs
         ]
 
-    def _add_row(self, standing: Standing, s: Submission, items: list[scores.Item]) -> None:
+    def _add_row(
+        self, standing: StudentLab, s: Submission, marks: list[Mark], written: WrittenWork | None
+    ) -> None:
         person, counted = standing.person, standing.choice.counted
         late = self.deadlines.lateness(standing)
-        row = Row(person.label, s.lab, s.status, notes=[*s.notes, *s.repairs], flags=s.flags)
-        row.file, row.lms_id, row.roster_id = s.file, counted.sender.number, person.roster_id
+        row = self._row(person, s.lab, s.status)
+        row.notes, row.flags = [*s.notes, *s.repairs], s.flags
+        row.file, row.lms_id = s.file, counted.sender.number
         row.group, row.hand_in = standing.group, counted.key
         row.handed_in = f"{late.time:%Y-%m-%d %H:%M}" if late.time else ""
         row.time_source, row.days_late = late.source, late.days
@@ -154,42 +169,38 @@ class _Publisher:
             row.notes.append("Canvas marks it as late.")
         if person.could_be:
             row.notes.append("It is not known who this is. See the report's questions.")
-        elif self.term.register.listed and not person.rosters:
-            row.notes.append(UNLISTED)
-        self.report.rows.append(row)
-        if not items:
+        elif self.term.identities.listed and not person.rosters:
+            row.notes.append("Not on the roster.")
+            self.report.unlisted.add(person.label)
+        if not written:
             if s.lab:
                 self.results.remove(self._page(standing))
             return
-        scores.add_up(row, s, items, late)
-        row.total_max = sum(item["weight"] * item["most"] for item in items)
-        columns = ("name", "status", "score", "most", "mistakes", "weight")
-        self.points += [[row.student, s.lab, *(item[c] for c in columns)] for item in items]
+        row.add_up(marks, late)
+        self.marks += [(row, mark) for mark in marks]
         self.report.pages[row.student, s.lab] = self._page(standing)
-        page = feedback_page(s, dataclasses.replace(row, student=s.student), items)
+        page = feedback_page(s, dataclasses.replace(row, student=s.student), marks, written)
         write_whole(self._page(standing), page)
+
+    def _row(self, person: Person, lab: str, status: str) -> Row:
+        """Add a row with the lab's maxima, and return it."""
+        row = Row(person.label, lab, status, roster_id=person.roster_id)
+        if lab:
+            text, weight = self.results.lab(lab).text, self.term.rules.weight
+            row.auto_max, row.written_max = text.max_points(), text.max_points(Kind.QUESTION)
+            row.total_max = sum(weight(lab, item) * item.max_points for item in text.items)
+        self.report.rows.append(row)
+        return row
 
     def _add_missing(self) -> None:
         """Add a row for each student on the roster who has none for a lab."""
         have = {(standing.person, standing.lab) for standing in self.term.standings}
-        for person in self.term.register.listed:
+        for person in self.term.identities.listed:
             for lab in (lab for lab in self.term.labs if (person, lab) not in have):
                 maybe = [p.label for p, own in have if own == lab and person in p.could_be]
-                unless = f"{NOTHING[:-1]}, unless as {' or '.join(sorted(maybe))}."
-                notes = [unless if maybe else NOTHING]
-                self.report.rows.append(
-                    Row(person.label, lab, "missing", notes=notes, roster_id=person.roster_id)
-                )
-
-    def _add_maxima(self) -> None:
-        for lab in self.term.labs:
-            assignment, weights = self.gradebook.find_assignment(lab), self.term.rules.weights(lab)
-            cells = (cell for notebook in assignment.notebooks for cell in notebook.grade_cells)
-            most = sum(weights[c.name.removesuffix("-check")] * c.max_score for c in cells)
-            most += sum(weights[c.name] * c.max_points for c in exercises.CHALLENGES[lab])
-            maxima = assignment.max_code_score, assignment.max_written_score, most
-            for row in (row for row in self.report.rows if row.lab == lab):
-                row.auto_max, row.written_max, row.total_max = maxima
+                unless = f", unless as {' or '.join(sorted(maybe))}" if maybe else ""
+                self._row(person, lab, "missing").notes = [f"Nothing was handed in{unless}."]
+                self.report.absent |= set() if maybe else {(person.label, lab)}
 
     def _ask_of_times(self) -> None:
         rules, unknown = self.term.rules, Counter[str]()
@@ -217,7 +228,8 @@ class _Publisher:
         for (person, lab), hand_ins in received:
             for h in hand_ins:
                 counts = "ignored" if h.key in self.term.rules.ignored else "no"
-                status, points = outcome(h.content) if h.content else (h.status, None)
+                s = outcome(h.content) if h.content else Submission("", lab, h.status)
+                status, points = s.status, s.points if s.status == "graded" else None
                 yield [
                     *(person.label, lab, h.key, "yes" if (person, h.key) in counted else counts),
                     *(status, points, h.time.replace("T", " "), h.runs[0], h.download, h.file),

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from .. import course, exercises
-from ..intake.register import Groups, Identities
-from ..intake.times import parse_time
+from ..course import Course
 from ..notebook.cells import decode
-from ..notebook.releases import released
+from ..records.mark import Item, Kind, Mark
+from ..submissions.identity import Groups, Identities
+from ..submissions.times import parse_time
+from ..systems import CourseError
 
 TEMPLATE = Path(__file__).with_name("templates") / "class.toml"
 _LATE = ("percent_per_day", "most_percent", "grace_minutes", "canvas_days")
@@ -36,6 +37,7 @@ class LabRules:
 class Rules:
     """All times are on the clock of the class, without a zone."""
 
+    course: Course
     identities: Identities = field(default_factory=Identities)
     zone: tzinfo | None = None
     percent_per_day: float = 0
@@ -50,48 +52,43 @@ class Rules:
     def of(self, lab: str) -> LabRules:
         return self.labs.get(lab, LabRules())
 
-    def weights(self, lab: str) -> dict[str, float]:
-        """Return the factor on the points of each exercise, question and challenge of a lab."""
-        return default_weights(lab) | self.of(lab).weights
+    def weight(self, lab: str, part: Item | Mark) -> float:
+        """Return the factor on the points of a part of a lab."""
+        return self.of(lab).weights.get(part.name, float(part.kind is not Kind.CHALLENGE))
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(self.zone).replace(tzinfo=None) if moment.tzinfo else moment
-
-
-def default_weights(lab: str) -> dict[str, float]:
-    """Return what each part of a lab weighs unless class.toml says otherwise."""
-    graded = (cell for cell in released(lab).values() if cell.role in ("check", "written"))
-    challenges = {challenge.name: 0.0 for challenge in exercises.CHALLENGES.get(lab, ())}
-    return {cell.id.removesuffix("-check"): 1.0 for cell in graded} | challenges
 
 
 class _Mistake(Exception):
     pass
 
 
-def read_rules(path: Path) -> Rules:
+def read_rules(path: Path, course: Course) -> Rules:
     if not path.exists():
-        return Rules()
+        return Rules(course)
     text, encoding = decode(path.read_bytes())
     if not encoding.startswith("UTF"):
         print(f"{path.name} is not UTF-8 and was read as {encoding}. Check accented names.")
     text = unicodedata.normalize("NFC", re.sub("\r+\n?", "\n", text)).rstrip("\0\x1a")
     try:
-        return _rules(tomllib.loads(re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")))
+        return _rules(
+            course, tomllib.loads(re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " "))
+        )
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         quoted = f": {text.split(chr(10))[int(line[1]) - 1].strip()}" if line else "."
-        raise course.CourseError(
+        raise CourseError(
             f"{path} cannot be read. {error}{quoted}\nPut names in straight quotes, and write "
             "times as 2026-02-09 23:59:00 and numbers as 0.5."
         ) from None
     except _Mistake as mistake:
-        raise course.CourseError(f"{path}: {mistake}") from None
+        raise CourseError(f"{path}: {mistake}") from None
 
 
-def _rules(top: dict[str, Any]) -> Rules:
+def _rules(course: Course, top: dict[str, Any]) -> Rules:
     _table(top, "the file", _TOP)
-    rules = Rules(zone=_zone(top["timezone"]) if "timezone" in top else None)
+    rules = Rules(course, zone=_zone(top["timezone"]) if "timezone" in top else None)
     for key, value in _table(top.get("late", {}), "[late]", _LATE).items():
         setattr(rules, key, _number(value, key, 100 if "percent" in key else 10_000))
     for who, days in _items(top, "extensions"):
@@ -99,7 +96,7 @@ def _rules(top: dict[str, Any]) -> Rules:
     picks = _table(top.get("hand_ins", {}), "[hand_ins]", ("choose", "ignore"))
     rules.chosen, rules.ignored = (_texts(picks.get(key, []), key) for key in ("choose", "ignore"))
     groups = {"": _groups(top)}
-    for lab, own in _table(top.get("labs", {}), "[labs]", course.labs()).items():
+    for lab, own in _table(top.get("labs", {}), "[labs]", course.labs).items():
         rules.labs[lab] = _lab(lab, _table(own, f"[labs.{lab}]", _OF_A_LAB), rules)
         if "groups" in own:
             groups[lab] = _groups(own)
@@ -110,7 +107,8 @@ def _rules(top: dict[str, Any]) -> Rules:
 
 
 def _lab(lab: str, given: dict[str, Any], rules: Rules) -> LabRules:
-    own, parts = LabRules(), default_weights(lab)
+    # A rule for a part that has been taken out of the lab is no mistake.
+    own, parts = LabRules(), dict.fromkeys(n for t in rules.course.labs[lab].texts for n in t.named)
     if "deadline" in given:
         own.deadline = rules.local(_time(given["deadline"], f"The deadline of {lab}"))
     for who, value in _items(given, "extensions"):

@@ -5,17 +5,17 @@ no sign; a pair is listed if the remaining runs that both have make up much of t
 """
 
 import ast
-import inspect
 import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .. import exercises
-from ..notebook.releases import model_answer
+from ..notebook.lab import Lab
+from ..notebook.written import WrittenWork, question_text
+from ..records.mark import FUNCTIONS, Mark
 
 Run = tuple[str, ...]
 
@@ -42,18 +42,21 @@ class Comparison:
     """Collects a class's answers. A `team` is a student, or a group with its one hand-in."""
 
     # By lab, answer and rule, and then by team.
-    _runs: dict[tuple[str, str, Rule], dict[str, set[Run]]] = field(
+    _runs: dict[tuple[Lab, str, Rule], dict[str, set[Run]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
 
-    def add(self, lab: str, team: str, items: Iterable[Mapping[str, Any]]) -> None:
-        """Take in the items of a feedback page."""
-        for item in items:
-            name, answer = item["name"], item["answer"]
-            if item["mark"]:
-                rule, runs = CODE, _code_runs(answer.text)
-            else:
-                rule, runs = TEXT, _text_runs(answer.typed) - _text_runs(item["question"])
+    def add(self, team: str, marks: Iterable[Mark], written: WrittenWork) -> None:
+        lab = written.worked.lab
+        for mark in marks:
+            if mark.is_written:
+                name, asked = mark.name, question_text(written.prompt(mark.name))
+                rule, runs = TEXT, _text_runs(written.answers[name].typed) - _text_runs(asked)
+            else:  # several tests may follow one answer
+                name = (
+                    mark.name if mark.kind in FUNCTIONS else written.worked.items[mark.name].answer
+                )
+                rule, runs = CODE, _code_runs(mark.code)
             if runs:
                 self._runs[lab, name, rule].setdefault(team, set()).update(runs)
 
@@ -61,9 +64,9 @@ class Comparison:
         """Return the pairs, those with most answers alike first."""
         found: dict[tuple[str, tuple[str, str]], list[tuple[str, float]]] = defaultdict(list)
         for (lab, name, rule), by_team in self._runs.items():
-            given = _given(name) if rule is CODE else frozenset()
+            given = _given(lab, name) if rule is CODE else frozenset()
             for students, share in _alike(by_team, given, rule):
-                found[lab, students].append((name, share))
+                found[lab.name, students].append((name, share))
         pairs = [Pair(*key, parts) for key, parts in found.items()]
         return sorted(pairs, key=lambda pair: (-sum(share for _, share in pair.parts), pair))
 
@@ -118,7 +121,9 @@ def _code_runs(source: str) -> set[Run]:
 
 
 @cache
-def _given(name: str) -> frozenset[Run]:
-    """Honest code comes close to the model's; a copy of that has a flag of its own."""
-    sources = (model_answer(name), inspect.getsource(exercises.find(name).reference))
-    return frozenset().union(*(_code_runs(source) for source in sources))
+def _given(lab: Lab, name: str) -> frozenset[Run]:
+    """Honest code comes close to the model's, so what that has is no sign."""
+    is_function = name in {item.name for item in lab.text.of(*FUNCTIONS)}
+    cell = lab.solution_cells.get(name)
+    sources = lab.model_sources(name).values() if is_function else [cell.source] if cell else []
+    return frozenset().union(*map(_code_runs, sources))

@@ -1,50 +1,32 @@
 """The files in which a results folder keeps its hand-ins and what is known of them."""
 
 import contextlib
-import dataclasses
 import json
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from nbgrader.api import Gradebook
 
-from .. import exercises
-from ..checking.verdict import Status
-from ..checking.views import Line
-from ..course import CourseError, write_whole
-from ..intake.submission import Mark, Submission
-from ..nbgrader_settings import course_at, start_gradebook
-from ..notebook.cells import Cell
-from .ledger import Ledger
+from ..course import Course
+from ..files import write_whole
+from ..nbgrader_settings import directory_at, start_gradebook
+from ..notebook.lab import Lab
+from ..records import schema
+from ..records.hand_in import GradebookEntry
+from ..records.submission import Submission
+from ..submissions.ledger import Ledger
+from ..systems import CourseError
 
-_OUTCOME = ("status", "fingerprint", "marks", "challenges", "repairs", "flags")
-
-
-@dataclass
-class Shown:
-    """Which hand-in stands in the gradebook under a name."""
-
-    record: str
-    lab: str
-    student: str
-    hand_in: str
-    content: str
-    pool: list[str] = field(default_factory=list)  # the others whose manual marks it was offered
-    outcome: str = ""  # a digest of what the gradebook was filled from
-    reopened: dict[str, float] = field(default_factory=dict)  # marks given to another answer
-    is_filled: bool = True  # false while the gradebook may hold another hand-in's manual marks
-    answers: dict[str, str] = field(default_factory=dict)  # all that format 1 kept of a lost file
+T = TypeVar("T")
 
 
 class Store:
-    def __init__(self, root: Path) -> None:
-        self.root = root.resolve()
-        self.course = course_at(self.root)
+    def __init__(self, root: Path, course: Course) -> None:
+        self.root, self.course = root.resolve(), course
 
     def gradebook(self) -> Gradebook:
         start_gradebook(self.root)
-        return Gradebook(self.course.db_url, self.course.course_id)
+        return Gradebook(directory_at(self.root, self.course).db_url, self.course.name)
 
     def read(self, name: str | Path, default: Any = None) -> Any:
         try:
@@ -56,8 +38,11 @@ class Store:
         except ValueError:
             raise CourseError(f"{self.root / name} is damaged. Restore it from a backup.") from None
 
-    def write(self, name: str | Path, value: Any) -> None:
-        write_whole(self.root / name, json.dumps(value, default=vars))
+    def record(self, name: str | Path, kind: type[T], default: Any = None) -> T:
+        return schema.load(self.read(name, default), kind)
+
+    def write(self, name: str | Path, value: Any, keys: str = "") -> None:
+        write_whole(self.root / name, schema.dumps(value, keys))
 
     def remove(self, path: Path) -> None:
         """Delete a file, and the folders that this leaves empty."""
@@ -67,7 +52,7 @@ class Store:
                 (self.root / folder).rmdir()
 
     def ledger(self) -> Ledger:
-        return Ledger.from_json(self.read("hand-ins/ledger.json"))
+        return self.record("hand-ins/ledger.json", Ledger)
 
     def save_ledger(self, ledger: Ledger) -> None:
         self.write("hand-ins/ledger.json", ledger)
@@ -75,42 +60,39 @@ class Store:
     def keep(self, content: str, submission: Submission) -> None:
         """Store a hand-in's content under its digest."""
         if not (self.root / (name := f"hand-ins/{content}.json")).exists():
-            self.write(name, {key: getattr(submission, key) for key in ("lab", "cells", "modules")})
+            self.write(name, submission, schema.CONTENT)
 
     def keep_outcome(self, content: str, submission: Submission) -> None:
-        self.write(f"hand-ins/{content}.marks.json", {k: getattr(submission, k) for k in _OUTCOME})
+        self.write(f"hand-ins/{content}.marks.json", submission, schema.OUTCOME)
 
-    def outcome(self, content: str) -> tuple[str, float | None]:
-        """Return the status of a stored hand-in, and its automatic points."""
-        stored = self.read(f"hand-ins/{content}.marks.json", {"status": "pending"})
-        is_graded = stored["status"] == "graded"
-        return stored["status"], sum(m["points"] for m in stored["marks"]) if is_graded else None
+    def outcome(self, content: str) -> Submission:
+        """Return the status and the marks of a stored hand-in, without its cells."""
+        stored = self.read(f"hand-ins/{content}.marks.json", {})
+        return schema.load({"student": "", "lab": "", **stored}, Submission)
 
     def has_marks(self, content: str) -> bool:
-        return self.outcome(content)[0] == "graded"
+        return self.outcome(content).status == "graded"
 
     def load(self, content: str, student: str = "") -> Submission:
         """Return a stored hand-in, with its marks if it has been marked."""
         stored = self.read(f"hand-ins/{content}.json")
-        return as_submission(student, stored | self.read(f"hand-ins/{content}.marks.json", {}))
+        stored |= self.read(f"hand-ins/{content}.marks.json", {})
+        found = schema.load({**stored, "student": student}, Submission)
+        if found.status == "graded":
+            found.fit_marks(self.lab(found.lab).text.items)
+        return found
 
-    def shown(self) -> list[Shown]:
-        return [Shown(**self.read(path)) for path in sorted(self.root.glob("entries/*/*.json"))]
+    def lab(self, name: str) -> Lab:
+        if name not in self.course.labs:
+            raise CourseError(
+                f"{self.root} holds work on the lab {name}, which this course no longer has. Put "
+                f"solutions/{name} back and run `labsupport build`."
+            )
+        return self.course.labs[name]
 
-    def shown_path(self, shown: Shown) -> Path:
-        return self.root / "entries" / shown.record / f"{shown.lab}.json"
+    def entries(self) -> list[GradebookEntry]:
+        paths = sorted(self.root.glob("entries/*/*.json"))
+        return [self.record(path, GradebookEntry) for path in paths]
 
-
-def as_submission(student: str, stored: dict[str, Any]) -> Submission:
-    known = {field.name for field in dataclasses.fields(Submission)}
-    found = Submission(student, **{k: v for k, v in stored.items() if k in known - {"student"}})
-    found.cells = [Cell(**cell) for cell in stored["cells"]]
-    found.marks, found.challenges = (
-        [Mark(**m | {"lines": [Line(*line) for line in m["lines"]]}) for m in stored.get(key, ())]
-        for key in ("marks", "challenges")
-    )
-    if found.status == "graded":  # a later release may have added an exercise
-        marked = {mark.exercise for mark in found.marks}
-        added = (e.name for e in exercises.BY_LAB[found.lab] if e.name not in marked)
-        found.marks += [Mark(name, Status.NOT_STARTED) for name in added]
-    return found
+    def entry_path(self, record: str, lab: str) -> Path:
+        return self.root / "entries" / record / f"{lab}.json"

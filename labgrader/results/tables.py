@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from ..course import write_whole
+from ..files import write_whole
+from ..records.mark import AUTOMATIC, Kind, Mark
+from .lateness import Lateness
 
 _FOR_EXCEL = "utf-8-sig"  # it takes a file for UTF-8 only if it starts with a byte-order mark
 
@@ -44,17 +46,46 @@ class Row:
         """Why it has no total."""
         return self.status if self.status != "graded" else "to mark" if self.to_mark else "late"
 
+    def add_up(self, marks: Sequence[Mark], late: Lateness) -> None:
+        """Fill in the scores, under the instructor's weights and late penalty."""
+        counted = [mark for mark in marks if mark.weight]
+        waiting = [mark for mark in counted if mark.is_open]
+        self.auto_score = sum(mark.points for mark in marks if mark.kind in AUTOMATIC)
+        self.to_mark = len(waiting)
+        if not any(mark.is_written for mark in waiting):
+            self.written_score = sum(mark.score or 0 for mark in marks if mark.is_written)
+        if changed := [mark.name for mark in waiting if mark.manual.is_open]:
+            self.notes.append(f"Changed since you marked it, so look again: {', '.join(changed)}.")
+        self.notes += [
+            f"You must decide the mark for {m.name}. {m.review}" for m in waiting if m.review
+        ]
+        self.notes += [
+            f"Look at the challenge {mark.name}, and if it earns more, give extra credit on "
+            f"another answer. {mark.review}"
+            for mark in counted
+            if mark.review and mark.kind is Kind.CHALLENGE
+        ]
+        if not waiting and not late.is_open:
+            earned = sum(mark.weight * (mark.score or 0) for mark in counted)
+            if late.days is not None:
+                self.late_penalty = round(max(0, earned) * late.percent / 100, 4)
+            self.total = round(earned - (self.late_penalty or 0), 4)
+
 
 def write_tables(
     folder: Path,
     rows: Sequence[Row],
-    points: Iterable[Iterable[Any]],
+    marks: Iterable[tuple[Row, Mark]],
     hand_ins: Iterable[Iterable[Any]],
     other_names: Mapping[str, str],
 ) -> None:
     heading = [column.name for column in fields(Row)]
     _write_table(folder / "grades.csv", heading, (vars(row).values() for row in rows))
     heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes", "weight"]
+    points = (
+        [row.student, row.lab, m.name, m.status, m.score, m.max_points, m.mistakes, m.weight]
+        for row, m in marks
+    )
     _write_table(folder / "exercises.csv", heading, points)
     heading = ["student", "lab", "key", "counts", "status", "auto_score", "handed_in", "run"]
     _write_table(folder / "hand-ins.csv", [*heading, "download", "file"], hand_ins, _FOR_EXCEL)

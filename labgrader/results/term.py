@@ -5,17 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..intake.handins import Choice, Effort, HandIn, choose, in_order
-from ..intake.matching import SOMEONE_ELSE
-from ..intake.people import Person
-from ..intake.register import Register
-from ..intake.submission import digest, safe_id
-from .ledger import Ledger
+from ..records.hand_in import Effort, HandIn
+from ..records.submission import digest, safe_id
+from ..submissions.choice import Choice, choose, in_order
+from ..submissions.identity import IdentityResolver
+from ..submissions.ledger import Ledger
+from ..submissions.matching import SOMEONE_ELSE
+from ..submissions.names import LabNames
+from ..submissions.people import Person
 from .rules import Rules
 
 
 @dataclass
-class Standing:
+class StudentLab:
     """One person's hand-ins for one lab, oldest first. `lab` is "" for files of no known lab."""
 
     person: Person
@@ -29,8 +31,11 @@ class Standing:
 class Term:
     def __init__(self, ledger: Ledger, rules: Rules) -> None:
         self.ledger, self.rules = ledger, rules
-        self.register = Register(ledger.rosters, ledger.hand_ins, rules.identities)
-        self.remarks = self.register.remarks
+        self.names = LabNames(rules.course.labs)
+        self.identities = IdentityResolver(
+            ledger.rosters, ledger.hand_ins, rules.identities, self.names
+        )
+        self.remarks = self.identities.remarks
         known = {hand_in.key for hand_in in ledger.hand_ins}
         self.remarks += [
             f'"{key}" under [hand_ins] in class.toml is no key of hand-ins.csv.'
@@ -38,19 +43,19 @@ class Term:
             if key not in known
         ]
         self.received: dict[tuple[Person, str], list[HandIn]] = defaultdict(list)
-        for hand_in in self.register.hand_ins:
-            for person in self.register.owners(hand_in).people:
+        for hand_in in self.identities.hand_ins:
+            for person in self.identities.owners(hand_in).people:
                 self.received[person, hand_in.lab].append(hand_in)
         standings = [self._standing(*key, sent) for key, sent in self.received.items()]
         self.standings = _without_spent([standing for standing in standings if standing])
         self.labs = sorted({standing.lab for standing in self.standings} - {""})
-        people = [*(standing.person for standing in self.standings), *self.register.listed]
+        people = [*(standing.person for standing in self.standings), *self.identities.listed]
         self.people = sorted(dict.fromkeys(people), key=lambda person: person.label)
         self._taken: set[str] = set()
         self.folders = {person: self._folder(person) for person in dict.fromkeys(people)}
         self._name_records()
 
-    def _standing(self, person: Person, lab: str, sent: list[HandIn]) -> Standing | None:
+    def _standing(self, person: Person, lab: str, sent: list[HandIn]) -> StudentLab | None:
         # A file that the instructor has set aside does not come back with the next download.
         ignored = {h.typed or h.key for h in sent if h.key in self.rules.ignored}
         chosen = set(self.rules.chosen) - set(self.rules.ignored)
@@ -58,7 +63,9 @@ class Term:
         if not (ordered := in_order(kept)):
             return None
         choice = choose(ordered, chosen)
-        return Standing(person, lab, ordered, choice, self.register.owners(choice.counted).group)
+        return StudentLab(
+            person, lab, ordered, choice, self.identities.owners(choice.counted).group
+        )
 
     def _folder(self, person: Person) -> str:
         is_namesake = person.label != person.name
@@ -113,7 +120,7 @@ def _quoted(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _without_spent(standings: list[Standing]) -> list[Standing]:
+def _without_spent(standings: list[StudentLab]) -> list[StudentLab]:
     """Leave out a file of no known lab once its sender has work for every lab, or has sent more."""
     labs = {standing.lab for standing in standings} - {""}
     work: dict[Person, list[HandIn]] = defaultdict(list)
@@ -121,7 +128,7 @@ def _without_spent(standings: list[Standing]) -> list[Standing]:
         if standing.lab and standing.choice.counted.effort > Effort.UNREADABLE:
             work[standing.person].append(standing.choice.counted)
 
-    def is_spent(standing: Standing) -> bool:
+    def is_spent(standing: StudentLab) -> bool:
         own, arrived = work[standing.person], standing.choice.counted.runs[0]
         is_void = standing.choice.counted.effort == Effort.NO_FILE
         return bool(own) and (

@@ -7,13 +7,14 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..course import CourseError, write_whole
-from ..intake.handins import HandIn
-from ..intake.names import keys, lab_named_in, plain
-from ..intake.people import Person
-from ..intake.roster import Entry, Roster, entry_of
-from ..intake.sheets import ASSIGNMENT, number, read_sheet, tidy
-from .ledger import WORKSHEET, Ledger
+from ..files import write_whole
+from ..records.hand_in import Entry, HandIn, Roster
+from ..submissions.ledger import WORKSHEET, Ledger
+from ..submissions.names import keys, plain
+from ..submissions.people import Person
+from ..submissions.roster import entry_of
+from ..submissions.sheets import ASSIGNMENT, number, read_sheet, tidy
+from ..systems import CourseError
 from .reports import Report
 from .tables import Row
 from .term import Term
@@ -42,7 +43,7 @@ class Upload:
             self._require_own_worksheet(term.ledger)
             self.column = self.sheet.columns.get("grade", 0)
         else:
-            self.column = self._likely_column(term.labs)
+            self.column = self._likely_column(term)
         self.most, self.decimal = self._maximum()
 
     def _named_column(self, heading: str) -> int:
@@ -59,11 +60,12 @@ class Upload:
         titles = (ASSIGNMENT.fullmatch(tidy(title)) for title in self.sheet.heading)
         return {n: match[1] for n, match in enumerate(titles) if match}
 
-    def _likely_column(self, labs: Sequence[str]) -> int:
-        named = {n: lab_named_in(title) for n, title in self._assignments().items()}
+    def _likely_column(self, term: Term) -> int:
+        named = {n: term.names.lab_in(title) for n, title in self._assignments().items()}
         found = [n for n, lab in named.items() if lab == self.lab or (len(named) == 1 and not lab)]
         # A class that calls its first lab "Lab 1" would get each lab's marks in the wrong column.
-        is_shifted = labs[0].startswith("00") and labs[0] not in named.values() and len(named) > 1
+        zero = [lab for lab in term.labs if term.names.numbers.get(lab) == 0]
+        is_shifted = zero and zero[0] not in named.values() and len(named) > 1
         if len(found) != 1 or is_shifted:
             raise self._which_column(f"does not show which column is for {self.lab}", named)
         return found[0]
@@ -123,7 +125,7 @@ class Upload:
         rows = {row.student: row for row in report.rows if row.lab == self.lab}
         pages: dict[str, Path] = {}
         left, by_hand, stale, filled = [], [], [], 0
-        people = [term.register.of_line(roster, line) for line in range(len(self.lines))]
+        people = [term.identities.of_line(roster, line) for line in range(len(self.lines))]
         for (cells, entry), person in zip(self.lines, people, strict=True):
             row = rows.get(person.label) if person and person in term.folders else None
             name, before = entry.name or f"Participant {entry.number}", tidy(cells[self.column])

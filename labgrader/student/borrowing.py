@@ -5,11 +5,10 @@ import builtins
 from collections.abc import Sequence
 from functools import cache
 
-from .. import exercises
-from ..notebook.needs import Needs, words_of
-from ..notebook.programs import WorkedLab
-from ..notebook.releases import released
+from ..notebook.slicing import ConservativeSlice, words_of
 from ..notebook.statements import Statement, root_name, split
+from ..notebook.student_notebook import StudentNotebook
+from ..records.mark import AUTOMATIC, Kind
 
 HEADING = "# From the lab's earlier text, because your code below uses it."
 _OPAQUE = {"get_ipython", "exec", "eval"}  # they take their code as a string
@@ -18,12 +17,15 @@ _OPAQUE = {"get_ipython", "exec", "eval"}  # they take their code as a string
 class Borrowing:
     """Follows the new notebook from top to bottom. `worked` is the old one."""
 
-    def __init__(self, worked: WorkedLab) -> None:
+    def __init__(self, worked: StudentNotebook) -> None:
         self._worked, self._so_far, self._unread = worked, list[Statement](), list[str]()
-        setup = next(c.source for c in released(worked.lab).values() if c.role == "setup")
-        imported = {name for statement in split(setup, 0)[0] for name in statement.binds}
-        self._provided = {*dir(builtins), *imported, *exercises.EVERY}
-        self._needs = {task.name: Needs(worked, task.name) for task in exercises.TASKS[worked.lab]}
+        text = worked.lab.text
+        imported = {
+            name for statement in split(text.setup.source, 0)[0] for name in statement.binds
+        }
+        self._provided = {*dir(builtins), *imported, *worked.registry.tasks}
+        items = text.of(*AUTOMATIC, Kind.CHALLENGE)
+        self._needs = {item.answer: ConservativeSlice(worked, item.name) for item in items}
         self._decisive = {cell for needs in self._needs.values() for cell in needs.cells}
         self._changed, self._shape = cache(_changed), cache(lambda s: ast.dump(s.node))
 
@@ -45,7 +47,7 @@ class Borrowing:
     def _lacking(self, statements: Sequence[Statement], number: int) -> list[Statement]:
         worked, names = self._worked, _free(statements)
         # A helper reads its variables when the answer calls it.
-        if needs := self._needs.get(worked.cells[number].id.removesuffix("-answer")):
+        if needs := self._needs.get(worked.cells[number].id):
             names |= {name for s in needs.statements if s.is_definition for name in s.reads}
         before, lacking = [s for s in worked.statements if s.cell < number], set()
         for name in names - self._provided:

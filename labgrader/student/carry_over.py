@@ -2,10 +2,11 @@
 
 import os
 
-from .. import course, exercises, mode
+from .. import default, mode
 from ..checking.exercise import Function
+from ..notebook.student_notebook import StudentNotebook
 from .demonstrations import choose
-from .finding import FOLDER_VARIABLE, Folder, NotSaved, Search
+from .saved_labs import FOLDER_VARIABLE, Folder, NotSaved, Search
 
 _running: dict[str, Search] = {}  # by function, while its lab runs in a scratch folder
 
@@ -20,28 +21,30 @@ def from_earlier_lab(name: str, folder: Folder | None = None) -> Function:
     Only the code that it needs is run, or if that is in doubt, your cells up to its check, in a
     scratch folder. While a check runs, the reference always stands in, as for the grader.
     """
-    lab = exercises.lab_of(name)
-    if lab not in course.labs():
-        return choose(name, None, f"`{lab}` is not in your kit")
+    course = default.course()
+    declared_in = course.registry.lab_of(name)
+    if not (lab := course.lab_with(name)):
+        where = "its exercise" if declared_in in course.labs else f"`{declared_in}`"
+        return choose(name, None, f"{where} is not in your kit")
     if mode.under_nbgrader():
         return choose(name, None, "each lab is graded by itself")
     if name in _running:
         return choose(name, None, "yours is being fetched already")
     # An earlier lab may name a folder that has moved since, so the outermost call decides.
-    search = next(iter(_running.values()), None) or Search(folder)
+    search = next(iter(_running.values()), None) or Search(course, folder)
     try:
         path, cells = search.find(lab)
     except NotSaved as reason:
         return choose(name, None, str(reason))
-    from .rebuilding import rebuild  # it loads IPython
+    from .load_function import load_function  # it loads IPython
 
     _running[name], named = search, os.environ.get(FOLDER_VARIABLE)
     try:
-        function, objection = rebuild(name, path, cells)
+        function, objection = load_function(name, path, StudentNotebook(cells, lab))
     finally:
         del _running[name]
         os.environ.pop(FOLDER_VARIABLE, None)
         os.environ.update({FOLDER_VARIABLE: named} if named else {})
-    file = lab if path.stem == lab else path.name
+    file = lab.name if path.stem == lab.name else path.name
     objection = objection and f"in `{file}` as last saved, {objection}"
-    return choose(name, function, objection, source="" if file == lab else file)
+    return choose(name, function, objection, source="" if file == lab.name else file)

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from .. import exercises, mode
+from .. import default, mode
 from ..checking import Challenge, CheckResult, mark, views
-from ..checking.verdict import Status
-from ..notebook.execution import examiners
-from ..notebook.records import record_of
+from ..notebook.saved_checks import record_of
+from ..records.mark import Status
 from ..systems import printable
 from .remarks import in_notebook, show
 
@@ -17,14 +16,16 @@ def check(name: str, function: Any) -> CheckResult:
     A wrong answer never raises an error here. The result has `passed`, `points`, `max_points`
     and `message`.
     """
-    if examiners:  # the grader is running this notebook, or a later lab is
-        return examiners[-1](name, function)
-    task = exercises.find(name)
+    if mode.check_handlers:  # the grader is running this notebook, or a later lab is
+        return mode.check_handlers[-1](name, function)
+    registry = default.course().registry
+    task = registry.find(name)
     if mode.under_nbgrader() and isinstance(task, Challenge):  # its gradebook has no place for one
         return CheckResult(name, Status.NOT_STARTED, 0.0, float(task.max_points))
     result = mark_quietly(name, function, search=True)
     if in_notebook():
-        show(result.message, views.as_html(result), record_of(result, function))
+        record = record_of(result, function, registry.version(name))
+        show(result.message, views.as_html(result), {"labsupport": record})
     else:
         print(printable(result.message))
     return result
@@ -32,6 +33,6 @@ def check(name: str, function: Any) -> CheckResult:
 
 def mark_quietly(name: str, function: Any, *, search: bool = False) -> CheckResult:
     """Mark a function, and show nothing. Only a `search` finds a wrong answer's faulty line."""
-    return mark(
-        exercises.find(name), function, exercises.before(name), mode.grading_seed(), search=search
-    )
+    course = default.course()
+    task, seed = course.registry.find(name), mode.grading_seed(course.default_seed)
+    return mark(task, function, course.registry.before(name), seed, search=search)

@@ -1,20 +1,20 @@
 """Chooses between a student's function and the reference, for figures, sounds and widgets."""
 
+import contextlib
 import inspect
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .. import exercises, mode
+from .. import default, mode
 from ..checking import CheckResult
 from ..checking.calling import answer_is_running
 from ..checking.exercise import Function
-from ..checking.verdict import Status
+from ..records.mark import Status
 from .checks import mark_quietly
 from .remarks import say
 
-if TYPE_CHECKING:
-    from labsupport.display.controls import Control
+NOT_STARTED, NOT_PASSED = "yours is not started", "yours does not pass yet"
 
 
 def use(name: str, function: Any) -> Function:
@@ -24,14 +24,14 @@ def use(name: str, function: Any) -> Function:
     return choose(name, function, objection(mark_quietly(name, function)))
 
 
-def yours_or_reference(name: str, function: Any) -> "Control":
+def yours_or_reference(name: str, function: Any) -> Any:
     """Return a switch between your function for the exercise `name` and the reference.
 
     It starts on yours once that passes. Before then you can switch to see what goes wrong.
     """
-    from labsupport.display.controls import menu  # the widgets are slow to load
-
-    options = {"the reference": exercises.find(name).reference}
+    if not (menu := default.course().menu):
+        raise RuntimeError("This course has no widgets.")
+    options = {"the reference": default.course().registry.find(name).reference}
     start = "the reference"
     if not mode.under_nbgrader():
         result = mark_quietly(name, function)
@@ -45,9 +45,9 @@ def yours_or_reference(name: str, function: Any) -> "Control":
 def objection(result: CheckResult) -> str:
     """Return why a function cannot serve in a demonstration yet, or "" if it can."""
     if result.status is Status.NOT_STARTED:
-        return "yours is not started"
+        return NOT_STARTED
     if not result.passed:
-        return "yours does not pass yet"
+        return NOT_PASSED
     if result.substituted:
         return f"yours is right, but your `{result.substituted[0]}` needs another look"
     return ""
@@ -56,15 +56,15 @@ def objection(result: CheckResult) -> str:
 def choose(name: str, function: Any, objection: str, source: str = "") -> Function:
     """Return `function`, or the reference if there is an objection to it, and say which."""
     if objection:
-        say("Using the reference", f"`{name}`: {objection}.")
-        return exercises.find(name).reference
+        say("Using the reference", f"`{name}`: {objection}.", {"labsupport-stand-in": name})
+        return default.course().registry.find(name).reference
     say("Using your", f"`{name}`, from `{source}`." if source else f"`{name}`.")
     return for_demonstration(name, function)
 
 
 def for_demonstration(name: str, function: Any) -> Function:
     """Wrap a student's function so that it takes and returns what the reference does."""
-    reference = exercises.find(name).reference
+    reference = default.course().registry.find(name).reference
 
     def own(*args: Any, **kwargs: Any) -> Any:
         # The grader sees one notebook at a time, so a check never rests on another lab's code.
@@ -82,4 +82,7 @@ def _as_arrays(value: Any) -> Any:
     """Give a demonstration real arrays, wherever the check accepts something like one."""
     if isinstance(value, tuple) and not all(map(np.isscalar, value)):
         return tuple(map(_as_arrays, value))
-    return np.asarray(value).real[()]
+    with contextlib.suppress(ValueError):  # an exercise's result need not be made of numbers
+        if (array := np.asarray(value)).dtype.kind in "biufc":
+            return array.real[()]
+    return value

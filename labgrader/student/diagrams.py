@@ -3,8 +3,9 @@
 import base64
 import re
 
-from .. import course
+from .. import default
 from ..notebook.cells import read_cells
+from ..submissions.names import LabNames
 from .remarks import say
 
 _HEADING_OR_PICTURE = re.compile(r"(?m)^#+ (.+)|!\[(?s:(.*?))\]\(attachment:([^)]+)\)")
@@ -14,11 +15,12 @@ def show_diagrams(lab: str | int) -> None:
     """Show the diagrams of a lab, given by its name or number, each under its section's title."""
     from IPython.display import Image, display
 
-    labs = course.labs()
-    found = [name for name in labs if str(lab).zfill(2) in (name, name[:2])]
+    labs = default.course().labs
+    numbers = LabNames(labs).numbers
+    found = [n for n in labs if n == lab or (str(lab).isdecimal() and numbers.get(n) == int(lab))]
     if not found:
         raise ValueError(f"There is no lab {lab!r}. The labs are {', '.join(labs)}.")
-    cells, _ = read_cells(course.notebook_path(course.NOTEBOOKS, found[0]).read_bytes())
+    cells, _ = read_cells(labs[found[0]].files[0])
     section, count = found[0], 0
     for cell in (cell for cell in cells if cell.kind == "markdown"):
         for heading, description, name in _HEADING_OR_PICTURE.findall(cell.source):

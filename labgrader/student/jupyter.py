@@ -4,13 +4,21 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..course import ADDRESS_VARIABLE, Course
+
 LARGEST_UPLOAD = 500_000_000  # bytes
 _NBGRADER = "@jupyter/nbgrader"
 _ITS_SERVERS = ("formgrader", "validate_assignment", "assignment_list", "course_list")
 
 
 def open_jupyterlab(
-    folder: Path, page: str | None, options: list[str], policy: str = "", *, student: bool = False
+    course: Course,
+    folder: Path,
+    page: str | None,
+    options: list[str],
+    policy: str = "",
+    *,
+    student: bool = False,
 ) -> None:
     """Run JupyterLab on `folder` until it is stopped, and open `page`. `options` go to it.
 
@@ -21,6 +29,7 @@ def open_jupyterlab(
 
     # The kernel must be this environment's, even if the user has another named "python3".
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    os.environ[ADDRESS_VARIABLE] = course.address
     os.chdir(folder)  # nbgrader's extensions take the current folder for the course's
     # A widget's upload is one message, and the default of 10 MB is a minute of a WAV file.
     settings = LabApp.serverapp_config["tornado_settings"] = {

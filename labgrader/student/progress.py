@@ -6,194 +6,201 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from .. import course, exercises, mode
-from ..checking import Exercise
-from ..checking.verdict import Status
-from ..intake import download
-from ..intake.files import File
-from ..intake.submission import Submission
+from .. import mode
+from ..course import Course
+from ..files import labs_in, notebook_path, write_whole
 from ..notebook import modules
-from ..notebook.programs import WorkedLab
-from ..notebook.releases import questions, released
-from ..results.written import writings
+from ..notebook.lab import Lab
+from ..notebook.student_notebook import StudentNotebook
+from ..notebook.written import WrittenWork
+from ..records.mark import AUTOMATIC, Item, Kind, Mark, Status
+from ..records.submission import Submission
+from ..submissions import download
+from ..submissions.files import read_file
+from ..systems import CourseError
 
 _MEMO = ".progress.json"  # each lab's last marks, with a digest of all that decided them
-BEGUN = "begun"  # an answer whose check has not been saved
 
 
-def mark_own(paths: Sequence[Path], seed: str | None = None) -> list[Submission]:
-    """Return a submission for each file, with its marks if it can be graded."""
-    return _marked([_read(path) for path in paths], seed)
-
-
-def _read(path: Path) -> Submission:
-    submission = download.read(File((path.name,), data=path.read_bytes()))
-    if not submission:
+def read_own(course: Course, path: Path) -> Submission:
+    """Read a student's own notebook as the grader would, with the Python files beside it."""
+    found = (download.read(course, file) for file in read_file(path, (path.name,)))
+    if not (submission := next(filter(None, found), None)):
         return Submission("", "", "unreadable", notes=[f"{path.name} is not a notebook."])
-    submission.modules = modules.beside(path, submission.cells)
+    submission.modules = modules.beside(path, submission.cells, course.package_folders)
     return submission
 
 
-def _marked(submissions: Sequence[Submission], seed: str | None = None) -> list[Submission]:
-    from ..running import marking  # it loads IPython
-    from ..running.kernel import Conditions
-    from ..running.sandbox import Sandbox
+def mark_own(
+    course: Course, submissions: Sequence[Submission], seed: str | None = None, **limits: Any
+) -> list[Submission]:
+    """Return the submissions with their marks, where they can be graded, by the visible tests."""
+    from ..execution import marking  # it loads IPython
+    from ..execution.sandbox import Sandbox
+    from ..execution.worker import GradingConfig
 
-    conditions = Conditions(mode.scrambled(seed or mode.DEFAULT_SEED), Sandbox())
-    with marking.workers(conditions) as pool:
-        return list(
-            pool.map(lambda s: marking.marked(s, conditions) if s.cells else s, submissions)
-        )
+    scrambled = mode.scrambled(seed or course.default_seed)
+    config = GradingConfig(scrambled, Sandbox(course), hidden_tests=False, **limits)
+    with marking.workers(config) as pool:
+        return list(pool.map(lambda s: marking.marked(s, config) if s.cells else s, submissions))
 
 
 @dataclass
-class Standing:
+class LabProgress:
     """How far a student is in one lab, as it was last saved."""
 
-    lab: str
+    lab: Lab
     problem: str = ""  # why that cannot be told
     is_here: bool = True
-    marks: dict[str, tuple[str, float]] = field(default_factory=dict)  # of the tasks that are begun
+    marks: dict[str, Mark] = field(default_factory=dict)  # of the items that are begun
     answered: set[str] = field(default_factory=set)  # written questions
     unmarked: Submission | None = None  # while `marks` are only what its saved checks show
 
     @property
     def points(self) -> float:
-        return sum(self.points_for(exercise) for exercise in exercises.BY_LAB[self.lab])
+        return sum(mark.points for mark in self.marks.values() if mark.kind in AUTOMATIC)
 
-    def points_for(self, task: Exercise) -> float:
-        return self.marks.get(task.name, ("", 0.0))[1]
+    def mark(self, item: Item) -> Mark:
+        return self.marks.get(item.name) or item.mark(Status.NOT_STARTED)
 
-    def left(self, tasks: Sequence[Exercise]) -> list[str]:
-        return [t.name for t in tasks if self.marks.get(t.name, ("",))[0] != Status.PASSED]
+    def left(self, *kinds: Kind) -> list[str]:
+        items = self.lab.text.of(*kinds)
+        return [item.name for item in items if self.mark(item).status is not Status.PASSED]
 
     @property
     def to_do(self) -> list[str]:
-        return self.left(exercises.BY_LAB[self.lab])
+        return self.left(*AUTOMATIC)
 
     @property
     def questions(self) -> list[str]:
-        return list(questions(released(self.lab)).values())
+        return [item.name for item in self.lab.text.of(Kind.QUESTION)]
 
 
 class Progress:
-    """The standing of each lab in a work folder. It runs no code until `mark` is called."""
+    """The progress in each lab of a work folder. It runs no code until `mark` is called."""
 
-    def __init__(self, folder: Path) -> None:
-        if not set(course.labs(folder)) & set(course.labs()):
-            text = f"There are no labs in {folder}. `labsupport start` copies them."
-            raise course.CourseError(text)
-        self.folder = folder
+    def __init__(self, course: Course, folder: Path) -> None:
+        if not course.labs.keys() & labs_in(folder):
+            raise CourseError(f"There are no labs in {folder}. `labsupport start` copies them.")
+        self.course, self.folder = course, folder
         try:
             self._memo = dict(json.loads((folder / _MEMO).read_bytes()))
         except (OSError, ValueError, TypeError):
             self._memo = {}
-        self.labs = [self._standing(lab) for lab in course.labs()]
+        self.labs = [self._progress(lab) for lab in course.labs.values()]
 
-    def _standing(self, lab: str) -> Standing:
-        path = course.notebook_path(self.folder, lab)
+    def _progress(self, lab: Lab) -> LabProgress:
+        path = notebook_path(self.folder, lab.name)
         try:
-            if path.read_bytes() == course.notebook_path(course.NOTEBOOKS, lab).read_bytes():
-                return Standing(lab)
-            submission = _read(path)
+            if path.read_bytes() == lab.files[0]:
+                return LabProgress(lab)
+            submission = read_own(self.course, path)
         except FileNotFoundError:
-            return Standing(lab, "It is not here.", is_here=False)
+            return LabProgress(lab, "It is not here.", is_here=False)
         except OSError as error:
-            return Standing(lab, f"{path.name} cannot be opened: {error.strerror}.")
+            return LabProgress(lab, f"{path.name} cannot be opened: {error.strerror}.")
         if not submission.cells:
-            return Standing(lab, " ".join(submission.notes))
-        if submission.lab != lab:
-            return Standing(lab, f"{path.name} holds the lab {submission.lab}.")
-        worked = WorkedLab(submission.cells, lab)
-        standing = Standing(lab, answered={q for q, a in writings(worked)[0].items() if a.text})
+            return LabProgress(lab, " ".join(submission.notes))
+        if submission.lab != lab.name:
+            return LabProgress(lab, f"{path.name} holds the lab {submission.lab}.")
+        worked = StudentNotebook(submission.cells, lab)
+        answers = WrittenWork(worked).answers
+        found = LabProgress(lab, answered={name for name in answers if answers[name].text})
         if worked.own or worked.syntax_errors:
             try:
-                marks = self._memo[lab][_digest(submission)]
-                standing.marks = {name: (str(s), float(p)) for name, (s, p) in marks.items()}
+                kept = self._memo[lab.name][_digest(submission, lab)].items()
+                found.marks = {n: worked.items[n].mark(Status(s), float(p)) for n, (s, p) in kept}
             except (LookupError, TypeError, ValueError, AttributeError):
-                standing.marks, standing.unmarked = _as_shown(worked), submission
-        return standing
+                found.marks, found.unmarked = _as_shown(worked), submission
+        return found
 
     @property
     def is_marked(self) -> bool:
-        return not any(standing.unmarked for standing in self.labs)
+        return not any(own.unmarked for own in self.labs)
 
     def mark(self) -> None:
         """Mark the labs whose code has changed since they were last marked."""
-        pending = [(standing, standing.unmarked) for standing in self.labs if standing.unmarked]
+        pending = [(own, own.unmarked) for own in self.labs if own.unmarked]
         if not pending:
             return
-        for (standing, _), done in zip(pending, _marked([s for _, s in pending]), strict=True):
-            standing.unmarked = None
+        marked = mark_own(self.course, [submission for _, submission in pending])
+        for (own, _), done in zip(pending, marked, strict=True):
+            own.unmarked = None
             if done.status != "graded":
-                standing.problem = " ".join(done.notes + done.repairs)
+                own.problem = " ".join(done.notes + done.repairs)
                 continue
-            begun = [m for m in done.marks + done.challenges if m.status != Status.NOT_STARTED]
-            standing.marks = {mark.exercise: (str(mark.status), mark.points) for mark in begun}
-            if all(mark.status in list(Status) for mark in begun):  # a stop may be the machine's
-                self._memo[standing.lab] = {_digest(done): standing.marks}
-        with contextlib.suppress(OSError, course.CourseError):  # the next look is only slower
-            course.write_whole(self.folder / _MEMO, json.dumps(self._memo))
+            begun = [m for m in done.marks + done.challenges if m.status is not Status.NOT_STARTED]
+            own.marks = {mark.name: mark for mark in begun}
+            if not any(mark.status is Status.STOPPED for mark in begun):  # it may be the machine
+                kept = {mark.name: (mark.status, mark.points) for mark in begun}
+                self._memo[own.lab.name] = {_digest(done, own.lab): kept}
+        with contextlib.suppress(OSError, CourseError):  # the next look is only slower
+            write_whole(self.folder / _MEMO, json.dumps(self._memo))
 
-    def next_step(self) -> tuple[str, Standing] | None:
+    def next_step(self) -> tuple[str, LabProgress] | None:
         """Return what to do next, and in which lab. The text is "" if that lab has a problem.
 
         Exercises come first, those of a lab that is begun before the others; then the written
         questions, and then the challenges.
         """
-        for standing in sorted(self.labs, key=lambda s: not (s.marks or (s.problem and s.is_here))):
-            if standing.problem or standing.to_do:
-                return "" if standing.problem else standing.to_do[0], standing
-        for standing in self.labs:
-            for number, name in enumerate(standing.questions, start=1):
-                if name not in standing.answered:
-                    return f"written question {number}", standing
-        for standing in self.labs:
-            for name in standing.left(exercises.CHALLENGES[standing.lab]):
-                return f"the optional challenge {name}", standing
+        for own in sorted(self.labs, key=lambda s: not (s.marks or (s.problem and s.is_here))):
+            if own.problem or own.to_do:
+                return "" if own.problem else own.to_do[0], own
+        for own in self.labs:
+            for number, name in enumerate(own.questions, start=1):
+                if name not in own.answered:
+                    return f"written question {number}", own
+        for own in self.labs:
+            for name in own.left(Kind.CHALLENGE):
+                return f"the optional challenge {name}", own
         return None
 
 
-def _digest(submission: Submission) -> str:
-    from ..running.marking import checks_digest
+def _digest(submission: Submission, lab: Lab) -> str:
+    from ..execution.marking import lab_digest
 
     code = [(c.id, c.source) for c in submission.cells if c.kind == "code" or c.role == "answer"]
-    decisive = (code, sorted(submission.modules.items()), checks_digest(submission.lab))
+    decisive = (code, sorted(submission.modules.items()), lab_digest(lab))
     return hashlib.sha256(repr(decisive).encode()).hexdigest()
 
 
-def _as_shown(worked: WorkedLab) -> dict[str, tuple[str, float]]:
+def _as_shown(worked: StudentNotebook) -> dict[str, Mark]:
     """Return the marks that a notebook's saved checks show for the answers that it holds."""
-    tasks = {task.name: task for task in exercises.TASKS[worked.lab] if worked.versions(task.name)}
-    marks = dict.fromkeys(tasks, (BEGUN, 0.0))
+    items = [item for item in worked.items.values() if item.kind is not Kind.QUESTION]
+    marks = {item.name: item.mark(Status.TO_MARK) for item in items if worked.is_begun(item)}
     for record in (record for cell in worked.cells for record in cell.checks):
-        task, points = tasks.get(str(record.get("exercise"))), record.get("points")
-        if task and isinstance(points, int | float) and 0 <= points <= task.max_points:
-            marks[task.name] = str(record.get("status")), float(points)
+        mark, points = marks.get(str(record.get("exercise"))), record.get("points")
+        if mark and isinstance(points, int | float) and 0 <= points <= mark.max_points:
+            status = next((s for s in Status if s == record.get("status")), Status.FAILED)
+            mark.status, mark.points = status, float(points)
     return marks
 
 
-def progress(folder: Path) -> Iterator[str]:
+def progress(course: Course, folder: Path) -> Iterator[str]:
     """Yield a line for each lab in a work folder, as last saved, and then the next step."""
-    found = Progress(folder)
+    found = Progress(course, folder)
     found.mark()
     yield from lines_of(found)
 
 
 def lines_of(found: Progress) -> Iterator[str]:
-    for standing in found.labs:
-        lab, left = standing.lab, ", ".join(standing.to_do)
-        if standing.problem:
-            yield f"{lab:<24}{standing.problem}"
+    for own in found.labs:
+        name, left = f"{own.lab.name:<23} ", ", ".join(own.to_do)
+        if own.problem:
+            yield name + own.problem
             continue
-        state = "solved" if not left else f"to do: {left}" if standing.marks else "not started"
-        for task in exercises.CHALLENGES[lab]:
-            if task.name in standing.marks:
-                state += f"; challenge: {standing.points_for(task):g} of {task.max_points}"
-        yield f"{lab:<24}{standing.points:>2g} of {exercises.points(lab):>2} points   {state}"
+        state = "solved" if not left else f"to do: {left}" if own.marks else "not started"
+        if not own.lab.text.of(*AUTOMATIC):
+            state = f"{len(own.answered)} of {len(own.questions)} questions answered"
+        for mark in own.marks.values():
+            if mark.kind is Kind.CHALLENGE:
+                state += f"; challenge: {mark.points:g} of {mark.max_points:g}"
+        yield f"{name}{own.points:>2g} of {own.lab.text.max_points():>2g} points   {state}"
     what, where = found.next_step() or ("", None)
-    if not any(standing.problem or standing.to_do for standing in found.labs):
+    if not any(own.problem or own.to_do for own in found.labs):
         yield "\nYou have solved every exercise."
     if where:
-        yield f"\nNext: {what} in {where.lab}." if what else f"\nNext: {where.lab}. {where.problem}"
+        name = where.lab.name
+        yield f"\nNext: {what} in {name}." if what else f"\nNext: {name}. {where.problem}"

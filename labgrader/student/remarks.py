@@ -7,10 +7,10 @@ from ..checking import views
 from ..systems import printable
 
 
-def say(lead: str, text: str) -> None:
+def say(lead: str, text: str, metadata: dict[str, Any] | None = None) -> None:
     """Show a short remark."""
     if in_notebook():
-        show(f"{lead} {text}", views.note_as_html(lead, text))
+        show(f"{lead} {text}", views.note_as_html(lead, text), metadata)
     else:
         print(printable(f"{lead} {text}"))
 
@@ -20,8 +20,7 @@ def in_notebook() -> bool:
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
-def show(text: str, html: str, record: dict[str, Any] | None = None) -> None:
+def show(text: str, html: str, metadata: dict[str, Any] | None = None) -> None:
     from IPython.display import display
 
-    metadata = {"labsupport": record} if record else {}
-    display({"text/plain": text, "text/html": html}, raw=True, metadata=metadata)
+    display({"text/plain": text, "text/html": html}, raw=True, metadata=metadata or {})

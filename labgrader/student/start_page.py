@@ -5,7 +5,9 @@ import json
 import os
 from pathlib import Path
 
-from .. import course
+from .. import default
+from ..course import Course
+from ..files import labs_in, write_whole
 from ..notebook.cells import read_cells, read_json
 from .remarks import in_notebook
 from .saved_cells import as_saved, as_text, give_ids
@@ -22,15 +24,15 @@ def show_progress(folder: str | os.PathLike[str] | None = None) -> None:
     from .progress import Progress, progress
     from .progress_table import bundle
 
-    here = Path.cwd()
-    near = (place for place in (here, here.parent, course.default_folder()) if course.labs(place))
+    course, here = default.course(), Path.cwd()
+    near = (place for place in (here, here.parent, course.work_folder) if labs_in(place))
     work = Path(folder).expanduser() if folder else next(near, here)
     if not in_notebook():
-        print("\n".join(progress(work)))
+        print("\n".join(progress(course, work)))
         return
     from IPython.display import display
 
-    found = Progress(work)
+    found = Progress(course, work)
     waiting = "<b>Checking the labs that have changed…</b> So far these are their saved marks."
     table = display(
         bundle(found, here, _AGAIN if found.is_marked else waiting), raw=True, display_id=True
@@ -49,9 +51,9 @@ def text_digest(data: bytes) -> str:
     return hashlib.sha256(json.dumps(texts).encode()).hexdigest()
 
 
-def updated(data: bytes) -> str:
+def updated(data: bytes, present: bytes) -> str:
     """Return the present start page, and below it the cells that a student added to theirs."""
-    page, cells = json.loads(course.START_PAGE.read_bytes()), read_cells(data)[0]
+    page, cells = json.loads(present), read_cells(data)[0]
     given = {cell["id"] for cell in page["cells"]}
     own = [
         as_saved(saved, cell, {})
@@ -62,7 +64,7 @@ def updated(data: bytes) -> str:
     return as_text(page | {"cells": page["cells"] + own})
 
 
-def fill_in(folder: Path) -> None:
+def fill_in(course: Course, folder: Path) -> None:
     """Put the table on the page, so that it is there before any cell is run. This runs no code."""
     from .progress import Progress
     from .progress_table import bundle
@@ -76,9 +78,9 @@ def fill_in(folder: Path) -> None:
     for cell in (cells[n] for n in places):
         if "".join(cell.get("source") or "").rstrip().endswith("show_progress()"):
             note = f"This is how things stood when JupyterLab was started. {_AGAIN}"
-            table = bundle(Progress(folder), folder, note)
+            table = bundle(Progress(course, folder), folder, note)
             cell["outputs"] = [{"output_type": "display_data", "data": table, "metadata": {}}]
             cell["execution_count"] = None
             if (text := as_text(page)).encode() != data:
-                course.write_whole(path, text)
+                write_whole(path, text)
             return

@@ -12,13 +12,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .. import exercises
-from ..notebook import releases
-from ..notebook.cells import Cell, read_cells, read_json
+from ..course import Course
+from ..notebook.cells import read_cells, read_json
+from ..notebook.lab import Lab
 from ..notebook.pictures import attached_to
-from ..notebook.programs import WorkedLab
 from ..notebook.statements import split
-from ..results.written import BLANK, REWORDED, own_text, under_questions
+from ..notebook.student_notebook import StudentNotebook
+from ..notebook.written import BLANK, REWORDED, own_text, under_questions
+from ..records.mark import FUNCTIONS
+from ..records.submission import Cell
 from .borrowing import Borrowing
 from .saved_cells import (
     Json,
@@ -35,32 +37,32 @@ _REWORDED_QUESTION = "*A question of the lab's earlier text, as you had changed 
 _GRADED_CODE = ("setup", "answer", "check")
 
 
-def is_behind(data: bytes, lab: str) -> bool:
-    """Tell by its text whether a notebook was begun on an earlier release.
+def is_behind(course: Course, data: bytes, lab: Lab) -> bool:
+    """Tell by its text whether a notebook was begun on an earlier one.
 
     Raise ValueError, with a clause that says why, if it is not that lab.
     """
-    cells, today = _read(data, lab), releases.released(lab)
-    if releases.release_of(cells, lab) is not today:
+    cells, today = _read(course, data, lab), lab.text.cells
+    if lab.text_of(cells) is not lab.text:
         return True
-    earlier = {cell.source for release in releases.releases(lab) for cell in release.values()}
+    earlier = {cell.source for text in lab.texts for cell in text.cells.values()}
     earlier -= {"", *(cell.source for cell in today.values())}
     return any(cell.id in today and cell.source in earlier for cell in cells)
 
 
-def updated(data: bytes, lab: str) -> str:
+def updated(course: Course, data: bytes, lab: Lab) -> str:
     """Return the lab's present text with the work in `data`. Raise ValueError as above."""
-    _read(data, lab)
+    _read(course, data, lab)
     return _Update(data, lab).text()
 
 
-def _read(data: bytes, lab: str) -> list[Cell]:
+def _read(course: Course, data: bytes, lab: Lab) -> list[Cell]:
     try:
-        cells = releases.without_diagrams(read_cells(data)[0], lab)
+        cells = lab.without_diagrams(read_cells(data)[0])
     except ValueError:
         why = "is cut short, damaged or not a notebook" if data.strip() else "is empty"
         raise ValueError(why) from None
-    if (found := releases.lab_of(cells)) != lab:
+    if (found := course.recognise(cells)) != lab.name:
         raise ValueError(f"holds the lab {found}" if found else "holds no lab of this course")
     return cells
 
@@ -76,16 +78,15 @@ class _Placed:
 
 
 class _Update:
-    def __init__(self, data: bytes, lab: str) -> None:
-        self.lab, self.today = lab, releases.released(lab)
+    def __init__(self, data: bytes, lab: Lab) -> None:
+        self.lab, self.today = lab, lab.text.cells
         self.old, self.saved, _ = read_json(data)
         self.typed = read_cells(data)[0]  # with any diagrams
-        self.worked, self.attached = WorkedLab(self.typed, lab), attached_to(self.typed)
-        self.new = json.loads(releases.files(lab)[0])
-        asked = releases.questions(self.today)
-        asked |= {answer: answer for answer in asked.values()}
-        self.given = [_Placed(c, question=asked.get(c["id"], "")) for c in self.new["cells"]]
-        self.place = {placed.cell["id"]: n for n, placed in enumerate(self.given)}
+        self.worked, self.attached = StudentNotebook(self.typed, lab), attached_to(self.typed)
+        self.new = json.loads(lab.files[0])
+        cells = zip(self.today, self.new["cells"], strict=True)
+        self.given = [_Placed(c, question=lab.text.questions.get(name, "")) for name, c in cells]
+        self.place = {name: number for number, name in enumerate(self.today)}
         self.homes = dict(self._homes())
 
     def text(self) -> str:
@@ -96,7 +97,7 @@ class _Update:
         cells = self._with_borrowed(cells)
         give_ids(
             [placed.cell for placed in cells if not any(placed is given for given in self.given)],
-            {name for release in releases.releases(self.lab) for name in release},
+            {name for text in self.lab.texts for name in text.cells},
         )
         self.new["cells"] = [placed.cell for placed in cells]
         metadata = self.old.get("metadata")  # it names the student's kernel
@@ -104,12 +105,9 @@ class _Update:
             self.new["metadata"] |= metadata
         return as_text(self.new)
 
-    def _wordings(self, name: str) -> list[str]:
-        return [release[name].source for release in releases.releases(self.lab) if name in release]
-
     def _is_as_given(self, number: int) -> bool:
         cell = self.worked.cells[number]
-        if _lines(cell.source) in map(_lines, self._wordings(cell.id)):
+        if _lines(cell.source) in map(_lines, self.lab.wordings(cell.id)):
             return True
         # An instructor may have handed out a stub that no release has. It bears a checksum.
         is_stub = cell.role == "answer" and all(s.is_stub for s in split(cell.source, 0)[0])
@@ -118,11 +116,14 @@ class _Update:
     def _homes(self) -> Iterator[tuple[int, str]]:
         """Yield the number of each cell that takes the place of a stub, and that stub's id."""
         cells, taken = self.worked.cells, set()
-        for name in releases.questions(self.today).values():
-            yield from [(n, name) for n, cell in enumerate(cells) if cell.id == name][:1]
-        for task in exercises.TASKS[self.lab]:
-            name, versions = f"{task.name}-answer", self.worked.versions(task.name)
-            found = [n for n, cell in enumerate(cells) if cell.id == name]
+        functions = {item.answer: item.name for item in self.lab.text.of(*FUNCTIONS)}
+        for name, given in self.today.items():
+            found = self.worked.places(name)
+            if given.role == "written":
+                yield from [(number, name) for number in found[:1]]
+            if given.role != "answer":
+                continue
+            versions = self.worked.versions(functions[name]) if name in functions else []
             if not found:  # a new stub must not hide an answer that stands in another cell
                 found = [s.cell for s in versions if not cells[s.cell].id and s.cell not in taken]
             found = [n for n in found if versions or cells[n].source.strip()]
@@ -145,7 +146,7 @@ class _Update:
             if cell.id and cell.role != "written":
                 self._keep_outputs(number)
                 kept, is_addition = self._changes(number)
-                question *= is_addition
+                question = question if is_addition else ""
             elif cell.source.strip() == BLANK or (self.typed[number].source and not cell.source):
                 continue  # a stub, or a diagram, that has lost its id
             else:
@@ -177,14 +178,14 @@ class _Update:
     def _changes(self, number: int) -> tuple[Json | None, bool]:
         """Return what is the student's in a given cell, and whether it was simply added to it."""
         cell, is_addition = self.worked.cells[number], False
-        wordings = self._wordings(cell.id)
+        wordings = self.lab.wordings(cell.id)
         if self._is_as_given(number) or not cell.source.strip():
             return None, False
-        if self.worked.release[cell.id].kind == "code":
+        if self.worked.text.cells[cell.id].kind == "code":
             text = self._own_code(number)
         elif (added := own_text(cell, self.lab)) is not None:
             text, is_addition = added, True
-        elif cell.id in releases.questions(self.worked.release):
+        elif cell.id in self.worked.text.prompts:
             text = f"{_REWORDED_QUESTION}\n\n{cell.source}"
         else:
             known = {tuple(part.split()) for wording in wordings for part in _paragraphs(wording)}
@@ -192,7 +193,11 @@ class _Update:
             text = "\n\n".join([f"*{REWORDED}*", *parts]) if parts else ""
         if not text:
             return None, False
-        if cell.kind == "code" and not is_addition and self.worked.release[cell.id].kind != "code":
+        if (
+            cell.kind == "code"
+            and not is_addition
+            and self.worked.text.cells[cell.id].kind != "code"
+        ):
             return new_cell("markdown", text), False
         kept = self._as_saved(number, text)
         kept["metadata"] = {}  # it is neither folded nor a demonstration
@@ -203,7 +208,7 @@ class _Update:
         cell = self.worked.cells[number]
         source = cell.source
         if cell.role == "setup":
-            known = {line for wording in self._wordings(cell.id) for line in _lines(wording)}
+            known = {line for wording in self.lab.wordings(cell.id) for line in _lines(wording)}
             added = "\n".join(line for line in _lines(source) if line not in known)
             (alone, error), whole = split(added, 0), split(source, 0)[0]
             own = [s for s in self.worked.own if s.cell == number]

@@ -5,18 +5,20 @@ from submissions import FIRST, SECOND
 from terms import Course, PaperTerm
 from written_class import grade_unrun, ten_answers
 
+from labchecks.course import COURSE
 from labgrader import mode
 from labgrader.authoring.build import release
-from labgrader.course import SOLUTIONS
+from labgrader.execution.sandbox import Sandbox
+from labgrader.execution.worker import GradingConfig, Worker
 from labgrader.results.folder import Results
-from labgrader.running.kernel import Conditions, Kernel
-from labgrader.running.sandbox import Sandbox
 
 
 @pytest.fixture(scope="session")
-def kernel():
-    with Kernel(Conditions(mode.scrambled("a secret"), Sandbox(), megabytes=500)) as kernel:
-        yield kernel
+def worker():
+    with Worker(
+        GradingConfig(mode.scrambled("a secret"), Sandbox(COURSE), megabytes=500)
+    ) as worker:
+        yield worker
 
 
 @pytest.fixture
@@ -27,11 +29,11 @@ def paper(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def empty_results(tmp_path_factory):
     """A results folder that knows the first two labs, which takes seconds to make."""
-    results = Results(tmp_path_factory.mktemp("empty"))
+    results = Results(tmp_path_factory.mktemp("empty"), COURSE)
     results.save_settings()
     results.gradebook().close()
     for lab in (FIRST, SECOND):
-        release(SOLUTIONS, results.root, lab)
+        release(COURSE, COURSE.labs[lab], results.root)
     return results.root
 
 

@@ -1,26 +1,28 @@
 import json
-import shutil
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
+from dataclasses import replace
 
 import pytest
 from browser import CHROMIUM
+from helpers import LABS, course_copy
 
-from labgrader import course
+from labchecks.course import COURSE
 from labgrader.cli import main
+from labgrader.files import labs_in, notebook_path
 
 
 def test_start_never_overwrites_work(tmp_path):
-    first, second = (course.notebook_path(tmp_path, lab) for lab in course.labs()[:2])
+    first, second = (notebook_path(tmp_path, lab) for lab in LABS[:2])
     assert main(["start", str(tmp_path), "--copy-only"]) == 0
     first.write_text("my work")
     second.unlink()
     assert main(["start", str(tmp_path), "--copy-only"]) == 0
     assert first.read_text() == "my work"
-    assert course.labs(tmp_path) == course.labs()
+    assert labs_in(tmp_path) == LABS
 
 
 def test_the_value_of_a_jupyter_option_is_not_the_folder(tmp_path, monkeypatch):
@@ -29,18 +31,18 @@ def test_the_value_of_a_jupyter_option_is_not_the_folder(tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_an_update_replaces_only_what_is_untouched(tmp_path, monkeypatch, capsys):
-    labs, work = tmp_path / "release", tmp_path / "work"
-    shutil.copytree(course.NOTEBOOKS, labs)
-    monkeypatch.setattr(course, "NOTEBOOKS", labs)
-    main(["start", str(work), "--copy-only"])
-    worked, untouched = course.labs()[:2]
-    course.notebook_path(work, worked).write_text("my work")
+def test_an_update_replaces_only_what_is_untouched(tmp_path, capsys):
+    course, work = course_copy(tmp_path, LABS[:2]), tmp_path / "work"
+    labs = course.notebooks
+    main(["start", str(work), "--copy-only"], course)
+    worked, untouched = LABS[:2]
+    notebook_path(work, worked).write_text("my work")
+    newer = json.dumps({"cells": [{"cell_type": "markdown", "source": "A newer text."}]})
     for lab in (worked, untouched):
-        course.notebook_path(labs, lab).write_text("a newer text")
-    main(["start", str(work), "--copy-only"])
-    assert course.notebook_path(work, worked).read_text() == "my work"
-    assert course.notebook_path(work, untouched).read_text() == "a newer text"
+        notebook_path(labs, lab).write_text(newer)
+    main(["start", str(work), "--copy-only"], replace(course))
+    assert notebook_path(work, worked).read_text() == "my work"
+    assert notebook_path(work, untouched).read_text() == newer
     said = capsys.readouterr().out
     assert f"{worked} has a newer text" in said and "--update" in said
 
@@ -63,7 +65,7 @@ def test_start_serves_the_labs(tmp_path):
     finally:
         server.terminate()
         server.wait()
-    assert set(course.labs()) <= {entry["name"] for entry in listing["content"]}
+    assert set(LABS) <= {entry["name"] for entry in listing["content"]}
 
 
 @pytest.mark.parametrize(
@@ -78,7 +80,7 @@ def test_start_serves_the_labs(tmp_path):
         (["export", "empty"], "not a results folder"),
         (["formgrader", "empty"], "not a results folder"),
         (["progress", "empty"], "no labs"),
-        (["start", str(course.NOTEBOOKS)], "belongs to the course"),
+        (["start", str(COURSE.notebooks)], "belongs to the course"),
     ],
 )
 def test_bad_input_gets_a_sentence(tmp_path, monkeypatch, capsys, arguments, words):

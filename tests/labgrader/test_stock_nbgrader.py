@@ -5,15 +5,19 @@ import subprocess
 import sys
 
 import nbformat
-from helpers import read_lab, role
+import pytest
+from helpers import LABS, read_lab, role, worked_notebook
 from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
 from traitlets.config.loader import PyFileConfigLoader
 
-from labgrader import course, exercises
-from labgrader.authoring.example_class import worked_notebook
+from labchecks.course import COURSE
+from labgrader import exercises
+from labgrader.files import notebook_path
 from labgrader.nbgrader_settings import start_gradebook
+
+pytestmark = pytest.mark.slow
 
 
 def by_command_line(root, lab):
@@ -32,10 +36,10 @@ def by_converters(root, lab, converters=(GenerateAssignment, Autograde)):
 
 def autograde(root, lab, source, notebooks, run):
     """Return each student's automatic points by cell."""
-    shutil.copy(course.ROOT / "nbgrader_config.py", root)
+    shutil.copy(COURSE.root / "nbgrader_config.py", root)
     places = {f"submitted/{student}": notebook for student, notebook in notebooks.items()}
     for folder, notebook in {"solutions": source, **places}.items():
-        path = course.notebook_path(root / folder, lab)
+        path = notebook_path(root / folder, lab)
         path.parent.mkdir(parents=True, exist_ok=True)
         nbformat.write(notebook, path)
     run(root, lab)
@@ -56,14 +60,14 @@ def joined(folder):
     Every demonstration runs in test_notebooks.py. One lab's show that they suit nbgrader too.
     """
     cells = []
-    for lab in course.labs():
+    for lab in LABS:
         cells.append(nbformat.v4.new_code_cell("%reset -f", id=f"before-{lab}"))
         cells += [c for c in read_lab(folder, lab).cells if role(c) or lab == "01_decimation"]
     return nbformat.v4.new_notebook(cells=cells, metadata=read_lab(folder, lab).metadata)
 
 
 def test_the_solutions_get_full_marks_and_the_untouched_labs_none(tmp_path):
-    source, released = joined(course.SOLUTIONS), joined(course.NOTEBOOKS)
+    source, released = joined(COURSE.solutions), joined(COURSE.notebooks)
     notebooks = {"solved": source, "untouched": released}
     full = {f"{name}-check": exercise.max_points for name, exercise in exercises.BY_NAME.items()}
     assert autograde(tmp_path, "all", source, notebooks, by_converters) == {
@@ -85,8 +89,8 @@ def test_nbgraders_traps_do_not_change_a_mark(tmp_path):
     beside = tmp_path / "submitted" / "example" / lab
     beside.mkdir(parents=True)
     (beside / "labsupport.py").write_text("raise SystemExit")
-    source = read_lab(course.SOLUTIONS, lab)
+    source = read_lab(COURSE.solutions, lab)
     assert autograde(tmp_path, lab, source, {"example": notebook}, by_command_line) == {
         "example": {"midi_to_hz-check": 2, "hz_to_midi-check": 3}
     }
-    assert read_lab(tmp_path / "notebooks", lab) == read_lab(course.NOTEBOOKS, lab)
+    assert read_lab(tmp_path / "notebooks", lab) == read_lab(COURSE.notebooks, lab)

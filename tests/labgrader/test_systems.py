@@ -19,13 +19,14 @@ from colab import PASTED
 from submissions import FIRST, Notebook, grades, mark_with, points, write_files
 from terms import SIX, THREE, moodle
 
+from labchecks.course import COURSE
 from labgrader import check, cli, systems
-from labgrader.course import PACKAGES, ROOT, write_whole
-from labgrader.intake.files import list_files
+from labgrader.execution import launch, marking
+from labgrader.execution.sandbox import Sandbox
+from labgrader.execution.worker import GradingConfig, Worker
+from labgrader.files import write_whole
 from labgrader.results import store
-from labgrader.running import launch, marking
-from labgrader.running.kernel import Conditions, Kernel
-from labgrader.running.sandbox import Sandbox
+from labgrader.submissions.files import list_files
 
 NAME = "Łukasz 张伟"
 
@@ -63,7 +64,10 @@ def test_no_text_is_read_or_written_in_the_locales_encoding():
             return bool(keywords & {"text", "errors", "universal_newlines"})
         return name == "open" or name.endswith((".read_text", ".write_text", "path.open"))
 
-    files = [ROOT / "run.py", *(path for package in PACKAGES for path in package.rglob("*.py"))]
+    files = [
+        COURSE.root / "run.py",
+        *(path for package in COURSE.package_folders.values() for path in package.rglob("*.py")),
+    ]
     assert not [
         f"{path.name}:{node.lineno}"
         for path in files
@@ -90,7 +94,7 @@ def lock(monkeypatch, target, refusals=10**6):
 
 
 def test_a_locked_file_is_named_and_the_next_run_loses_nothing(course, monkeypatch):
-    monkeypatch.setattr("labgrader.course._PAUSES", (0,))
+    monkeypatch.setattr("labgrader.files._PAUSES", (0,))
     course.grade({moodle("Ann Example", 1): THREE})
     sheet = "Identifier,Full name,Grade,Maximum Grade\nParticipant 1,Ann Example,,10\n"
     upload = ("--lab", FIRST, "--sheet", course.write("sheet.csv", sheet))
@@ -166,18 +170,18 @@ def test_a_fault_of_the_program_keeps_its_traceback(monkeypatch):
         cli.main(["export", "results"])
 
 
-def test_the_cell_that_colab_needs_costs_no_points_and_raises_no_flag(kernel):
+def test_the_cell_that_colab_needs_costs_no_points_and_raises_no_flag(worker):
     notebook = Notebook(FIRST)
-    marked = mark_with(kernel, notebook.add(notebook.cells[0]["id"], PASTED))
+    marked = mark_with(worker, notebook.add(notebook.cells[0]["id"], PASTED))
     assert sum(points(marked)) == 6 and not marked.flags
 
 
-def test_more_jobs_than_the_limit_on_open_files_holds_all_run(kernel):
+def test_more_jobs_than_the_limit_on_open_files_holds_all_run(worker):
     resource = pytest.importorskip("resource")
-    conditions, together = Conditions("seed", kernel.conditions.sandbox), threading.Barrier(10)
+    config, together = GradingConfig("seed", worker.config.sandbox), threading.Barrier(10)
 
     def job(_):
-        with Kernel(conditions) as own, contextlib.ExitStack() as stack:
+        with Worker(config) as own, contextlib.ExitStack() as stack:
             stack.push(lambda error, *_: error and together.abort())
             own.send(job="limit", bytes=10**9)
             together.wait()
@@ -186,7 +190,7 @@ def test_more_jobs_than_the_limit_on_open_files_holds_all_run(kernel):
     before = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (psutil.Process().num_fds() + 12, before[1]))
     try:
-        with marking.workers(conditions, 10) as pool:
+        with marking.workers(config, 10) as pool:
             assert list(pool.map(job, range(10))) == ["done"] * 10
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, before)
@@ -197,12 +201,13 @@ def test_where_that_limit_cannot_be_raised_fewer_jobs_run_at_once(monkeypatch):
     monkeypatch.setattr(resource, "getrlimit", lambda kind: (256, 256))
     monkeypatch.setattr(resource, "setrlimit", lambda kind, limits: None)
     for jobs, fewest, most in ((10, 10, 10), (200, 10, 256 // 8)):  # a start opens 8 at once
-        with marking.workers(Conditions("seed", Sandbox(wanted=False)), jobs) as pool:
+        with marking.workers(GradingConfig("seed", Sandbox(COURSE, wanted=False)), jobs) as pool:
             assert fewest <= pool._max_workers <= most
 
 
 def test_on_windows_a_kernel_has_a_home_of_its_own_and_misses_ctrl_c(tmp_path, monkeypatch):
     monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
     monkeypatch.setattr(subprocess, "Popen", lambda command, **options: options)
-    options = launch._start([], tmp_path, {"USERPROFILE": r"C:\Users\instructor"})
+    box = SimpleNamespace(course=COURSE, environment={"USERPROFILE": r"C:\Users\instructor"})
+    options = launch._start([], tmp_path, box)
     assert options["creationflags"] == 0x200 and options["env"]["USERPROFILE"] == str(tmp_path)

@@ -5,8 +5,8 @@ import pytest
 from helpers import db, marked, sine
 from scipy import signal
 
+from labchecks.lab01.shortest_antialias import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
-from labgrader.exercises.lab01.shortest_antialias import CHALLENGE
 from labsupport import load_clip, reference
 from labsupport.reference import midi_to_hz
 

@@ -8,8 +8,8 @@ from helpers import db, marked
 from scipy import signal
 
 from diagrams.lab02 import rounded_roots
+from labchecks.lab02.cheapest_rates import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
-from labgrader.exercises.lab02.cheapest_rates import CHALLENGE
 from labsupport import clip_notes, load_clip, reference
 from labsupport.display.plots import band_pass_roots
 from labsupport.reference import midi_to_hz

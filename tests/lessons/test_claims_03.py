@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from labchecks.lab03.note_starts import CHALLENGE
+from labchecks.lab03.plucked import plucked_piece
 from labgrader.checking import Case, Miss, Trial
-from labgrader.exercises.lab03.note_starts import CHALLENGE
-from labgrader.exercises.lab03.plucked import plucked_piece
 from labsupport import clip_notes, load_clip, reference
 from labsupport.display import tone
 from labsupport.reference import midi_to_hz

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from labchecks.lab04.band import brass_piece
+from labchecks.lab04.brass_chords import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
-from labgrader.exercises.lab04.band import brass_piece
-from labgrader.exercises.lab04.brass_chords import CHALLENGE
 from labsupport import clip_chords, clip_notes, load_clip, reference
 from labsupport.display import tone
 from labsupport.reference import CHORD_NAMES, midi_to_hz

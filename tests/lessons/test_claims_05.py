@@ -7,15 +7,15 @@ import pytest
 from helpers import answer_from, db, marked, notebook_namespace, read_lab, sine
 from scipy import signal
 
-from labgrader import course
-from labgrader.exercises.lab05.npcp_in_noise import room_recording, share_right
+from labchecks.course import COURSE
+from labchecks.lab05.npcp_in_noise import room_recording, share_right
 from labsupport import clip_notes, load_clip, reference, tracks
 from labsupport.reference import hz_to_midi, midi_to_hz
 
 
 def function_of(lab, cell_id, **names):
     """Return the function that a demonstration defines, with `names` among its globals."""
-    cell = next(cell for cell in read_lab(course.SOLUTIONS, lab).cells if cell.id == cell_id)
+    cell = next(cell for cell in read_lab(COURSE.solutions, lab).cells if cell.id == cell_id)
     definition, namespace = ast.parse(cell.source).body[0], notebook_namespace(lab) | names
     exec(ast.unparse(definition), namespace)
     return namespace[definition.name]

@@ -7,15 +7,15 @@ import pytest
 from helpers import db, marked, notebook_namespace, read_lab
 from scipy import signal
 
-from labgrader import course
-from labgrader.exercises.lab06.tuning_curve import choir_recording
+from labchecks.course import COURSE
+from labchecks.lab06.tuning_curve import choir_recording
 from labsupport import clip_notes, load_clip, reference
 from labsupport.reference import hz_to_midi, midi_to_hz
 
 
 def function_of(lab, cell_id, **names):
     """Return the function that a demonstration defines, with `names` among its globals."""
-    cell = next(cell for cell in read_lab(course.SOLUTIONS, lab).cells if cell.id == cell_id)
+    cell = next(cell for cell in read_lab(COURSE.solutions, lab).cells if cell.id == cell_id)
     definition, namespace = ast.parse(cell.source).body[0], notebook_namespace(lab) | names
     exec(ast.unparse(definition), namespace)
     return namespace[definition.name]
@@ -45,7 +45,7 @@ def test_the_worked_examples():
 
 
 def test_what_the_contest_is_said_to_show(capsys):
-    cells = {cell.id: cell.source for cell in read_lab(course.SOLUTIONS, "06_hpcp").cells}
+    cells = {cell.id: cell.source for cell in read_lab(COURSE.solutions, "06_hpcp").cells}
     in_tune, flat = (load_clip(f"passage_{name}")[0] for name in ("in_tune", "flat"))
     f_ref = reference.estimate_tuning(*reference.interpolated_peaks(flat)[:2])
     given = {"in_tune": in_tune, "flat": flat, "fs": 22050, "f_ref": f_ref}

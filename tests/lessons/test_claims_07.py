@@ -5,9 +5,9 @@ import pytest
 from helpers import answer_from, db
 from scipy import signal
 
+from labchecks.lab07.melodies import noisy_melody
+from labchecks.lab07.steady_track import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
-from labgrader.exercises.lab07.melodies import noisy_melody
-from labgrader.exercises.lab07.steady_track import CHALLENGE
 from labsupport import clip_f0, clip_notes, load_clip, reference
 from labsupport.display.tracks import count_errors
 from labsupport.reference import hz_to_midi, process_blocks

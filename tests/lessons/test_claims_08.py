@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from helpers import answer_from, marked
 
+from labchecks.lab08.beat_yin import CHALLENGE
+from labchecks.lab08.notes import hard_notes
 from labgrader.checking import Case, Trial
-from labgrader.exercises.lab08.beat_yin import CHALLENGE
-from labgrader.exercises.lab08.notes import hard_notes
 from labsupport import clip_f0, clip_notes, load_clip, reference
 from labsupport.display.tracks import count_errors
 from labsupport.reference import gross_error_rate, hz_to_midi, process_blocks

@@ -5,8 +5,8 @@ import pytest
 from helpers import answer_from, db, marked, notebook_namespace, read_lab, sine
 from scipy import ndimage, signal
 
-from labgrader import course
-from labgrader.exercises.lab09.octave_stage import accuracy
+from labchecks.course import COURSE
+from labchecks.lab09.octave_stage import accuracy
 from labsupport import clip_notes, load_clip, reference
 from labsupport.reference import FFB_KERNELS, OCTAVE_KERNELS, channel_edges, ffb_response
 from labsupport.reference.ffb import channel_taps
@@ -19,7 +19,7 @@ BOUNDARY = 44100 / 64
 def seam():
     """The sum of the lesson's own model of the seam."""
     namespace = notebook_namespace(LAB)
-    cells = read_lab(course.SOLUTIONS, LAB).cells
+    cells = read_lab(COURSE.solutions, LAB).cells
     exec(next(cell.source for cell in cells if cell.id == "seam-model"), namespace)
     return lambda f, **switches: namespace["seam"](np.array(f), ffb_response, **switches).sum(0)
 

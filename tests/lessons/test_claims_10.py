@@ -7,9 +7,9 @@ from helpers import notebook_namespace, read_lab
 from scipy import signal
 
 from diagrams.lab10 import hard_cases
-from labgrader import course
+from labchecks.course import COURSE
+from labchecks.lab10.follow_version import CHALLENGE
 from labgrader.checking import Case, Trial
-from labgrader.exercises.lab10.follow_version import CHALLENGE
 from labsupport import clip_sections, load_clip, reference, tracks
 from labsupport.reference import KEY_NAMES, match_excerpt, robust_chroma
 
@@ -28,7 +28,7 @@ def lab():
     names["similarity"] = names["similarity_matrix"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plt, "show", lambda: plt.close("all"))
-        for cell in read_lab(course.SOLUTIONS, LAB).cells:
+        for cell in read_lab(COURSE.solutions, LAB).cells:
             if cell.id in DISCUSSED:
                 exec(cell.source, names)
     return names

@@ -3,15 +3,15 @@
 import re
 
 import pytest
-from helpers import read_lab
+from helpers import LABS, read_lab
 
 from diagrams.attach import asked_for, is_current
-from labgrader import course
+from labchecks.course import COURSE
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_each_diagram_is_attached_described_and_drawn_from_its_present_source(lab):
-    for cell in read_lab(course.NOTEBOOKS, lab).cells:
+    for cell in read_lab(COURSE.notebooks, lab).cells:
         attached = cell.get("attachments", {})
         assert set(asked_for(cell.source)) == set(attached)
         assert len(re.findall(r"!\[[^\]]{30,}\]\(attachment:", cell.source)) == len(attached)

@@ -2,46 +2,45 @@
 
 import ast
 import re
-import shutil
 
 import nbformat
 import pytest
-from helpers import read_lab, role
+from helpers import LABS, course_copy, read_lab, role
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
-from labgrader import course, exercises
+from labchecks.course import COURSE
+from labgrader import exercises
 from labgrader.authoring.build import build
+from labgrader.files import notebook_path
+from labgrader.systems import CourseError
 from labsupport import performances
-
-LABS = course.labs(course.SOLUTIONS)
 
 
 def test_notebooks_are_in_step_with_solutions():
-    assert build(course.SOLUTIONS, course.NOTEBOOKS, write=False) == []
-    files = [path for path in course.NOTEBOOKS.rglob("*") if path.is_file()]
-    assert sorted(path.stem for path in files if ".ipynb_checkpoints" not in path.parts) == LABS
+    assert build(COURSE, write=False).stale == []
+    assert not any(COURSE.labs[lab].data_files for lab in LABS)
     assert list(exercises.BY_LAB) == LABS
 
 
 def test_build_notices_a_change_and_keeps_the_release_if_it_fails(tmp_path):
     solutions, notebooks, lab = tmp_path / "solutions", tmp_path / "notebooks", LABS[0]
-    shutil.copytree(course.SOLUTIONS / lab, solutions / lab)
+    course = course_copy(tmp_path, [lab], ["solutions"])
     (solutions / lab / "paired.py").write_text("a copy of the solutions")
-    assert build(solutions, notebooks, write=False) == [lab] and not notebooks.exists()
-    assert build(solutions, notebooks) == [lab]
+    assert build(course, write=False).stale == [lab] and not notebooks.exists()
+    assert build(course) == ([lab], [solutions / lab / "paired.py"])
     assert [path.name for path in (notebooks / lab).iterdir()] == [f"{lab}.ipynb"]
 
-    source = course.notebook_path(solutions, lab)
+    source = notebook_path(solutions, lab)
     source.write_text(source.read_text("utf-8").replace("### END SOLUTION", ""), "utf-8")
-    with pytest.raises(course.CourseError, match="no end solution"):
-        build(solutions, notebooks)
-    assert read_lab(notebooks, lab) == read_lab(course.NOTEBOOKS, lab)
+    with pytest.raises(CourseError, match="no end solution"):
+        build(course)
+    assert read_lab(notebooks, lab) == read_lab(COURSE.notebooks, lab)
 
 
 @pytest.mark.parametrize("lab", LABS)
 def test_the_release_holds_no_solution_text(lab):
-    source, released = read_lab(course.SOLUTIONS, lab), read_lab(course.NOTEBOOKS, lab)
+    source, released = read_lab(COURSE.solutions, lab), read_lab(COURSE.notebooks, lab)
     text = "\n".join(cell.source for cell in released.cells)
     assert not re.search("SOLUTION|Rubric", text)
     for model, cell in zip(source.cells, released.cells, strict=True):
@@ -57,7 +56,7 @@ def test_the_release_holds_no_solution_text(lab):
 
 @pytest.mark.parametrize("lab", LABS)
 def test_a_lab_has_the_parts_of_a_lesson(lab):
-    notebook = read_lab(course.SOLUTIONS, lab)
+    notebook = read_lab(COURSE.solutions, lab)
     nbformat.validate(notebook)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     checks = [(c.id, c.source, role(c)["points"]) for c in code if role(c).get("grade")]
@@ -86,23 +85,23 @@ def test_a_lab_has_the_parts_of_a_lesson(lab):
 @pytest.mark.parametrize("lab", LABS)
 def test_the_start_page_and_the_readme_give_the_labs_own_time(lab):
     stated = re.search(
-        r"\*\*Time:\*\* (.+? (?:minutes|hours))", read_lab(course.NOTEBOOKS, lab).cells[0].source
+        r"\*\*Time:\*\* (.+? (?:minutes|hours))", read_lab(COURSE.notebooks, lab).cells[0].source
     )[1]
-    for page in (course.START_PAGE, course.ROOT / "README.md"):
+    for page in (COURSE.start_page, COURSE.root / "README.md"):
         assert re.search(rf"{lab}\.ipynb\) \|.*\| {stated} \|", page.read_text("utf-8"))
     number, unit = stated.replace("½", ".5").split()
     needs_a_break = float(number) > (2 if unit == "hours" else 120)
-    text = course.notebook_path(course.NOTEBOOKS, lab).read_text("utf-8")
+    text = notebook_path(COURSE.notebooks, lab).read_text("utf-8")
     assert "**A good place to stop.**" in text or not needs_a_break
 
 
 def test_the_grade_ids_of_the_releases_are_all_still_there():
     """Gradebooks and worked notebooks depend on these, and on their points."""
-    lines = (course.ROOT / "tests" / "grade_ids.txt").read_text().splitlines()
+    lines = (COURSE.root / "tests" / "grade_ids.txt").read_text().splitlines()
     assert lines == [
         f"{lab} {cell.id} {role(cell).get('points', '-')}"
         for lab in LABS
-        for cell in read_lab(course.NOTEBOOKS, lab).cells
+        for cell in read_lab(COURSE.notebooks, lab).cells
         if role(cell)
     ]
 
@@ -134,25 +133,27 @@ def check_outputs(lab, cells, status, whose):
     assert widgets and all("image/png" in widget.data for widget in widgets)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lab", LABS)
 def test_run_all_of_a_solved_lab(lab):
-    notebook = read_lab(course.SOLUTIONS, lab)
+    notebook = read_lab(COURSE.solutions, lab)
     notebook.cells = [new_code_cell(SMALL_PICTURES), *notebook.cells]
     notebook.cells.append(new_code_cell(AWKWARD_UPLOADS))
-    place = {"metadata": {"path": course.SOLUTIONS / lab}}
+    place = {"metadata": {"path": COURSE.solutions / lab}}
     NotebookClient(notebook, timeout=300, resources=place).execute()
     check_outputs(lab, notebook.cells, "passed", "Using your")
 
 
+@pytest.mark.slow
 def test_run_all_of_the_untouched_labs_on_colabs_versions(colab):
     """To save time they share a kernel, and their figures are made but not rendered."""
-    labs = {lab: read_lab(course.NOTEBOOKS, lab).cells for lab in LABS}
+    labs = {lab: read_lab(COURSE.notebooks, lab).cells for lab in LABS}
     cells = [new_code_cell("%config InlineBackend.figure_formats = set()")]
     for lab, own in labs.items():
-        move = f"%reset -f\n__import__('os').chdir({str(course.NOTEBOOKS / lab)!r})"
+        move = f"%reset -f\n__import__('os').chdir({str(COURSE.notebooks / lab)!r})"
         cells += [new_code_cell(move), *own]
-    notebook = read_lab(course.NOTEBOOKS, LABS[0])
+    notebook = read_lab(COURSE.notebooks, LABS[0])
     notebook.cells = cells
-    colab.run_all(notebook, course.NOTEBOOKS)
+    colab.run_all(notebook, COURSE.notebooks)
     for lab, own in labs.items():
         check_outputs(lab, own, "not started", "Using the reference")

@@ -4,8 +4,10 @@ import base64
 import io
 import os
 import re
+import shutil
 import tempfile
 from pathlib import Path
+from urllib.parse import quote
 
 import nbformat
 import soundfile
@@ -15,8 +17,9 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode, v4
 
-from ... import course
-from ...notebook.cells import read_cells
+from ...notebook.lab import Lab
+from ...records.mark import FUNCTIONS, Kind
+from ...systems import CourseError
 
 SOUNDS = "sounds"
 _CELL_SECONDS = 600
@@ -33,27 +36,29 @@ _STILL = (
 )
 
 
-def executed(lab: str) -> NotebookNode:
+def executed(lab: Lab) -> NotebookNode:
     """Return a lab as it is handed out, after Run All in a scratch folder."""
-    notebook = nbformat.read(course.notebook_path(course.NOTEBOOKS, lab), 4)
+    notebook = nbformat.read(lab.path, 4)
     # Without folders to look in, "python3" is this Python, whatever kernels the user has.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     environment = {
         k: v for k, v in os.environ.items() if k not in ("NBGRADER_EXECUTION", "MPLBACKEND")
     }
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        (folder := Path(scratch, lab)).mkdir()
+        folder = shutil.copytree(lab.path.parent, Path(scratch, lab.name))
         client = NotebookClient(notebook, manager, timeout=_CELL_SECONDS, store_widget_state=False)
+        client.allow_errors = bool(lab.text.of(Kind.TEST)) or not lab.text.of(*FUNCTIONS)
         client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
         try:
             return client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-            raise course.CourseError(f"{lab} does not run to its end.\n{error}") from None
+            raise CourseError(f"{lab.name} does not run to its end.\n{error}") from None
 
 
-def write_page(notebook: NotebookNode, lab: str, sources: Path, media: Path) -> None:
+def write_page(notebook: NotebookNode, lab: Lab, sources: Path, media: Path) -> None:
     """Write a lab and its diagrams among Sphinx's `sources`, and its sounds into `media`."""
-    roles = [cell.role for cell in read_cells(nbformat.writes(notebook).encode())[0]]
+    roles = [cell.role for cell in lab.text.cells.values()]
+    checks = {item.cell for item in lab.text.items}
     cells = []
     for cell, role in zip(notebook.cells, roles, strict=True):
         if role == "written":
@@ -65,19 +70,23 @@ def write_page(notebook: NotebookNode, lab: str, sources: Path, media: Path) -> 
         page_cell = v4.new_code_cell(
             cell.source, metadata={"tags": ["hide-input"] if is_folded else []}
         )
-        for number, output in enumerate([] if cell.id.endswith("-check") else cell.outputs):
-            page_cell.outputs += _shown(output, media / SOUNDS / f"{lab}-{cell.id}-{number}")
+        for number, output in enumerate([] if cell.id in checks else cell.outputs):
+            page_cell.outputs += _shown(output, media / SOUNDS / f"{lab.name}-{cell.id}-{number}")
         cells.append(page_cell)
     cells.insert(1, v4.new_markdown_cell(_NOTICE))
     metadata = {"language_info": {"name": "python", "pygments_lexer": "python"}}
-    nbformat.write(v4.new_notebook(cells=cells, metadata=metadata), sources / f"{lab}.ipynb")
+    nbformat.write(v4.new_notebook(cells=cells, metadata=metadata), sources / f"{lab.name}.ipynb")
 
 
-def _prose(cell: NotebookNode, lab: str, sources: Path) -> str:
+def _prose(cell: NotebookNode, lab: Lab, sources: Path) -> str:
     text: str = cell.source
     for name, picture in cell.get("attachments", {}).items():
-        (sources / f"{lab}-{name}").write_bytes(base64.b64decode(picture["image/png"]))
-        text = text.replace(f"(attachment:{name})", f"({lab}-{name})")
+        (sources / f"{lab.name}-{name}").write_bytes(base64.b64decode(next(iter(picture.values()))))
+        text = text.replace(f"(attachment:{name})", f"({quote(lab.name)}-{name})")
+    for name, path in lab.data_files.items():
+        if f"]({name})" in text:
+            shutil.copyfile(path, sources / (copy := f"{lab.name}-{path.name}"))
+            text = text.replace(f"]({name})", f"]({quote(copy)})")
     text = text.replace("](../start_here.ipynb", "](index.md")
     return re.sub(r"\]\(\.\./(\w+)/\1\.ipynb", r"](\1.ipynb", text)
 
@@ -88,7 +97,8 @@ def _shown(output: NotebookNode, stem: Path) -> list[NotebookNode]:
     if _WIDGET in data:
         still = [{"image/png": data["image/png"]}, {"text/html": _STILL}]
         return [v4.new_output("display_data", bundle) for bundle in still]
-    if data.get("text/plain", "").startswith("Using the reference"):  # the notice says so, once
+    # The notice says once that the references stand in, and a stub's error tells nothing.
+    if output.get("metadata", {}).get("labsupport-stand-in") or output.output_type == "error":
         return []
     if html := data.get("text/html"):
         return [v4.new_output("display_data", {"text/html": _with_sound_files(html, stem)})]

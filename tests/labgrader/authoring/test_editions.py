@@ -5,11 +5,16 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+from helpers import LABS, model_answer_to
 from submissions import FIRST, SLIP, Notebook, grades, write_files
 
-from labgrader import course, exercises, hint, solution
-from labgrader.notebook.releases import model_answer
+from labchecks.course import COURSE
+from labgrader import exercises, hint, solution
+from labgrader.files import labs_in
 from labgrader.student import hints
+
+pytestmark = pytest.mark.slow
 
 
 def install(project, target):
@@ -42,12 +47,12 @@ def install(project, target):
 
 def test_the_wheel_grades_and_its_kit_works_without_solutions(tmp_path):
     source = write_files(tmp_path / "class", {"ann/a.ipynb": Notebook(FIRST, SLIP)})
-    install(course.ROOT, tmp_path / "full")(
+    install(COURSE.root, tmp_path / "full")(
         ["start", "--copy-only"],
         ["grade", source, "--out", tmp_path / "out"],
         ["handout", tmp_path / "kit"],
     )
-    assert course.labs(tmp_path / "full" / "my-labs") == course.labs()
+    assert labs_in(tmp_path / "full" / "my-labs") == LABS
     assert grades(tmp_path / "out") == {("ann", FIRST): ("graded", "5")}
 
     _, checked, worked, model, script, refusal = install(tmp_path / "kit", tmp_path / "student")(
@@ -58,7 +63,7 @@ def test_the_wheel_grades_and_its_kit_works_without_solutions(tmp_path):
         "from labsupport import display; print(display.recording('fiddle').record._esm)",
         ["grade", source, "--out", tmp_path / "no"],
     )
-    assert course.labs(tmp_path / "student" / "my-labs") == course.labs()
+    assert labs_in(tmp_path / "student" / "my-labs") == LABS
     assert "5 of 6 automatic points" in checked
     assert "22050\nNo worked answers" in worked and "No model answers" in model
     assert "getUserMedia" in script and "student kit" in refusal
@@ -67,7 +72,7 @@ def test_the_wheel_grades_and_its_kit_works_without_solutions(tmp_path):
     files = [path for path in (tmp_path / "kit").rglob("*") if path.is_file()]
     text = "\n".join(path.read_text("utf-8", "ignore") for path in files if path.suffix != ".flac")
     assert "**Rubric.**" not in text and "min(remainder, fs - remainder)" not in text
-    assert not any(model_answer(name) in text for name in exercises.EVERY)
+    assert not any(model_answer_to(name) in text for name in exercises.EVERY)
 
 
 def test_the_worked_answer_comes_after_the_hints(capsys):

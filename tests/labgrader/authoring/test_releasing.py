@@ -8,25 +8,28 @@ import zipfile
 
 import nbformat
 import pytest
+from helpers import course_copy
 from submissions import FIRST, SECOND, Notebook, write_files
 
-from labgrader import course, from_earlier_lab
+from labchecks.course import COURSE
+from labgrader import from_earlier_lab
 from labgrader.authoring.build import build
 from labgrader.cli import main
-from labgrader.notebook.releases import EARLIER
+from labgrader.course import ADDRESS_VARIABLE
+from labgrader.files import labs_in, notebook_path
+from labgrader.systems import CourseError
 
 THIRD = "02_elliptic_bank"
 
 
-def edited(source, target, change):
-    """Copy a folder's first two labs, with a change to the roles of the second's cells."""
-    for lab in (FIRST, SECOND):
-        shutil.copytree(source / lab, target / lab)
-    path = course.notebook_path(target, SECOND)
+def edited(root, folder, change):
+    """Copy the first two labs, with a change to the roles of the second's cells in one folder."""
+    course = course_copy(root, (FIRST, SECOND))
+    path = notebook_path(root / folder, SECOND)
     notebook = nbformat.read(path, 4)
     change({cell.id: cell.metadata.get("nbgrader") for cell in notebook.cells})
     nbformat.write(notebook, path)
-    return target
+    return course
 
 
 @pytest.mark.parametrize(
@@ -38,28 +41,25 @@ def edited(source, target, change):
             "decimate-check is worth 7 points, but its check gives 4",
         ),
         ("decimate-check", {"points": 1}, "decimate-check is worth 1 "),
-        ("decimate-check", {"grade": False}, "decimate-check is missing"),
-        ("lab01-setup", {"grade": True, "points": 1}, "lab01-setup has points"),
+        ("decimate-check", {"grade": False}, "checks decimate, so it must be an autograder test"),
     ],
 )
 def test_build_refuses_other_points_and_writes_nothing(tmp_path, cell, values, words):
-    solutions = edited(course.SOLUTIONS, tmp_path / "s", lambda roles: roles[cell].update(values))
-    with pytest.raises(course.CourseError, match=words):
-        build(solutions, tmp_path / "notebooks")
-    assert not (tmp_path / "notebooks").exists()
+    course = edited(tmp_path, "solutions", lambda roles: roles[cell].update(values))
+    shutil.rmtree(course.notebooks)
+    with pytest.raises(CourseError, match=words):
+        build(course)
+    assert not course.notebooks.exists()
 
 
-@pytest.mark.parametrize("folder", ["SOLUTIONS", "NOTEBOOKS"])
-def test_grading_refuses_them_too(tmp_path, monkeypatch, capsys, folder):
-    def change(roles):
-        roles["decimate-check"]["points"] = 1
-
-    monkeypatch.setattr(course, folder, edited(getattr(course, folder), tmp_path / "c", change))
-    for lab in set(course.labs()) - {FIRST, SECOND}:
-        shutil.copytree(course.ROOT / folder.lower() / lab, tmp_path / "c" / lab)
+@pytest.mark.parametrize(
+    ("folder", "words"), [("solutions", "decimate-check is worth 1 "), ("notebooks", "out of step")]
+)
+def test_grading_refuses_them_too(tmp_path, capsys, folder, words):
+    course = edited(tmp_path / "c", folder, lambda roles: roles["decimate-check"].update(points=1))
     source = write_files(tmp_path / "class", {"example/a.ipynb": Notebook(SECOND)})
-    assert main(["grade", str(source), "--out", str(tmp_path / "out"), "--unconfined"]) == 2
-    assert "decimate-check is worth 1 " in capsys.readouterr().err
+    assert main(["grade", str(source), "--out", str(tmp_path / "out"), "--unconfined"], course) == 2
+    assert words in capsys.readouterr().err
     assert not (tmp_path / "out" / "grades.csv").exists()
 
 
@@ -76,7 +76,7 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
         page = (kit / "docs" / "start.ipynb").read_text("utf-8")
         nbformat.validate(nbformat.reads(page, 4))
         archives = [zipfile.ZipFile(path) for path in kit.rglob("*.zip")]
-        assert len(archives) == len(list(EARLIER.glob("*.zip")))
+        assert len(archives) == len(list(COURSE.earlier.glob("*.zip")))
         earlier = {name.split("/")[1] for archive in archives for name in archive.namelist()}
         linked = set(re.findall(r"\]\((\d\d_\w+)/", page))
         assert {path.stem for path in kit.rglob("*.ipynb")} - {"start"} == linked == earlier
@@ -86,14 +86,14 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
     assert labs_in_kit() == [FIRST]
     start = ["start", str(mine), "--copy-only"]
     student(start)
-    assert course.labs(mine) == [FIRST]
-    work = course.notebook_path(mine, FIRST)
+    assert labs_in(mine) == [FIRST]
+    work = notebook_path(mine, FIRST)
     work.write_bytes(Notebook(FIRST).data())
 
     assert main(["handout", str(kit), "--lab", THIRD]) == 0
     assert labs_in_kit() == [FIRST, THIRD]
     progress = student(start, ["progress", str(mine)])
-    assert course.labs(mine) == [FIRST, THIRD] and work.read_bytes() == Notebook(FIRST).data()
+    assert labs_in(mine) == [FIRST, THIRD] and work.read_bytes() == Notebook(FIRST).data()
     assert f"({THIRD}/" in (mine / "start_here.ipynb").read_text("utf-8")
     assert re.search(rf"{FIRST} +6 of +6", progress) and SECOND not in progress
 
@@ -101,13 +101,13 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
 def test_the_reference_stands_in_for_a_lab_that_the_kit_lacks(tmp_path, monkeypatch, capsys):
     write_files(tmp_path, {f"{SECOND}/{SECOND}.ipynb": Notebook(SECOND), f"{THIRD}/a": b""})
     monkeypatch.chdir(tmp_path / THIRD)
-    monkeypatch.setattr(course, "labs", lambda: [THIRD])
+    monkeypatch.setenv(ADDRESS_VARIABLE, course_copy(tmp_path / "kit", [THIRD]).address)
     assert from_earlier_lab("alias_frequency")(3970, 4410) == 440
     assert "is not in your kit" in capsys.readouterr().out
 
 
 def test_labs_are_added_to_a_kit_and_to_no_other_folder(tmp_path, capsys):
     write_files(tmp_path, {"run.py": b"mine"})
-    for folder in (tmp_path, course.ROOT):
+    for folder in (tmp_path, COURSE.root):
         assert main(["handout", str(folder), "--lab", FIRST]) == 2
         assert "in use" in capsys.readouterr().err

@@ -2,16 +2,20 @@
 
 import html
 import re
+from dataclasses import replace
 
 import pytest
 import soundfile
 from browser import CHROMIUM, chromium
-from helpers import read_lab, role
+from helpers import LABS, read_lab, role
 
-from labgrader import course, exercises
+from labchecks.course import COURSE
+from labgrader import exercises
 from labgrader.authoring.site import building
 from labgrader.authoring.site.labs import executed
 from labgrader.cli import main
+
+pytestmark = pytest.mark.slow
 
 RUN = "00_getting_started"  # the others run in test_notebooks.py, and are built here unrun
 
@@ -40,7 +44,7 @@ def check_the_files(site):
     everything = " ".join(map(text_of, site.rglob("*.html")))
     assert not [path for path in site.rglob("*") if path.suffix in (".ipynb", ".py", ".md")]
     assert not re.search("Rubric|BEGIN SOLUTION", everything)
-    for cell in (cell for lab in course.labs() for cell in read_lab(course.SOLUTIONS, lab).cells):
+    for cell in (cell for lab in LABS for cell in read_lab(COURSE.solutions, lab).cells):
         if role(cell).get("solution"):
             model = cell.source.split("### BEGIN SOLUTION")[-1].split("### END")[0]
             assert " ".join(model.split())[:120] not in everything, cell.id
@@ -53,7 +57,7 @@ def check_in_a_browser(site):
         page.on("requestfailed", lambda request: faults.append(request.url))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.set_viewport_size({"width": 360, "height": 740})
-        for name in ("index", "docs/grading", *course.labs()):
+        for name in ("index", "docs/grading", *LABS):
             page.goto((site / f"{name}.html").as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, name
             assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
@@ -79,10 +83,10 @@ def test_the_site_has_the_labs_and_the_manual_and_no_answer(tmp_path):
     (site / ".git").mkdir(parents=True)
 
     def run(lab):
-        return executed(lab) if lab == RUN else read_lab(course.NOTEBOOKS, lab)
+        return executed(lab) if lab.name == RUN else read_lab(COURSE.notebooks, lab.name)
 
-    assert building.write_site(site, run) == ""
-    for page in (course.ROOT / "docs").glob("*.md"):
+    assert building.write_site(COURSE, site, run) == ""
+    for page in (COURSE.root / "docs").glob("*.md"):
         assert (site / "docs" / f"{page.stem}.html").exists(), "the README must lead to it"
     check_the_files(site)
     if not CHROMIUM:
@@ -107,6 +111,8 @@ def test_the_command_says_what_is_wrong_and_touches_nothing(tmp_path, monkeypatc
     assert main(["site", str(tmp_path)]) == 2 and "in use" in capsys.readouterr().err
     monkeypatch.setattr(building, "_NEEDED", ("no_such.package",))
     assert main(["site", str(tmp_path / "new")]) == 2 and "[site]" in capsys.readouterr().err
-    monkeypatch.setattr(building, "SETTINGS", tmp_path / "none")
-    assert main(["site", str(tmp_path / "new")]) == 2 and "clone" in capsys.readouterr().err
+    assert (
+        main(["site", str(tmp_path / "new")], replace(COURSE, root=tmp_path / "none")) == 2
+        and "clone" in capsys.readouterr().err
+    )
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]

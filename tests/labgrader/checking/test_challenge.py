@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from labgrader.checking import Case, Challenge, mark, numbers, views
-from labgrader.checking.verdict import Status
+from labgrader.records.mark import Status
 from labsupport import reference
 
 

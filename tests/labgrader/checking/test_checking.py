@@ -14,7 +14,7 @@ from helpers import answer_from, marked, notebook_namespace
 
 from labgrader import check, hint, use
 from labgrader.checking import views
-from labgrader.checking.verdict import Status
+from labgrader.records.mark import Status
 from labgrader.student import hints
 from labsupport import reference
 from labsupport.reference import midi_to_hz as under_another_name

@@ -6,17 +6,16 @@ import textwrap
 
 import nbformat
 import pytest
+from helpers import LABS, rebuild, writings
 from submissions import SECOND, Notebook, received
 from written_class import BLANK, full_marks, png
 from written_class import FIRST_QUESTION as Q
 
-from labgrader import course
-from labgrader.intake import download
+from labchecks.course import COURSE
 from labgrader.notebook.cells import Cell
 from labgrader.notebook.pictures import Diagrams
-from labgrader.notebook.programs import WorkedLab
-from labgrader.results.rebuild import rebuild
-from labgrader.results.written import writings
+from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.submissions import download
 
 LINE = re.compile(r"!\[(.*?)\]\(attachment:(\w+\.png)\)", re.S)
 
@@ -62,13 +61,15 @@ def edited(notebook, editor):
     return notebook
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_what_is_kept_of_a_hand_in_is_the_same_and_has_no_diagram(lab):
     text = json.dumps(Notebook(lab))
 
     submission = received(Notebook.of(text))
     stored = json.dumps(submission.cells, default=vars)
-    shown = nbformat.writes(rebuild(WorkedLab(submission.cells, lab), full_marks(submission)))
+    shown = nbformat.writes(
+        rebuild(StudentNotebook(submission.cells, COURSE.labs[lab]), full_marks(submission))
+    )
     assert not re.search("attachment:|iVBORw0KGgo", stored + shown)  # as every PNG file starts
     for editor in EDITORS if lab == SECOND else ["recoded and inlined"]:
         cells = received(edited(Notebook.of(text), editor)).cells
@@ -76,7 +77,7 @@ def test_what_is_kept_of_a_hand_in_is_the_same_and_has_no_diagram(lab):
             (c.source.split(), {}) for c in submission.cells
         ], editor
     cells = received(edited(Notebook.of(text), "inlined").strip()).cells
-    answers, others = writings(WorkedLab(cells, lab))
+    answers, others = writings(StudentNotebook(cells, COURSE.labs[lab]))
     assert {answer.text for answer in answers.values()} == {
         "An example answer, to be marked by hand."
     }
@@ -89,7 +90,8 @@ def test_they_count_towards_no_limit_and_a_students_own_picture_stays(monkeypatc
     notebook = Notebook(SECOND).set(Q, source=f"{BLANK}![](attachment:image.png)", attachments=own)
     submission = received(notebook)
     assert (
-        not submission.notes and writings(WorkedLab(submission.cells, SECOND))[0][Q].pictures == own
+        not submission.notes
+        and writings(StudentNotebook(submission.cells, COURSE.labs[SECOND]))[0][Q].pictures == own
     )
 
 

@@ -2,11 +2,14 @@
 
 import shutil
 
+import pytest
 from submissions import SECOND, Notebook, grades, mark_with, points, table, write_files
 
 from labgrader import exercises
 from labgrader.checking.views import plain
 from labgrader.cli import main
+
+pytestmark = pytest.mark.slow
 
 NAME = exercises.CHALLENGES[SECOND][0].name
 WON = {NAME: ("", "")}
@@ -45,14 +48,14 @@ def test_it_adds_nothing_until_it_has_a_weight(tmp_path, empty_results):
     ]
 
 
-def test_a_broken_attempt_costs_no_exercise_a_point(kernel):
+def test_a_broken_attempt_costs_no_exercise_a_point(worker):
     for body, words in [("import os; os._exit(1)", "crashed"), ("return (", "cannot read")]:
         notebook = Notebook(SECOND).set(f"{NAME}-answer", source=f"def {NAME}(*args):\n    {body}")
-        submission = mark_with(kernel, notebook)
+        submission = mark_with(worker, notebook)
         (mark,) = submission.challenges
         assert points(submission) == [2, 3, 4] and mark.points == 0 and words in plain(mark.lines)
 
 
-def test_an_attempt_is_found_in_a_notebook_without_ids_or_its_check(kernel):
-    submission = mark_with(kernel, Notebook(SECOND, WON).delete(f"{NAME}-check").strip())
+def test_an_attempt_is_found_in_a_notebook_without_ids_or_its_check(worker):
+    submission = mark_with(worker, Notebook(SECOND, WON).delete(f"{NAME}-check").strip())
     assert [mark.points for mark in submission.challenges] == [3]

@@ -7,6 +7,7 @@ import pytest
 from nbconvert import HTMLExporter
 from submissions import FIRST, SECOND, SLIP, Notebook, grades, table, write_files
 
+from labchecks.course import COURSE
 from labgrader.cli import main
 from labgrader.results.folder import Results
 
@@ -38,7 +39,9 @@ def test_the_example_class(tmp_path):
     report = (out / "report.html").read_text("utf-8")
     assert "<b>1 &times;</b> Your cutoff is half" in report
     assert "changes an array" in report and "a name that has no value" in report
-    assert "Students with 0, 1, 2 and more points: 0, 0, 0, 1, 0, 1, 1, 0, 1, 1" in report
+    assert (
+        "Students with 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 points: 0, 0, 0, 1, 0, 1, 1, 0, 1, 1" in report
+    )
 
 
 def test_a_zip_with_a_roster_awkward_names_and_a_broken_file(tmp_path, capsys):
@@ -102,4 +105,4 @@ def test_a_folder_of_something_else_is_left_alone(tmp_path, capsys, name):
 def test_results_of_a_later_release_are_refused(tmp_path):
     (tmp_path / "settings.json").write_text('{"format": 99}')
     with pytest.raises(Exception, match="later release"):
-        Results(tmp_path)
+        Results(tmp_path, COURSE)

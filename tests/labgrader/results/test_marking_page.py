@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from browser import AWKWARD, CHROMIUM, served
+from helpers import in_gradebook
 from submissions import SECOND, grades
 from written_class import (
     FIRST_QUESTION,
@@ -16,9 +17,12 @@ from written_class import (
     with_output,
 )
 
+from labchecks.course import COURSE
 from labgrader.cli import main
 from labgrader.results.folder import Results
 from labgrader.results.marking_page import MarkingPage
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -28,13 +32,13 @@ def out(graded, tmp_path):
 
 def marks(out, question=FIRST_QUESTION, comment=FIRST_QUESTION):
     """Return the points and comment of each student who has either."""
-    results, found = Results.existing(out), {}
+    results, found = Results.existing(out, COURSE), {}
     with results.gradebook() as gradebook:
-        for s in results.submissions():
-            grade = gradebook.find_grade(question, SECOND, SECOND, s.id)
-            text = gradebook.find_comment(comment, SECOND, SECOND, s.id).manual_comment
+        for (student, _), record in in_gradebook(results).items():
+            grade = gradebook.find_grade(question, SECOND, SECOND, record)
+            text = gradebook.find_comment(comment, SECOND, SECOND, record).manual_comment
             if grade.manual_score is not None or text:
-                found[s.student] = grade.manual_score, text
+                found[student] = grade.manual_score, text
     return found
 
 
@@ -133,7 +137,7 @@ def test_an_answer_that_changes_is_open_again_and_not_marked_unread(out, tmp_pat
 def test_nothing_is_written_during_a_run_and_a_comment_waits_for_its_end(out):
     page = MarkingPage(out)
     first = author(page.answer)
-    with Results.existing(out).locked():
+    with Results.existing(out, COURSE).locked():
         page.act("comment", "Kept.")
         page.act("step", 1)
         assert "Another run" in page.view["problem"] and author(page.answer) == first
@@ -158,7 +162,7 @@ def test_a_doubtful_exercise_is_listed_and_a_dropped_question_is_not(empty_resul
 
 
 def test_a_folder_with_nothing_to_mark_gets_a_sentence(out, tmp_path, capsys):
-    shutil.rmtree(out / "autograded")
+    shutil.rmtree(out / "entries")
     for folder, words in ((out, "no graded notebook"), (tmp_path, "not a results folder")):
         assert main(["mark", str(folder)]) == 2
         assert words in capsys.readouterr().err

@@ -6,10 +6,14 @@ import random
 from datetime import datetime, timedelta
 
 import pytest
+from helpers import in_gradebook
 from submissions import FIRST, SECOND, table
 from terms import QUESTIONS, interrupt, moodle, work, worth
 
+from labchecks.course import COURSE
 from labgrader.results.folder import Results
+
+pytestmark = pytest.mark.slow
 
 LABS = (FIRST, SECOND)
 SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "20"))
@@ -129,7 +133,7 @@ def test_no_mark_is_lost_through_interruptions_and_marking_by_hand(course, seed)
         course.grade(files, roster=roster)
         rows = {login_in(str(row)): row for row in table(course.out / "totals.csv")}
         assert len(rows) == len(table(course.out / "totals.csv")) == len(model.names)
-        records = {(s.student, s.lab): s.id for s in Results(course.out).submissions()}
+        records = in_gradebook(Results(course.out, COURSE))
         for (login, lab), (points, answer) in model.expected(model.downloads[:count]).items():
             given = by_hand.get((login, answer)) if lab == SECOND else 0
             assert rows[login][lab] == ("" if given is None else f"{points + given:g}")

@@ -6,15 +6,17 @@ import sys
 
 import nbformat
 import pytest
+from helpers import in_gradebook
 from submissions import FIRST, SECOND, Notebook, grades, table, write_files
 from terms import BLANK, BROKEN, NINE, QUESTIONS, SIX, THREE, interrupt, moodle, work
 
-from labgrader import course as folders
+from labchecks.course import COURSE
 from labgrader.cli import main
+from labgrader.execution import marking
+from labgrader.execution.worker import Worker
+from labgrader.files import notebook_path
 from labgrader.results import gradebook
 from labgrader.results.folder import Results
-from labgrader.running import marking
-from labgrader.running.kernel import Kernel
 
 SWAP, TRANSITION = QUESTIONS
 ANSWERED = work(7, SECOND, ("One.", "Two."))
@@ -37,7 +39,7 @@ def test_only_what_changed_is_marked_again(course, monkeypatch):
     assert course.grade(files, "--seed=second").marked == ["ann", "bo"]
     assert "have changed" not in course.said
     assert "not put in place of earlier work:\n  bo" in course.said
-    monkeypatch.setattr(marking, "checks_digest", lambda lab: "other checks")
+    monkeypatch.setattr(marking, "lab_digest", lambda lab: "other checks")
     course.trouble["ann"] = lambda submission: marking.failed(submission, OSError())
     assert course.grade(files).marked == ["ann", "bo"]
     assert course.totals() == {"ann": "6", "bo": "5"} and "keeps its marks" in course.said
@@ -83,7 +85,7 @@ def test_manual_marks_stay_through_a_merge_and_a_split(course):
     )
     assert course.export().totals(SECOND) == {"Ann Example": "11.5"}
     assert [path.name for path in (course.out / "feedback").iterdir()] == ["Ann Example"]
-    with Results(course.out).gradebook() as book:
+    with Results(course.out, COURSE).gradebook() as book:
         assert [student.id for student in book.students] == ["Ann Example"]
     assert course.rules("").export().totals(SECOND) == {"Ann Example": "10.5", "annie": "11.5"}
 
@@ -98,7 +100,7 @@ def test_a_groups_work_is_marked_once(course):
     roster = "Name,Group\nAnn Example,Pair A\nBob Sample,Pair A"
     course.grade({moodle("Pair A", 7): ANSWERED}, roster=roster)
     assert "to mark: 2." in course.said
-    assert [s.id for s in Results.existing(course.out).submissions()] == ["Pair A"]
+    assert [*in_gradebook(Results.existing(course.out, COURSE)).values()] == ["Pair A"]
     marked_by_hand(course, "Pair A").export()
     assert course.totals(SECOND) == {"Ann Example": "10.5", "Bob Sample": "10.5"}
     assert "10.5 of 13" in course.page("Bob Sample", SECOND)
@@ -130,10 +132,10 @@ def test_a_crash_while_the_gradebook_changes_loses_no_manual_mark(course, monkey
     marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
     write, steps = Results.write, iter(range(99))
 
-    def crashing(self, name, value):
+    def crashing(self, name, *content):
         if ("entries" in str(name) or "manual" in str(name)) and next(steps) == step:
             raise KeyboardInterrupt
-        write(self, name, value)
+        write(self, name, *content)
 
     monkeypatch.setattr(Results, "write", crashing)
     course.grade({"ann/a.ipynb": REVISED}, status=130)
@@ -163,7 +165,7 @@ def test_a_question_is_put_in_the_summary_and_the_report(course):
 
 def test_a_release_that_adds_a_question_keeps_the_manual_marks(course):
     marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
-    path = folders.notebook_path(course.out / "notebooks", SECOND)
+    path = notebook_path(course.out / "notebooks", SECOND)
     earlier = nbformat.read(path, 4)
     earlier.cells = [cell for cell in earlier.cells if cell.id != TRANSITION]
     nbformat.write(earlier, path)
@@ -180,7 +182,7 @@ def test_a_second_run_is_refused_until_the_first_has_ended(course):
         course.grade({"bo/a.ipynb": SIX}, status=2)
         assert course.said.count("\n") == 1 and "Another run is at work" in course.said
         first.kill()
-    with Results(course.out).locked():
+    with Results(course.out, COURSE).locked():
         course.export(status=2)
     assert course.export().totals() == {"ann": "6"}
 
@@ -195,7 +197,7 @@ def test_a_kernel_that_cannot_start_is_no_zero_and_is_tried_again(tmp_path, monk
     source = write_files(tmp_path / "class", {"ann/a.ipynb": Notebook(FIRST)})
     arguments = ["grade", str(source), "--out", str(source / "out")]
     with monkeypatch.context() as broken:
-        broken.setattr(Kernel, "_start", lambda self: 1 / 0)
+        broken.setattr(Worker, "_start", lambda self: 1 / 0)
         main(arguments)
     assert grades(source / "out") == {("ann", FIRST): ("failed", "")}
     main(arguments)

@@ -6,22 +6,28 @@ import pytest
 from submissions import FIRST, SECOND, grades
 from terms import QUESTIONS, SIX, moodle, work
 
-from labgrader.course import CourseError
+from labchecks.course import COURSE
 from labgrader.exercises import CHALLENGES
 from labgrader.results.rules import TEMPLATE, Rules, read_rules
+from labgrader.systems import CourseError
 
 LATE = "[late]\npercent_per_day = 10\n"
 DUE = f"[labs.{FIRST}]\ndeadline = 2026-02-02 23:59:00\n"
 
 
 def test_the_template_sets_nothing_until_its_examples_are_taken_up(tmp_path):
-    assert read_rules(TEMPLATE).labs == {} and read_rules(TEMPLATE).percent_per_day == 0
+    assert (
+        read_rules(TEMPLATE, COURSE).labs == {}
+        and read_rules(TEMPLATE, COURSE).percent_per_day == 0
+    )
     text = re.sub(r"(?m)^# (?=\[|\S+ = |\")", "", TEMPLATE.read_text("utf-8"))
     (tmp_path / "class.toml").write_text(text.replace("\n", "\r\n"), "utf-16", newline="")
-    rules = read_rules(tmp_path / "class.toml")
-    assert [name for name, value in vars(Rules()).items() if vars(rules)[name] == value] == []
+    rules = read_rules(tmp_path / "class.toml", COURSE)
+    assert [name for name, value in vars(Rules(COURSE)).items() if vars(rules)[name] == value] == [
+        "course"
+    ]
     assert all(vars(rules.of(SECOND)).values())
-    assert rules.weights(SECOND) == {
+    assert {item.name: rules.weight(SECOND, item) for item in COURSE.labs[SECOND].text.items} == {
         **{"alias_frequency": 0, "design_antialias": 1, "decimate": 2},
         **{"lab01-swap": 0.5, "lab01-transition": 1},
         **{challenge.name: 0 for challenge in CHALLENGES[SECOND]},
@@ -52,7 +58,7 @@ def test_the_template_sets_nothing_until_its_examples_are_taken_up(tmp_path):
 def test_a_mistake_is_named(tmp_path, text, words):
     (tmp_path / "class.toml").write_text(text)
     with pytest.raises(CourseError, match=re.escape(words)):
-        read_rules(tmp_path / "class.toml")
+        read_rules(tmp_path / "class.toml", COURSE)
 
 
 def test_weights_and_dropping(course):

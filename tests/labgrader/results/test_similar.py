@@ -3,13 +3,17 @@
 import random
 import re
 import shutil
+from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
+from helpers import model_answer_to
 
+from labchecks.course import COURSE
 from labgrader.cli import main
-from labgrader.notebook.releases import model_answer
+from labgrader.notebook.written import WrittenAnswer
+from labgrader.records.mark import Status
 from labgrader.results.similar import Comparison
-from labgrader.results.written import Writing
 
 QUESTION = (
     "Filtering at 4,410 Hz would be five times cheaper than at 22,050 Hz. Why can we not keep "
@@ -43,12 +47,15 @@ def decimate(x, factor):
 
 def pairs(answers, honest=20, code=False):
     """Compare answers in a class of others, who shuffle the words of TEXT or write the model."""
-    rng, comparison = random.Random(0), Comparison()
+    rng, comparison, lab = random.Random(0), Comparison(), COURSE.labs["01_decimation"]
     others = [" ".join(rng.choices(TEXT.split(), k=40)) for _ in range(honest)]
-    others = [model_answer("decimate")] * honest if code else others
+    others = [model_answer_to("decimate")] * honest if code else others
     for number, text in enumerate([*answers, *others]):
-        item = {"name": "decimate", "mark": code, "question": QUESTION}
-        comparison.add("lab", f"{number:02}", [item | {"answer": Writing(text, typed=text)}])
+        question = "lab01-swap"
+        written = SimpleNamespace(worked=SimpleNamespace(lab=lab), prompt=lambda name: QUESTION)
+        written.answers = {question: WrittenAnswer(text, typed=text)}
+        mark = lab.text.named["decimate" if code else question].mark(Status.PASSED)
+        comparison.add(f"{number:02}", [replace(mark, code=text)], written)
     return {tuple(map(int, pair.students)) for pair in comparison.pairs()}
 
 

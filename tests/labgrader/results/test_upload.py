@@ -5,6 +5,7 @@ from importers import canvas_feedback, canvas_grades, moodle_feedback, moodle_gr
 from submissions import FIRST, SECOND
 from terms import NINE, QUESTIONS, SIX, THREE, moodle, work
 
+from labchecks.course import COURSE
 from labgrader.results.folder import Results
 
 CANVAS = """\
@@ -107,7 +108,7 @@ def test_moodle(course, language):
     assert "Bob Sample: unreadable" in course.said and "Cy_S: missing" in course.said
 
     course.grade({"cy/b.ipynb": NINE})
-    with Results(course.out).gradebook() as gradebook:
+    with Results(course.out, COURSE).gradebook() as gradebook:
         gradebook.find_grade(QUESTIONS[0], SECOND, SECOND, "cy").extra_credit = 9
         gradebook.db.commit()
     marks, feedback = upload(course, SECOND, worksheet(students, language))
@@ -152,6 +153,6 @@ def test_a_sheet_that_does_not_fit_is_refused(course):
         upload(course, lab, sheet, *options, status=2)
         assert words in course.said
     assert "--lab LAB and --sheet" in course.export("--lab", FIRST, status=2).said
-    assert not (course.out / "upload").exists() and not Results(course.out).ledger().rosters
+    assert not (course.out / "upload").exists() and not Results(course.out, COURSE).ledger().rosters
     marks, _ = upload(course, SECOND, from_one, "--column", "lab 2")
     assert canvas_grades(marks, (500, 501, 502))[502][101] == 18

@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 from bs4 import BeautifulSoup
+from helpers import LABS, rebuild, writings
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbgrader.utils import determine_grade
 from submissions import SECOND, Notebook, grades, received
@@ -20,19 +21,21 @@ from written_class import (
     with_output,
 )
 
-from labgrader import course
-from labgrader.notebook import releases
-from labgrader.notebook.programs import WorkedLab
+from labchecks.course import COURSE
+from labgrader.files import notebook_path
+from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.notebook.written import WrittenAnswer
+from labgrader.results.autograded_notebook import _text_cell
 from labgrader.results.markup import as_html
-from labgrader.results.rebuild import _text_cell, rebuild
-from labgrader.results.written import Writing, writings
 
 Q = FIRST_QUESTION
 
 
 def rebuilt(notebook):
     submission = received(notebook)
-    cells = rebuild(WorkedLab(submission.cells, SECOND), full_marks(submission)).cells
+    cells = rebuild(
+        StudentNotebook(submission.cells, COURSE.labs[SECOND]), full_marks(submission)
+    ).cells
     return {cell.id: cell for cell in cells}
 
 
@@ -98,11 +101,11 @@ def test_an_untouched_question_gets_zero_at_once(change):
     assert [determine_grade(cells[name])[0] for name in (Q, SECOND_QUESTION)] == [0, 0]
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_no_release_that_was_only_run_holds_an_answer(lab):
     name = f"notebooks/{lab}/{lab}.ipynb"
-    files = [course.notebook_path(course.NOTEBOOKS, lab).read_bytes()]
-    for path in releases.EARLIER.glob("*.zip"):
+    files = [notebook_path(COURSE.notebooks, lab).read_bytes()]
+    for path in COURSE.earlier.glob("*.zip"):
         with zipfile.ZipFile(path) as archive:
             files += [archive.read(name)] if name in archive.namelist() else []
     for data in files:
@@ -110,7 +113,7 @@ def test_no_release_that_was_only_run_holds_an_answer(lab):
         notebook.cells[:] = json.loads(data)["cells"]
         for cell in notebook.cells:
             cell["outputs"] = [{"output_type": "stream", "text": "12 dB"}]
-        answers, others = writings(WorkedLab(received(notebook).cells, lab))
+        answers, others = writings(StudentNotebook(received(notebook).cells, COURSE.labs[lab]))
         assert answers and not any(answer.text for answer in answers.values()) and not others
 
 
@@ -161,7 +164,7 @@ def test_no_mixture_of_markup_gives_a_script_a_link_or_a_remote_picture():
     ]
     rng, attached = random.Random(1), {"a": {"image/png": f'{png(1)}" onerror="run()'}}
     for _ in range(400):
-        writing = Writing()
+        writing = WrittenAnswer()
         writing.add("".join(rng.choices(pieces, k=rng.randint(1, 9))), attached)
         page = soup(as_html(writing.text, writing.pictures))
         assert not page.select("a, [href], [style]"), writing.text

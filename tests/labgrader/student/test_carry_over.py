@@ -7,12 +7,12 @@ import nbformat
 import numpy as np
 import pytest
 from habits import SCRATCH, VALUES, Habitual
-from helpers import marked, sine
+from helpers import LABS, marked, sine, worked_notebook
 from submissions import FIRST, write_files
 
-from labgrader import course, from_earlier_lab
-from labgrader.authoring.example_class import worked_notebook
-from labgrader.student import rebuilding
+from labgrader import from_earlier_lab
+from labgrader.files import notebook_path
+from labgrader.student import load_function
 from labsupport import reference
 
 
@@ -26,13 +26,13 @@ def save(tmp_path, monkeypatch):
         notebook = worked_notebook(lab, edits or {})
         notebook.cells[2:2] = [nbformat.v4.new_code_cell(source) for source in extra_cells]
         (tmp_path / lab).mkdir(exist_ok=True)
-        nbformat.write(notebook, course.notebook_path(tmp_path, lab))
+        nbformat.write(notebook, notebook_path(tmp_path, lab))
 
     return save
 
 
 def test_the_whole_chain_is_the_students_own(save):
-    for lab in course.labs()[:4]:
+    for lab in LABS[:4]:
         save(lab)
     pitch_power, x = from_earlier_lab("pitch_power"), sine(440, 0.2)
     files = {}
@@ -70,7 +70,7 @@ def test_the_reference_stands_in_for_unfinished_work(save, capsys, edits, words)
 def test_the_reference_stands_in_for_a_missing_or_broken_notebook(save, tmp_path, content, capsys):
     if content is not None:
         save("01_decimation")
-        course.notebook_path(tmp_path, "01_decimation").write_bytes(content)
+        notebook_path(tmp_path, "01_decimation").write_bytes(content)
     assert from_earlier_lab("decimate") is reference.decimate
     assert "no readable `01_decimation`" in capsys.readouterr().out
 
@@ -124,7 +124,7 @@ def test_two_labs_keep_their_own_modules_of_one_name(save, tmp_path, monkeypatch
 
 
 def test_an_endless_scratch_cell_does_not_hold_the_later_lab_up(save, tmp_path, monkeypatch):
-    monkeypatch.setattr(rebuilding, "SECONDS", 2)
+    monkeypatch.setattr(load_function, "SECONDS", 2)
     endless = ["import time\nwhile True: time.sleep(99)"]
     keep(tmp_path, Habitual(FIRST).rewrite("midi_to_hz", ["zipped views"], scratch=endless))
     assert from_earlier_lab("midi_to_hz") is not reference.midi_to_hz

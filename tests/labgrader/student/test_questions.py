@@ -5,20 +5,21 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from helpers import read_lab
+from helpers import LABS, course_copy, model_answer_to, read_lab, written_answers
 from IPython.core.formatters import DisplayFormatter
 from submissions import FIRST, SECOND, Notebook, received, write_files
 from written_class import BLANK, answered, png, with_output
 from written_class import FIRST_QUESTION as Q
 from written_class import SECOND_QUESTION as OTHER
 
-from labgrader import course, model_answer, solution
-from labgrader.notebook import releases
-from labgrader.notebook.programs import WorkedLab
-from labgrader.results.rebuild import written_answers
-from labgrader.student import questions
+from labchecks.course import COURSE
+from labgrader import model_answer, solution
+from labgrader.course import ADDRESS_VARIABLE
+from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.records.mark import Kind
+from labgrader.student import hints
 
-MODEL = next(cell.source for cell in read_lab(course.SOLUTIONS, SECOND).cells if cell.id == Q)
+MODEL = next(cell.source for cell in read_lab(COURSE.solutions, SECOND).cells if cell.id == Q)
 CALL, PATH = f'model_answer("{Q}")', f"{SECOND}/{SECOND}.ipynb"
 
 
@@ -78,7 +79,8 @@ def test_the_kit_has_none_and_grading_shows_none(ask, tmp_path, monkeypatch):
     with monkeypatch.context() as grading:
         grading.setenv("NBGRADER_EXECUTION", "autograde")
         assert ask({PATH: answered("Mine.")}) == ""
-    monkeypatch.setattr(course, "SOLUTIONS", tmp_path / "none")
+    kit = course_copy(tmp_path / "kit", [SECOND], ["notebooks"])
+    monkeypatch.setenv(ADDRESS_VARIABLE, kit.address)
     assert ask({}).startswith("No model answers: this is the kit")
 
 
@@ -92,13 +94,13 @@ def test_a_wrong_name_gets_the_right_ones():
 
 
 def test_every_question_has_one():
-    for lab in course.labs():
-        for name in releases.questions(releases.released(lab)).values():
-            assert "**Rubric.**" in releases.model_answer(name)
+    for lab in LABS:
+        for item in COURSE.labs[lab].text.of(Kind.QUESTION):
+            assert "**Rubric.**" in model_answer_to(item.name)
 
 
 def written(notebook):
-    return written_answers(WorkedLab(received(notebook).cells, SECOND))
+    return written_answers(StudentNotebook(received(notebook).cells, COURSE.labs[SECOND]))
 
 
 def test_a_call_is_no_answer():
@@ -125,7 +127,7 @@ def test_a_students_own_function_may_be_called_solution():
 
 def test_it_is_shown_as_markdown_and_is_not_saved_as_the_students_work(ask, monkeypatch):
     shown = []
-    monkeypatch.setattr(questions, "in_notebook", lambda: True)
+    monkeypatch.setattr(hints, "in_notebook", lambda: True)
     monkeypatch.setattr("IPython.display.display", shown.append)
     for text in (BLANK, "Mine."):
         ask({PATH: answered(text)})

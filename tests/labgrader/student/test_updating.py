@@ -8,25 +8,28 @@ import re
 import nbformat
 import pytest
 from habits import Habitual
+from helpers import LABS, writings
 from nbgrader.utils import compute_checksum
 from submissions import FIRST, SECOND, Notebook, first_release, mark_with, points
 from written_class import BLANK, png, with_output
 from written_class import FIRST_QUESTION as Q
 from written_class import SECOND_QUESTION as OTHER
 
-from labgrader import course, exercises
-from labgrader.notebook import releases
+from labchecks.course import COURSE
+from labgrader import exercises
+from labgrader.files import notebook_path
 from labgrader.notebook.cells import read_cells
-from labgrader.notebook.programs import WorkedLab
-from labgrader.results.written import writings
+from labgrader.notebook.student_notebook import StudentNotebook
 from labgrader.student.updating import is_behind, updated
 
 SEEDS = int(os.environ.get("LABSUPPORT_TEST_NOTEBOOKS", "1"))
-LABS = course.labs() if SEEDS > 1 else [SECOND, "04_pcp", "08_f0_distance"]
+LABS = LABS if SEEDS > 1 else [SECOND, "04_pcp", "08_f0_distance"]
 
 
 def update(notebook, lab=SECOND):
-    text = updated(notebook if isinstance(notebook, bytes) else notebook.data(), lab)
+    text = updated(
+        COURSE, notebook if isinstance(notebook, bytes) else notebook.data(), COURSE.labs[lab]
+    )
     assert not list(nbformat.validator.iter_validate(json.loads(text)))
     new = Notebook.of(text)
     assert len({cell["id"] for cell in new.cells}) == len(new.cells)
@@ -34,14 +37,14 @@ def update(notebook, lab=SECOND):
 
 
 def worked(notebook, lab=SECOND):
-    return WorkedLab(read_cells(notebook.data())[0], lab)
+    return StudentNotebook(read_cells(notebook.data())[0], COURSE.labs[lab])
 
 
 def own(notebook, lab=SECOND):
     """Return each cell that is not the lab's, with the id of the given cell above it."""
     found, above = [], None
     for cell in notebook.cells:
-        if cell["id"] in releases.released(lab):
+        if cell["id"] in COURSE.labs[lab].text.cells:
             above = cell["id"]
         else:
             found.append((above, cell["source"]))
@@ -51,21 +54,13 @@ def own(notebook, lab=SECOND):
 @pytest.fixture
 def rewrite(monkeypatch):
     """Make the first release of the second lab, after a change, the newest."""
-    files = releases.files
-
-    def forget():
-        for cached in ("_as_handed_out", "_diagrams", "releases", "_every_opening"):
-            getattr(releases, cached).cache_clear()
 
     def rewrite(change):
-        old = first_release(SECOND, worked=False)
-        texts = [Notebook.of(old.data()).apply(change).data(), old.data()]
-        monkeypatch.setattr(releases, "files", lambda lab: texts if lab == SECOND else files(lab))
-        monkeypatch.setattr(course, "labs", lambda: [FIRST, SECOND])
-        forget()
+        old, lab = first_release(SECOND, worked=False), COURSE.lab(SECOND)
+        lab.files = [Notebook.of(old.data()).apply(change).data(), old.data()]
+        monkeypatch.setitem(vars(COURSE), "labs", {FIRST: COURSE.labs[FIRST], SECOND: lab})
 
-    yield rewrite
-    forget()
+    return rewrite
 
 
 def move(notebook, name, after):
@@ -74,11 +69,14 @@ def move(notebook, name, after):
     return notebook
 
 
-@pytest.mark.parametrize("lab", course.labs())
+@pytest.mark.parametrize("lab", LABS)
 def test_an_untouched_lab_becomes_the_new_one_even_without_ids(lab):
-    old, new = first_release(lab, worked=False), course.notebook_path(course.NOTEBOOKS, lab)
-    assert is_behind(old.data(), lab) and not is_behind(new.read_bytes(), lab)
-    assert json.loads(updated(old.strip().data(), lab)) == json.loads(new.read_bytes())
+    old, new = first_release(lab, worked=False), notebook_path(COURSE.notebooks, lab)
+    assert is_behind(COURSE, old.data(), COURSE.labs[lab])
+    assert not is_behind(COURSE, new.read_bytes(), COURSE.labs[lab])
+    assert json.loads(updated(COURSE, old.strip().data(), COURSE.labs[lab])) == json.loads(
+        new.read_bytes()
+    )
 
 
 def scribbled(lab, rng):
@@ -126,19 +124,21 @@ def test_random_work_is_all_there_and_a_second_update_changes_nothing(lab):
         assert [word for word in typed if word not in text] == [], seed
         statements = iter(s.source.strip() for s in after.own)
         assert all(s.source.strip() in statements for s in before.own), seed  # and in their order
-        given = [c for c in releases.released(lab).values() if c.role not in ("answer", "written")]
+        given = [
+            c for c in COURSE.labs[lab].text.cells.values() if c.role not in ("answer", "written")
+        ]
         assert [c.source for c in after.cells if c.id and c.role not in ("answer", "written")] == [
             cell.source for cell in given
         ]
-        assert not is_behind(new.data(), lab) and update(new, lab) == new, seed
+        assert not is_behind(COURSE, new.data(), COURSE.labs[lab]) and update(new, lab) == new, seed
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_random_work_gets_the_same_marks(kernel, seed):
+def test_random_work_gets_the_same_marks(worker, seed):
     lab = (FIRST, SECOND)[seed % 2]
     old, _ = scribbled(lab, random.Random(seed))
     full = [exercise.max_points for exercise in exercises.BY_LAB[lab]]
-    marks = [points(mark_with(kernel, n, old.files)) for n in (old, update(old, lab))]
+    marks = [points(mark_with(worker, n, old.files)) for n in (old, update(old, lab))]
     assert marks == [full, full]
 
 
@@ -157,7 +157,7 @@ def test_a_stub_is_renewed_and_an_answer_keeps_its_text_and_its_checks_output(re
     rewrite(change)
     old = first_release(SECOND, worked=False).append("decimate-answer", "    # my plan")
     shown = [{"output_type": "display_data", "data": {}, "metadata": {"labsupport": {"points": 4}}}]
-    assert is_behind(old.data(), SECOND)
+    assert is_behind(COURSE, old.data(), COURSE.labs[SECOND])
     new = update(old.set("decimate-check", outputs=shown))
     assert "Now clearer." in new.cell("alias_frequency-answer")["source"]
     assert new.cell("decimate-answer") == old.cell("decimate-answer")
@@ -255,4 +255,6 @@ def test_damaged_parts_give_a_valid_notebook_with_the_same_answer():
     old.add(Q, "Half a pair: \ud800", "markdown").cells[old.index(Q) + 1]["id"] = 5
     old["metadata"] = {"kernelspec": None}
     data = json.dumps(old).encode()
-    assert writings(worked(update(data))) == writings(WorkedLab(read_cells(data)[0], SECOND))
+    assert writings(worked(update(data))) == writings(
+        StudentNotebook(read_cells(data)[0], COURSE.labs[SECOND])
+    )

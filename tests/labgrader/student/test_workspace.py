@@ -7,13 +7,15 @@ from pathlib import Path
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from helpers import LABS
 from submissions import FIRST, SECOND, Notebook, first_release, write_files
 from terms import zipped
 from written_class import FIRST_QUESTION as Q
 
-from labgrader import course, exercises, show_progress
+from labchecks.course import COURSE
+from labgrader import show_progress
 from labgrader.cli import main
-from labgrader.intake.submission import Mark
+from labgrader.records.mark import Kind, Mark, Status
 from labgrader.student import progress, start_page
 
 PATH, BACKUP = f"{SECOND}/{SECOND}.ipynb", f"{SECOND}/{SECOND}-before-update-{{}}.ipynb"
@@ -50,7 +52,7 @@ def test_start_tells_of_the_update_which_keeps_every_old_file(tmp_path, start, h
 
 
 def test_an_update_that_is_interrupted_at_any_write_ends_the_same(tmp_path, start, monkeypatch):
-    monkeypatch.setattr(course, "labs", lambda folder=None: [SECOND])
+    monkeypatch.setitem(vars(COURSE), "labs", {SECOND: COURSE.labs[SECOND]})
     replace, left, ends = Path.replace, [0], []
 
     def interrupted(path, target):
@@ -114,21 +116,21 @@ def test_the_page_shows_the_saved_checks_at_once_and_marks_only_what_changed(
     notebook.set("alias_frequency-check", outputs=[{"data": {}, "metadata": record}])
     marked = []
 
-    def mark(submissions):
+    def mark(course, submissions):
         for submission in submissions:
             marked.append(submission.lab)
-            tasks = exercises.TASKS[submission.lab]
-            submission.marks = [Mark(t.name, "passed", t.max_points) for t in tasks]
-            submission.status, submission.marks[2] = "graded", Mark("decimate", "failed", 1)
+            items = course.labs[submission.lab].text.of(Kind.EXERCISE, Kind.CHALLENGE)
+            submission.marks = [item.mark(Status.PASSED, item.max_points) for item in items]
+            submission.status, submission.marks[2] = "graded", Mark("decimate", Status.FAILED, 1)
         return submissions
 
-    monkeypatch.setattr(progress, "_marked", mark)
+    monkeypatch.setattr(progress, "mark_own", mark)
     write_files(tmp_path, {PATH: notebook})
     start()
     assert rows(tmp_path)[0][:3] == ["00 Getting started", "not started", "0 of 6"]
     assert rows(tmp_path)[1][:4] == ["01 Decimation", "1 of 3 solved", "2 of 9", "1 of 2"]
     links = [link["href"] for link in table(tmp_path).select("table a")]
-    assert links == [f"{lab}/{lab}.ipynb" for lab in course.labs()] and not marked
+    assert links == [f"{lab}/{lab}.ipynb" for lab in LABS] and not marked
     assert table(tmp_path).p.get_text() == "Next: design_antialias in 01 Decimation."
 
     monkeypatch.chdir(tmp_path / FIRST)
@@ -154,6 +156,6 @@ def test_an_old_start_page_works_and_is_updated_with_the_students_notes(tmp_path
     exec(code.replace('"."', repr(os.fspath(tmp_path))), {})
     assert f"Next: midi_to_hz in {FIRST}." in capsys.readouterr().out
     start("--update")
-    assert "newer" not in start() and len(rows(tmp_path)) == len(course.labs())
+    assert "newer" not in start() and len(rows(tmp_path)) == len(LABS)
     assert nbformat.read(tmp_path / start_page.NAME, 4).cells[-1].source == "My notes."
     assert (tmp_path / "start_here-before-update-1.ipynb").read_bytes() == old

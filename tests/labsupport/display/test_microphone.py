@@ -14,7 +14,10 @@ from helpers import sine
 
 from labsupport.display import recording
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH"),
+]
 
 # Stands in for anywidget, and keeps what is sent and every track that the page is given.
 PAGE = """<meta charset="utf-8"><div id="el"></div><script type="module">

@@ -1,0 +1,1 @@
+"""What only an instructor needs. It quotes solutions, so no kit or sandbox holds it."""

@@ -1,0 +1,1 @@
+"""Automated program repair: finds an answer's faulty line by trying small edits of a copy."""

@@ -1,1 +1,0 @@
-"""Finds the faulty line of an answer, by trying small edits of a copy of it."""

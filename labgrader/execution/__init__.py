@@ -1,0 +1,1 @@
+"""All that runs a student's notebook, and confines it."""

@@ -1,0 +1,225 @@
+"""A lab: the texts in which it was handed out, what earns points in them, and its files.
+
+A student may have begun on an earlier text, which is not their own writing either. Diagrams are
+left out of the texts here, and out of a student's cells before the two are compared, since editors
+do not keep them as they were.
+"""
+
+import dataclasses
+import inspect
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from textwrap import dedent
+
+from ..checking.registry import Registry
+from ..files import notebook_path
+from ..records.mark import AUTOMATIC, FUNCTIONS, Item, Kind
+from ..records.submission import Cell
+from .cells import defined_in, defines, read_cells
+from .pictures import Diagrams, has_pictures
+
+CHECKS_FILE = "checks.py"
+CHECK_CALL = re.compile(r"""(?m)^check\(\s*["'](\w+)["'],\s*(\w+),?\s*\)""")
+_OPENING = 60  # characters by which a cell without an id is known
+
+
+class Text:
+    """One text of a lab: its `cells` by id, and the `items` in it that earn points, in order."""
+
+    def __init__(self, cells: Sequence[Cell], registry: Registry) -> None:
+        self.cells = {cell.id: cell for cell in cells}
+        self.items = list(_items(cells, registry))
+        self.named = {item.name: item for item in self.items}
+        self.graded = [cell.id for cell in cells if cell.role not in ("", "demo")]
+        first = next((c for c in cells if c.kind == "code" and c.id in self.graded), None)
+        self.setup = first if first and first.role == "setup" else Cell("code", "")
+        # The question that each of these cells asks, or is the answer to.
+        asked = self.of(Kind.QUESTION)
+        self.prompts = {item.prompt: item.name for item in asked if item.prompt}
+        self.questions = self.prompts | {item.answer: item.name for item in asked}
+        self.openings: dict[str, list[str]] = defaultdict(list)
+        for cell in cells:
+            if cell.source and cell.role not in ("answer", "written"):
+                self.openings[_opening(cell)].append(cell.id)
+
+    def of(self, *kinds: Kind) -> list[Item]:
+        return [item for item in self.items if item.kind in kinds]
+
+    def max_points(self, *kinds: Kind) -> float:
+        """Return what the items of these kinds are worth, or else the automatic ones."""
+        return sum(item.max_points for item in self.of(*kinds or AUTOMATIC))
+
+    def has_model(self, name: str) -> bool:
+        """Tell whether `name` is one of its functions or questions, which have model answers."""
+        return name in self.named and self.named[name].kind is not Kind.TEST
+
+    @cached_property
+    def stubs(self) -> dict[str, str]:
+        """The id of an answer cell, by the name of each function that it is handed out with."""
+        answers = (cell for cell in self.cells.values() if cell.role == "answer")
+        return {name: cell.id for cell in answers for name in defined_in(cell.source)}
+
+    def identify(self, cells: Sequence[Cell]) -> list[Cell]:
+        """Give each cell the id and role of the given cell that it is, or none if it was added."""
+        taken = {cell.id for cell in cells if cell.id in self.cells}
+        known: list[Cell] = []
+        for cell in cells:
+            found = cell.id if cell.id in self.cells else ""
+            if not found:
+                guesses = [own for name, own in self.stubs.items() if defines(cell.source, name)]
+                guesses += self.openings.get(_opening(cell), [])
+                answer = self.prompts.get(known[-1].id, "") if known else ""
+                guesses += [answer] if answer and cell.kind == self.cells[answer].kind else []
+                found = next((guess for guess in guesses if guess not in taken), "")
+                taken.add(found)
+            role = self.cells[found].role if found else ""
+            # One key turns a cell into Markdown, and its function should still count.
+            kind = "code" if role == "answer" else cell.kind
+            known.append(dataclasses.replace(cell, kind=kind, id=found, role=role))
+        return known
+
+
+def _items(cells: Sequence[Cell], registry: Registry) -> Iterator[Item]:
+    answers: list[Cell] = []
+    for before, cell in zip([None, *cells], cells, strict=False):
+        points = float(cell.points) if isinstance(cell.points, int | float) else 0.0
+        calls = CHECK_CALL.findall(cell.source) if cell.kind == "code" else []
+        task = next((registry.tasks[name] for name, _ in calls if name in registry.tasks), None)
+        if cell.role == "answer":
+            answers.append(cell)
+        elif cell.role == "task":
+            yield Item(cell.id, Kind.QUESTION, points, cell.id, cell.id, cell.id)
+        elif cell.role == "written":
+            asks = before and before.kind != "code" and before.role not in ("written", "task")
+            prompt = before.id if before and asks else ""
+            yield Item(cell.id, Kind.QUESTION, points, cell.id, cell.id, prompt)
+        elif task and (cell.role == "check") == (task.name in registry.exercises):
+            kind = Kind.EXERCISE if cell.role == "check" else Kind.CHALLENGE
+            own = [answer.id for answer in answers if defines(answer.source, task.name)]
+            yield Item(task.name, kind, float(task.max_points), cell.id, "".join(own[-1:]))
+        elif cell.role == "check":
+            yield Item(cell.id, Kind.TEST, points, cell.id, answers[-1].id if answers else "")
+
+
+def _opening(cell: Cell) -> str:
+    return " ".join(cell.source.split())[:_OPENING]
+
+
+def _lines(cells: Sequence[Cell]) -> set[str]:
+    return {line.strip() for cell in cells for line in cell.source.split("\n")}
+
+
+def files_in(folder: Path) -> dict[str, Path]:
+    """Return the files in a lab's folder and below it, but for hidden and compiled ones."""
+    found = {p.relative_to(folder).as_posix(): p for p in sorted(folder.rglob("*")) if p.is_file()}
+    return {name: p for name, p in found.items() if not re.search(r"(^|/)(\.|__pycache__/)", name)}
+
+
+class Lab:
+    """`path` is the notebook that is handed out, and `source` the one with the solutions."""
+
+    def __init__(
+        self, name: str, notebooks: Path, solutions: Path, earlier: Path | None, registry: Registry
+    ) -> None:
+        self.name, self.registry, self._earlier = name, registry, earlier
+        self.path, self.source = notebook_path(notebooks, name), notebook_path(solutions, name)
+
+    @cached_property
+    def files(self) -> list[bytes]:
+        """The notebook of each text, the present one first."""
+        found, name = [self.path.read_bytes()], notebook_path(Path("notebooks"), self.name)
+        archives = self._earlier.glob("*.zip") if self._earlier else []
+        for path in sorted(archives, key=lambda path: -int(path.stem)):
+            with zipfile.ZipFile(path) as archive:
+                if name.as_posix() in archive.namelist():
+                    found.append(archive.read(name.as_posix()))
+        return found
+
+    @cached_property
+    def _as_handed_out(self) -> list[list[Cell]]:
+        return [read_cells(data)[0] for data in self.files]
+
+    @cached_property
+    def illustrated_cells(self) -> list[Cell]:
+        return [cell for cells in self._as_handed_out for cell in cells if cell.pictures]
+
+    @cached_property
+    def _diagrams(self) -> Diagrams:
+        return Diagrams(self.illustrated_cells)
+
+    def without_diagrams(self, cells: Sequence[Cell]) -> list[Cell]:
+        return self._diagrams.remove_from(cells) if any(map(has_pictures, cells)) else list(cells)
+
+    @cached_property
+    def texts(self) -> list[Text]:
+        """Every text, the present one first."""
+        return [Text(self.without_diagrams(cells), self.registry) for cells in self._as_handed_out]
+
+    @property
+    def text(self) -> Text:
+        return self.texts[0]
+
+    def wordings(self, cell: str) -> list[str]:
+        """Return what the cell with this id says in each text that has it."""
+        return [text.cells[cell].source for text in self.texts if cell in text.cells]
+
+    def text_of(self, cells: Sequence[Cell]) -> Text:
+        """Return the text that a notebook was begun on: the one with most of its given lines."""
+        own = _lines(cells)
+
+        def likeness(text: Text) -> tuple[int, int]:
+            given = _lines([cell for cell in text.cells.values() if cell.role != "answer"])
+            return len(given & own), -len(given - own)
+
+        return max(self.texts, key=likeness)
+
+    def likeness(self, cells: Sequence[Cell]) -> tuple[int, int]:
+        """Return how many signs of this lab a notebook has, and minus how many it lacks."""
+        defined = {name for cell in cells for name in defined_in(cell.source)}
+        ids, openings = {cell.id for cell in cells}, set(map(_opening, cells))
+        stubs = {name for text in self.texts for name in text.stubs}
+        graded = {name for text in self.texts for name in text.graded}
+        known = {opening for text in self.texts for opening in text.openings}
+        sure, shared = len(stubs & defined) + len(graded & ids), len(known & openings)
+        # A scratch notebook may have a cell or two of a lab, but not most of them.
+        is_it = sure or shared > max(1, len(self.text.openings) / 2)
+        return (sure + shared) * bool(is_it), -len(self.text.openings.keys() - openings)
+
+    @property
+    def title(self) -> str:
+        """The first heading of the notebook, or else the lab's name."""
+        prose = (cell.source for cell in self.text.cells.values() if cell.kind != "code")
+        return next((m[1] for source in prose if (m := re.match("# +(.+)", source))), self.name)
+
+    @property
+    def data_files(self) -> dict[str, Path]:
+        """The files that lie beside a student's notebook, by their path from it."""
+        found = files_in(self.path.parent)
+        return {name: p for name, p in found.items() if name not in (self.path.name, CHECKS_FILE)}
+
+    @cached_property
+    def solution_cells(self) -> dict[str, Cell]:
+        """The source's cells by id, with model answers and hidden tests. The kit has none."""
+        cells = read_cells(self.source.read_bytes())[0] if self.source.exists() else []
+        return {cell.id: cell for cell in cells if cell.id}
+
+    def model_answer(self, name: str) -> str:
+        """Return the model answer to a function or a question, or "" in the student kit."""
+        if not (cell := self.solution_cells.get(self.text.named[name].answer)):
+            return ""
+        markers = r"(?m)^ *(###|===) (BEGIN|END) (SOLUTION|MARK SCHEME)[ =]*$\n?"
+        return re.sub(markers, "", cell.source).rstrip()
+
+    def model_sources(self, name: str) -> dict[str, str]:
+        """Return the code of a function's reference and of its model answer, by what each is."""
+        reference = inspect.getsource(self.registry.find(name).reference)
+        return {"the reference": dedent(reference), "the model solution": self.model_answer(name)}
+
+    @property
+    def versions(self) -> list[str]:
+        """The version of the check of each of its functions."""
+        return [self.registry.version(item.name) for item in self.text.of(*FUNCTIONS)]

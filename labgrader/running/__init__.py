@@ -1,1 +1,0 @@
-"""Marks one notebook in a confined kernel."""

@@ -1,0 +1,218 @@
+"""Makes a function of a saved notebook again, inside the kernel of another."""
+
+import _thread
+import contextlib
+import functools
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import weakref
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..checking import CheckResult
+from ..checking.calling import silenced
+from ..checking.closure import FunctionClosure
+from ..execution.run_all import RunAll, Step, run_slice
+from ..execution.runners import run_functions
+from ..execution.runs import Place, Result, Run
+from ..execution.shell import Shell
+from ..notebook import modules
+from ..notebook.slicing import ConservativeSlice, Slice
+from ..notebook.student_notebook import StudentNotebook
+from ..records.mark import Mark, Status
+from ..records.submission import Cell
+from .checks import mark_quietly
+from .demonstrations import NOT_PASSED, NOT_STARTED, objection
+
+SECONDS = 30  # for a statement of the earlier lab, which may be an endless loop
+LARGEST_COPY = 100_000_000  # bytes
+
+
+def load_function(name: str, path: Path, worked: StudentNotebook) -> tuple[Any, str]:
+    """Return the student's function and "", or None and the reason why it cannot serve."""
+    runs = _GuestRuns(name, path, worked)
+    if runs.bearing.statements:
+        run_functions(worked, runs, [name], is_confined=False)
+    if runs.function is not None:
+        return runs.function, ""
+    begun = [result for result in runs.results if result.status is not Status.NOT_STARTED]
+    records = (record for cell in worked.cells for record in cell.checks)
+    if not (begun and begun[0].passed) and any(
+        record.get("exercise") == name and record.get("status") == Status.PASSED
+        for record in records
+    ):
+        return None, "yours passed once, but does not when that notebook runs afresh by itself"
+    if begun:
+        return None, objection(begun[0]) or NOT_PASSED
+    return None, NOT_PASSED if worked.unreadable(name) else NOT_STARTED
+
+
+class _GuestRuns:
+    """Runs an earlier lab in the present kernel, and keeps the last `function` that can serve."""
+
+    def __init__(self, name: str, path: Path, worked: StudentNotebook) -> None:
+        self.name, self.path, self.worked, self.label = name, path, worked, f"{path.name}, {name}"
+        self.modules: Mapping[str, str] = modules.beside(
+            path, worked.cells, worked.registry.packages
+        )
+        self.bearing = ConservativeSlice(worked, name)
+        self.function: Any = None
+        self.results: list[CheckResult] = []
+
+    def _serves(self, function: Any) -> bool:
+        self.results.append(mark_quietly(self.name, function))
+        return not objection(self.results[-1])
+
+    def _run(self, is_final: bool, lacked: bool = False) -> Run:
+        mark = Mark(self.name, Status.PASSED if is_final else Status.FAILED, float(is_final))
+        return Run({self.name: [Result(mark)]}, lacked=lacked)
+
+    def slice(self, name: str, part: Slice) -> Run:
+        if self.function is not None:  # only Run All can settle a doubt about that one
+            return self._run(False)
+        shell = Shell(
+            scratch := Path(tempfile.mkdtemp()), {}, self.label, self.worked.registry.packages
+        )
+        _remove_with(shell, scratch)
+        shell.folder = str(self.path.resolve().parent)  # so little is run that it can be at home
+        with _as_guest(shell):
+            errors = run_slice([s.source for s in part.statements], shell.user_ns, self.label)
+            if not self._serves(function := shell.user_ns.get(name)):
+                return self._run(False)
+        self.function = _portable(function, shell)
+        # A statement that the slice lacks could have made the function another, which also passes.
+        bearing = {s for s in self.bearing.statements if s.cell <= self.bearing.check_cell}
+        is_opaque = self.bearing.is_indirect or any(
+            "get_ipython" in s.reads for s in part.statements
+        )
+        return self._run(bearing <= set(part.statements) and not (errors or is_opaque))
+
+    def run_all(
+        self, steps: Sequence[Step], wanted: Collection[str], left_out: list[Place], lenient: bool
+    ) -> Run:
+        passed, clock, worked = list[Any](), _Clock(), self.worked
+
+        def starting(cell: int, number: int, text: str) -> bool:
+            clock.restart()
+            return True
+
+        def examine(name: str, function: Any) -> CheckResult:
+            clock.restart()
+            if name != self.name or passed:
+                return mark_quietly(name, function)
+            if self._serves(function):
+                passed.append(function)
+                shell.open.clear()
+            return self.results[-1]
+
+        folder = Path(tempfile.mkdtemp()).resolve()
+        shell = RunAll(
+            folder, self.modules, self.label, worked.registry, wanted, starting, lenient=lenient
+        )
+        _copy_data(self.path.parent, folder, worked.cells)
+        _remove_with(shell, folder)
+        with _as_guest(shell), clock.running(shell):
+            shell.run(steps, examine, worked.shown_names)
+        with _as_guest(
+            shell
+        ):  # the statement that held the check has run on, and may have spoilt it
+            serves = bool(passed) and self._serves(passed[0])
+        if serves:
+            self.function = _portable(passed[0], shell)
+        return self._run(serves, shell.lacked)
+
+
+def _copy_data(home: Path, scratch: Path, cells: Sequence[Cell]) -> None:
+    """Copy the files that a notebook names, so that its scratch work cannot write over them."""
+    code = modules.code_of(cells)
+    for path in home.iterdir():
+        with contextlib.suppress(OSError):
+            if path.name in code and path.is_file() and path.stat().st_size < LARGEST_COPY:
+                shutil.copy(path, scratch)
+
+
+class _Clock:
+    """Interrupts a statement that takes too long. The student's own interrupt ends the run."""
+
+    def __init__(self) -> None:
+        self._timer: threading.Timer | None = None
+        self._has_rung = False
+
+    def restart(self) -> None:
+        self._stop()
+        if threading.current_thread() is threading.main_thread():
+            self._timer = threading.Timer(SECONDS, self._ring)
+            self._timer.daemon = True
+            self._timer.start()
+
+    def _stop(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+
+    def _ring(self) -> None:
+        self._has_rung = True
+        if sys.platform == "win32":
+            _thread.interrupt_main()
+        else:  # a real signal ends a `sleep` too
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+    @contextlib.contextmanager
+    def running(self, shell: RunAll) -> Iterator[None]:
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        by_student = []
+
+        def interrupt(*arguments: object) -> None:
+            if not self._has_rung:
+                by_student.append(True)
+                shell.open.clear()
+            self._has_rung = False
+            raise KeyboardInterrupt
+
+        before = signal.signal(signal.SIGINT, interrupt)
+        try:
+            with contextlib.suppress(KeyboardInterrupt):
+                yield
+        finally:
+            self._stop()
+            signal.signal(signal.SIGINT, before)
+        if by_student:
+            raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def _as_guest(shell: Shell) -> Iterator[None]:
+    """Enter a shell, and let nothing that it shows or sets reach the present notebook."""
+    import matplotlib.pyplot as plt
+
+    settings: Any = plt.rcParams
+    # The first figure chooses the backend, and that must stay.
+    before = {key: settings[key] for key in settings if key not in ("backend", "interactive")}
+    try:
+        with silenced(), shell.entered():
+            yield
+    finally:
+        settings.update({key: value for key, value in before.items() if settings[key] != value})
+
+
+def _portable(function: Any, shell: Shell) -> Any:
+    """Return a function that takes its notebook's files and classes along, if it has any."""
+    has_files = any(path.suffix != ".ipynb" for path in Path(shell.folder).glob("[!.]*"))
+    if FunctionClosure(function).digest and not has_files:
+        return function
+
+    @functools.wraps(function, updated=())
+    def at_home(*args: Any, **kwargs: Any) -> Any:
+        with shell.entered():
+            return function(*args, **kwargs)
+
+    return at_home
+
+
+def _remove_with(shell: Shell, folder: Path) -> None:
+    weakref.finalize(shell, shutil.rmtree, folder, ignore_errors=True)

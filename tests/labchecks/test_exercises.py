@@ -1,0 +1,125 @@
+"""Every exercise accepts right answers, names its known mistakes and explains the rest."""
+
+import json
+import math
+import os
+import sys
+
+import numpy as np
+import pinned_marks
+import pytest
+from answers import RIGHT, SLOW, WRONG
+from helpers import answer_from, marked
+
+from labgrader import exercises
+from labgrader.checking import Case, views
+from labgrader.checking.cases import fingerprint, generator
+from labgrader.records.mark import Status
+from labsupport import reference
+
+NAMES = list(exercises.BY_NAME)
+SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "5"))
+DRAWN = set()
+PINNED = json.loads(pinned_marks.POINTS.read_text("utf-8"))
+
+
+def seeds(name, count=SEEDS):
+    return [None, *(f"seed {n}" for n in range(count // 5 if name in SLOW else count))]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_exercise_is_complete(name):
+    exercise = exercises.find(name)
+    assert exercise.reference is getattr(reference, name)
+    assert len(exercise.hints) in (2, 3)
+    assert len(exercise.criteria) >= 2
+    assert sorted(mistake.key for mistake in exercise.mistakes) == sorted(WRONG[name])
+    assert RIGHT[name]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_right_answers_pass_on_many_seeds(name):
+    for answer in [answer_from(name), *RIGHT[name]]:
+        for seed in seeds(name):
+            result = marked(name, answer, seed)
+            assert result.passed and not result.substituted, (answer, seed, result.message)
+
+
+@pytest.mark.parametrize("wrong", list(pinned_marks.wrong_answers()), ids=lambda wrong: wrong[0])
+def test_known_mistake_gets_its_pinned_points_and_is_named(wrong):
+    label, name, key, answer = wrong
+    pinned = dict(zip(pinned_marks.SEEDS, PINNED[label], strict=True))
+    answer = answer if callable(answer) else answer_from(name, answer)
+    advice = next(m.advice for m in exercises.find(name).mistakes if m.key == key)
+    for seed in seeds(name, SEEDS // 5):
+        result = marked(name, answer, seed)
+        assert result.points < result.max_points, seed
+        assert result.mistakes == (key,), (seed, result.message)
+        assert advice in result.message
+        if seed in pinned:
+            # The search can only raise a mark to a third of the points, so above that it may rest.
+            is_settled = result.points >= math.ceil(result.max_points / 3)
+            searched = result if is_settled else marked(name, answer, seed, search=True)
+            assert searched.points == pinned[seed], (seed, searched.message)
+    plot = next((finding.plot for finding in result.findings if finding.plot), None)
+    # Drawing takes longer than checking, so each kind of plot is drawn once for an exercise.
+    if plot and (name, plot.__code__) not in DRAWN:
+        DRAWN.add((name, plot.__code__))
+        assert "<img" in views.as_html(result)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_reference_itself_earns_nothing(name):
+    own = getattr(reference, name)
+    for answer in (own, lambda *args: own(*args)):
+        result = marked(name, answer)
+        assert (result.points, result.status) == (0, Status.USES_REFERENCE)
+
+
+def test_no_reference_calls_a_later_one():
+    """Otherwise an answer that rightly used the earlier reference would earn nothing."""
+    codes = {exercise.reference.__code__: name for name, exercise in exercises.BY_NAME.items()}
+    for name, exercise in exercises.BY_NAME.items():
+        called = set()
+        case = next(iter(exercise.criteria[0].cases(np.random.default_rng(0))))
+        sys.setprofile(lambda frame, *_, called=called: called.add(codes.get(frame.f_code)))
+        try:
+            exercise.reference(*case.args)
+        finally:
+            sys.setprofile(None)
+        assert called - {None, *exercises.before(name)} == {name}
+
+
+JUNK = {
+    "none": None,
+    "text": "440 Hz",
+    "dictionary": {"a": 1},
+    "ragged": [[1.0], [1.0, 2.0]],
+    "empty": [],
+    "nan": np.nan,
+    "three-dimensional": np.ones((2, 3, 4)),
+    "complex": np.full(7, 1j),
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_junk_earns_nothing_and_gets_a_plain_sentence(name):
+    for kind, junk in JUNK.items():
+        result = marked(name, lambda *args, junk=junk: junk)
+        assert result.points == 0, (kind, result.message)
+        assert "too far from" not in result.message, kind
+        assert "Not yet" in views.as_html(result)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("fill", [0.0, 1.0, np.nan])
+def test_a_constant_of_the_right_shape_earns_nothing(name, fill):
+    exercise = exercises.find(name)
+    shapes = {}
+    for criterion in exercise.criteria:
+        for case in criterion.cases(generator(name, None)):
+            shapes[fingerprint(case)] = np.shape(exercise.reference(*case.args))
+
+    result = marked(name, lambda *args: np.full(shapes[fingerprint(Case(*args))], fill))
+    assert result.points == 0, result.message
+    assert "KeyError" not in result.message
