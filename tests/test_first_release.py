@@ -55,6 +55,7 @@ assert CHALLENGE is new.CHALLENGE and labgrader.exercises.lab05.npcp_in_noise is
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+@pytest.mark.slow
 def test_a_moved_name_is_the_graders_own_and_loads_it_only_when_used():
     code = """
 import sys, labsupport, labsupport.display
@@ -117,6 +118,7 @@ def test_its_written_answers_are_found_and_its_set_up_cell_runs(lab, monkeypatch
     assert needed <= {*names, *dir(builtins), *exercises.BY_NAME}
 
 
+@pytest.mark.slow
 def test_a_worked_notebook_runs_unchanged_and_is_graded_without_a_note(tmp_path, capsys):
     lab = "02_elliptic_bank"
     path = tmp_path / "work.ipynb"

@@ -15,6 +15,7 @@ SEEDS = [f"class {n}" for n in range(max(1, int(os.environ.get("LABSUPPORT_TEST_
 
 
 @pytest.mark.parametrize("name", CHALLENGES)
+@pytest.mark.slow
 def test_the_model_answer_reaches_the_goal_and_the_baseline_earns_nothing(name):
     challenge = CHALLENGES[name]
     for seed in SEEDS:  # a Run All of the solutions tries the public inputs

@@ -56,11 +56,12 @@ def test_known_mistake_gets_its_pinned_points_and_is_named(wrong):
         assert result.points < result.max_points, seed
         assert result.mistakes == (key,), (seed, result.message)
         assert advice in result.message
-        if seed in pinned:
-            # The search can only raise a mark to a third of the points, so above that it may rest.
-            is_settled = result.points >= math.ceil(result.max_points / 3)
-            searched = result if is_settled else marked(name, answer, seed, search=True)
-            assert searched.points == pinned[seed], (seed, searched.message)
+        # The search can only raise a mark to a third of the points, so above that it may rest.
+        # It takes a second, so it runs on the public inputs, and on a seed only if more are asked.
+        if seed in pinned and result.points >= math.ceil(result.max_points / 3):
+            assert result.points == pinned[seed], (seed, result.message)
+        elif seed in pinned and (SEEDS > 5 if seed else SEEDS):
+            assert marked(name, answer, seed, search=True).points == pinned[seed], seed
     plot = next((finding.plot for finding in result.findings if finding.plot), None)
     # Drawing takes longer than checking, so each kind of plot is drawn once for an exercise.
     if plot and (name, plot.__code__) not in DRAWN:

@@ -80,6 +80,7 @@ def test_a_useless_file_gets_one_sentence(tmp_path, monkeypatch, make, words):
         load_audio("mine.m4a")
 
 
+@pytest.mark.slow
 def test_pyav_and_anywidget_are_loaded_only_when_needed():
     code = "import sys, labsupport.display; labsupport.load_clip('scale'); "
     code += "sys.exit('av' in sys.modules or 'anywidget' in sys.modules)"

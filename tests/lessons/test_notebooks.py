@@ -23,6 +23,7 @@ def test_notebooks_are_in_step_with_solutions():
     assert list(exercises.BY_LAB) == LABS
 
 
+@pytest.mark.slow
 def test_build_notices_a_change_and_keeps_the_release_if_it_fails(tmp_path):
     solutions, notebooks, lab = tmp_path / "solutions", tmp_path / "notebooks", LABS[0]
     course = course_copy(tmp_path, [lab], ["solutions"])

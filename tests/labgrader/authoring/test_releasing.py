@@ -63,6 +63,7 @@ def test_grading_refuses_them_too(tmp_path, capsys, folder, words):
     assert not (tmp_path / "out" / "grades.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_kit_takes_its_labs_week_by_week(tmp_path):
     kit, mine = tmp_path / "kit", tmp_path / "mine"
 

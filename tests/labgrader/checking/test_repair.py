@@ -141,6 +141,7 @@ def test_the_result_depends_neither_on_the_clock_nor_on_the_seed(monkeypatch):
         "big = 7 ** (9000 * 2)",  # and here for minutes in a single step
     ],
 )
+@pytest.mark.slow
 def test_an_edit_that_runs_away_costs_nothing(hazard, monkeypatch):
     monkeypatch.setattr(isolation, "STALLED_SECONDS", 0.5)
     source = HZ.format(f"    {hazard}").replace("12.5", "13")
@@ -185,6 +186,7 @@ def test_other_kinds_of_function_are_searched(source):
     assert "signs" in pointer(searched("midi_to_hz", cell(source)["midi_to_hz"]))
 
 
+@pytest.mark.slow
 def test_without_a_fork_a_new_python_finds_the_same(monkeypatch):
     answer = cell(EXCERPT.replace("frames + 1", "frames"))["match_excerpt"]
     forked = pointer(searched("match_excerpt", answer))

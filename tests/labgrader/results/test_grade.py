@@ -12,6 +12,7 @@ from labgrader.cli import main
 from labgrader.results.folder import Results
 
 
+@pytest.mark.slow
 def test_the_example_class(tmp_path):
     out = tmp_path / "out"
     assert main(["example-class", str(tmp_path / "class")]) == 0

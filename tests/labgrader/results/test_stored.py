@@ -17,6 +17,7 @@ STORED = Path(__file__).parents[2] / "stored"
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.slow
 def test_results_and_worked_notebooks_of_each_format_open(tmp_path, version):
     shutil.unpack_archive(STORED / f"format-{version}.zip", tmp_path)
     out = tmp_path / "results"

@@ -123,6 +123,7 @@ def test_two_labs_keep_their_own_modules_of_one_name(save, tmp_path, monkeypatch
     assert sys.modules.pop("my_tools") is here
 
 
+@pytest.mark.slow
 def test_an_endless_scratch_cell_does_not_hold_the_later_lab_up(save, tmp_path, monkeypatch):
     monkeypatch.setattr(load_function, "SECONDS", 2)
     endless = ["import time\nwhile True: time.sleep(99)"]

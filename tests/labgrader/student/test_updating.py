@@ -134,6 +134,7 @@ def test_random_work_is_all_there_and_a_second_update_changes_nothing(lab):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow
 def test_random_work_gets_the_same_marks(worker, seed):
     lab = (FIRST, SECOND)[seed % 2]
     old, _ = scribbled(lab, random.Random(seed))

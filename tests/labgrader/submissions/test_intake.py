@@ -150,6 +150,7 @@ def test_what_cannot_be_read_gets_a_status_and_a_reason(collect, content, status
     assert words in found[0].notes[0]
 
 
+@pytest.mark.slow
 def test_no_damage_to_a_file_raises():
     rng = random.Random(0)
     for _ in range(200):
