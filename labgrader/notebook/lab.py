@@ -37,10 +37,13 @@ class Text:
         self.graded = [cell.id for cell in cells if cell.role not in ("", "demo")]
         first = next((c for c in cells if c.kind == "code" and c.id in self.graded), None)
         self.setup = first if first and first.role == "setup" else Cell("code", "")
-        # The question that each of these cells asks, or is the answer to.
+        # The question that each of these cells asks, or is a part of the answer to.
         asked = self.of(Kind.QUESTION)
         self.prompts = {item.prompt: item.name for item in asked if item.prompt}
-        self.questions = self.prompts | {item.answer: item.name for item in asked}
+        self.questions, ids = dict[str, str](), list(self.cells)
+        for item in asked:
+            span = ids[ids.index(item.prompt or item.answer) : ids.index(item.answer) + 1]
+            self.questions |= dict.fromkeys(span, item.name)
         self.openings: dict[str, list[str]] = defaultdict(list)
         for cell in cells:
             if cell.source and cell.role not in ("answer", "written"):
@@ -72,7 +75,7 @@ class Text:
             if not found:
                 guesses = [own for name, own in self.stubs.items() if defines(cell.source, name)]
                 guesses += self.openings.get(_opening(cell), [])
-                answer = self.prompts.get(known[-1].id, "") if known else ""
+                answer = self.questions.get(known[-1].id, "") if known else ""
                 guesses += [answer] if answer and cell.kind == self.cells[answer].kind else []
                 found = next((guess for guess in guesses if guess not in taken), "")
                 taken.add(found)
@@ -85,7 +88,7 @@ class Text:
 
 def _items(cells: Sequence[Cell], registry: Registry) -> Iterator[Item]:
     answers: list[Cell] = []
-    for before, cell in zip([None, *cells], cells, strict=False):
+    for number, cell in enumerate(cells):
         points = float(cell.points) if isinstance(cell.points, int | float) else 0.0
         calls = CHECK_CALL.findall(cell.source) if cell.kind == "code" else []
         task = next((registry.tasks[name] for name, _ in calls if name in registry.tasks), None)
@@ -94,8 +97,10 @@ def _items(cells: Sequence[Cell], registry: Registry) -> Iterator[Item]:
         elif cell.role == "task":
             yield Item(cell.id, Kind.QUESTION, points, cell.id, cell.id, cell.id)
         elif cell.role == "written":
-            asks = before and before.kind != "code" and before.role not in ("written", "task")
-            prompt = before.id if before and asks else ""
+            # Ordinary code cells between a question and its answer are there to work in.
+            above = (c for c in reversed(cells[:number]) if c.kind != "code" or c.role)
+            before = next(above, cell)
+            prompt = before.id if before.kind != "code" and before.role in ("", "setup") else ""
             yield Item(cell.id, Kind.QUESTION, points, cell.id, cell.id, prompt)
         elif task and (cell.role == "check") == (task.name in registry.exercises):
             kind = Kind.EXERCISE if cell.role == "check" else Kind.CHALLENGE

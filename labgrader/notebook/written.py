@@ -121,13 +121,13 @@ def _writings(worked: StudentNotebook) -> tuple[dict[str, WrittenAnswer], list[W
     for number, (cell, current) in enumerate(
         zip(worked.cells, under_questions(worked), strict=True)
     ):
-        if cell.id and given[cell.id].kind == "code" and cell.role != "written":
-            continue
-        if cell.role == "written" and worked.is_as_given(cell):
+        is_given_code = bool(cell.id) and given[cell.id].kind == "code"
+        if (is_given_code and not current) or (cell.id and worked.is_as_given(cell)):
             continue
         if not current and cell.source.lstrip("#* ").startswith(REWORDED):
             continue
-        text, target = own_text(cell, worked.lab), answers.get(current) or WrittenAnswer()
+        text = cell.source if is_given_code and not cell.role else own_text(cell, worked.lab)
+        target = answers.get(current) or WrittenAnswer()
         if text is None:
             # A question was reworded or written over: only the marker can tell.
             text, target = cell.source if cell.id in prompts else "", WrittenAnswer()

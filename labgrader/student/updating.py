@@ -119,7 +119,8 @@ class _Update:
         functions = {item.answer: item.name for item in self.lab.text.of(*FUNCTIONS)}
         for name, given in self.today.items():
             found = self.worked.places(name)
-            if given.role == "written":
+            is_to_work_in = given.kind == "code" and name in self.lab.text.questions
+            if given.role == "written" or is_to_work_in:
                 yield from [(number, name) for number in found[:1]]
             if given.role != "answer":
                 continue

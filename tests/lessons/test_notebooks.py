@@ -5,7 +5,7 @@ import re
 
 import nbformat
 import pytest
-from helpers import LABS, course_copy, read_lab, role
+from helpers import LABS, course_copy, model_answer_to, read_lab, role
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
@@ -138,11 +138,17 @@ def check_outputs(lab, cells, status, whose):
 @pytest.mark.parametrize("lab", LABS)
 def test_run_all_of_a_solved_lab(lab):
     notebook = read_lab(COURSE.solutions, lab)
+    experiments = [cell for cell in notebook.cells if cell.id.endswith("-work")]
+    for cell in experiments:  # the model answer holds the code
+        model = model_answer_to(cell.id.removesuffix("-work"))
+        cell.source = "\n".join(re.findall(r"(?s)```python\n(.*?)```", model))
     notebook.cells = [new_code_cell(SMALL_PICTURES), *notebook.cells]
     notebook.cells.append(new_code_cell(AWKWARD_UPLOADS))
     place = {"metadata": {"path": COURSE.solutions / lab}}
     NotebookClient(notebook, timeout=300, resources=place).execute()
     check_outputs(lab, notebook.cells, "passed", "Using your")
+    for cell in experiments:
+        assert any("image/png" in output.get("data", {}) for output in cell.outputs), "it plots"
 
 
 @pytest.mark.slow
