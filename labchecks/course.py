@@ -44,7 +44,6 @@ COURSE = Course(
     data=[folders.ROOT / "data"],
     # An update from the first release may have left a compiled example class in the second.
     private=[PACKAGE / "authoring", folders.PACKAGE / "grading" / "__pycache__"],
-    earlier=PACKAGE / "earlier",
     start_page=folders.ROOT / "docs" / "start.ipynb",
     kit_files={
         **{name: name for name in ("run.py", "requirements.txt", "pyproject.toml", "LICENSE")},

@@ -77,6 +77,10 @@ def _parser(course: Course) -> argparse.ArgumentParser:
     build = command("build", _build, "Generate notebooks/ from solutions/.")
     build.add_argument("--check", action="store_true", help="only report labs that are out of step")
 
+    build.add_argument(
+        "--amend", action="store_true", help="replace the last texts, which no student has got"
+    )
+
     grade = command("grade", _grade, "Grade a folder or zip, from an LMS or by student.")
     grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS")
     grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
@@ -92,7 +96,7 @@ def _parser(course: Course) -> argparse.ArgumentParser:
         metavar="LAB",
         help="take only this lab; may be repeated",
     )
-    grade.add_argument("--unconfined", action="store_true", help="do not use bubblewrap")
+    grade.add_argument("--unconfined", action="store_true", help="do not confine the code, or ask")
     grade.epilog = "The results folder remembers the seed, the roster and the limits."
 
     for marking in (check, grade):
@@ -114,13 +118,25 @@ def _parser(course: Course) -> argparse.ArgumentParser:
         help="Canvas's gradebook or Moodle's worksheet, as CSV",
     )
     export.add_argument("--column", metavar="HEADING", help="the sheet's column for the marks")
+    regrade = command("regrade", _regrade, "Make the changes that `grade` listed for a regrade.")
+    merge = command("merge", _merge, "Take in the marks that were given in copies of the results.")
     handout = command("handout", _handout, "Write a student kit, without the solutions.")
     example = command("example-class", _example_class, "Write a made-up class to try grading on.")
     site = command("site", _site, "Build the labs and the manual as static web pages.")
-    for added in (formgrader, export, handout, example, site):
+    for added in (formgrader, export, regrade, merge, handout, example, site):
         added.add_argument("folder", type=Path, metavar="DIR")
     mark = command("mark", _mark, "Mark the written answers question by question, names hidden.")
     mark.add_argument("folder", type=Path, metavar="DIR")
+    mark.add_argument("--marker", metavar="NAME", help="kept with each mark; default: your login")
+    merge.add_argument("copies", type=Path, nargs="+", metavar="COPY")
+    regrade.add_argument(
+        "--lab",
+        action="append",
+        default=[],
+        choices=list(course.labs),
+        metavar="LAB",
+        help="only this lab",
+    )
     handout.add_argument(
         "--lab",
         action="append",
@@ -147,6 +163,8 @@ def _start(course: Course, args: argparse.Namespace) -> int:
     print(f"Your labs are in {folder.resolve()} ({len(copied)} newly copied).")
     for name, backup in done.updated.items():
         print(f"{name} has its new text, with your work in it. The old file is {backup.name}.")
+    if done.updated.keys() - {start_page.NAME}:
+        print("A lab is marked on the text that you hand in, so look for questions that are new.")
     for name, backup in done.replaced.items():
         print(f"{name} is as the lab now hands it out. Your changed copy is {backup.name}.")
     for name in done.outdated:
@@ -172,7 +190,7 @@ def _build(course: Course, args: argparse.Namespace) -> int:
     from .authoring.build import build
 
     course.require_solutions("Building the labs")
-    stale, held_back = build(course, write=not args.check)
+    stale, held_back = build(course, write=not args.check, amend=args.amend)
     if not stale:
         print("notebooks/ is in step with solutions/.")
     elif args.check:
@@ -199,7 +217,10 @@ def _check(course: Course, args: argparse.Namespace) -> int:
     for note in submission.notes + submission.repairs:
         print(note)
     if any(mark.kind is Kind.TEST for mark in submission.marks):
-        print("When the lab is graded, its test cells may hold further, hidden tests.")
+        print(
+            "Test cells may have hidden parts, which run only when the lab is graded. So a test "
+            "that passes here can still fail, and one with partial credit can give more."
+        )
     points, most = submission.points, sum(mark.max_points for mark in submission.marks)
     print(f"{submission.lab}: {points:g} of {most:g} automatic points.")
     return int(points != most)
@@ -244,9 +265,10 @@ def _formgrader(course: Course, args: argparse.Namespace) -> int:
 
 def _mark(course: Course, args: argparse.Namespace) -> int:
     from .results.folder import Results
-    from .results.marking_page import POLICY, prepare
+    from .results.marking_page import MARKER_VARIABLE, POLICY, prepare
 
     results = Results.existing(args.folder, course)
+    os.environ.update({MARKER_VARIABLE: args.marker} if args.marker else {})
     options = ["--VoilaConfiguration.show_tracebacks=True", *args.for_jupyter]
     open_jupyterlab(course, results.root, prepare(results), options, POLICY)
     return 0
@@ -258,6 +280,20 @@ def _export(course: Course, args: argparse.Namespace) -> int:
     from .results.export import export, say
 
     say(export(course, args.folder, args.lab, args.sheet, args.column))
+    return 0
+
+
+def _regrade(course: Course, args: argparse.Namespace) -> int:
+    from .results.export import regrade, say
+
+    say(regrade(course, args.folder, args.lab))
+    return 0
+
+
+def _merge(course: Course, args: argparse.Namespace) -> int:
+    from .results.export import merge, say
+
+    say(merge(course, args.folder, args.copies))
     return 0
 
 

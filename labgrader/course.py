@@ -34,7 +34,6 @@ class Course:
     checks: Sequence[ModuleType] = ()  # each with LAB, and with EXERCISES or CHALLENGES
     data: Sequence[Path] = ()  # folders that the packages read
     private: Sequence[Path] = ()  # folders in the packages that quote solutions
-    earlier: Path | None = None  # a folder in a package, for the labs' earlier texts
     start_page: Path | None = None
     kit_files: Mapping[str, str] = field(default_factory=dict)  # a path in root, by that in a kit
     preload: Sequence[str] = ()  # modules that most labs import, to be loaded once for a class
@@ -83,11 +82,12 @@ class Course:
 
     def lab(self, name: str) -> Lab:
         """Return a lab, read afresh. It need not have been built."""
-        return Lab(name, self.notebooks, self.solutions, self.earlier, self.registry)
+        return Lab(name, self.notebooks, self.solutions, self.registry)
 
     def lab_with(self, name: str) -> Lab | None:
         """Return the lab that has this exercise, challenge or written question."""
-        labs = [lab for lab in self.labs.values() if lab.text.has_model(name)]
+        labs = [lab for lab in self.labs.values() if any(t.has_model(name) for t in lab.texts)]
+        labs.sort(key=lambda lab: not lab.text.has_model(name))
         here = (lab for lab in labs if lab.name == Path.cwd().name)  # two may have a `question-1`
         return next(here, labs[0] if labs else None)
 

@@ -38,15 +38,23 @@ def require_unused(folder: Path) -> None:
 
 
 def write_whole(
-    path: Path, content: str | bytes, encoding: str = "utf-8", *, sync: bool = False
+    path: Path,
+    content: str | bytes,
+    encoding: str = "utf-8",
+    *,
+    sync: bool = False,
+    private: bool = False,
 ) -> None:
     """Write a file atomically: an interruption leaves either the old one or the new one.
 
-    With `sync` it is on the disk when this returns, and so outlasts a power cut.
+    With `sync` it is on the disk when this returns, and so outlasts a power cut. A `private` file
+    can be read by its owner alone.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.part")
     with partial.open("wb") as file:
+        if private:
+            partial.chmod(0o600)
         file.write(content.encode(encoding) if isinstance(content, str) else content)
         if sync:
             file.flush()

@@ -30,11 +30,16 @@ def under_nbgrader() -> bool:
     return "NBGRADER_EXECUTION" in os.environ
 
 
-def grading_seed(default: str) -> str | None:
-    """Return the seed of the unseen inputs, or None outside grading."""
+def grading_seed(default: str, lab: str) -> str | None:
+    """Return the seed of a lab's unseen inputs, or None outside grading."""
     if os.environ.get("NBGRADER_EXECUTION") != "autograde":
         return None
-    return scrambled(os.environ.get(SEED_VARIABLE) or default)
+    return seed_of(lab, scrambled(os.environ.get(SEED_VARIABLE) or default))
+
+
+def seed_of(lab: str, seed: str) -> str:
+    """Derive a lab's seed. A student who gets at it learns nothing of the next lab's."""
+    return scrambled(f"{seed} {lab}")
 
 
 def scrambled(seed: str) -> str:

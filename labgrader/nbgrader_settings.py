@@ -18,6 +18,7 @@ from traitlets.config import Config
 
 from . import default
 from .course import Course
+from .notebook.lab import TEXTS
 from .systems import CourseError
 
 CELL_SECONDS = 120
@@ -44,7 +45,7 @@ def configure(c: Config, root: str | Path, course: Course | None = None) -> Conf
     c.CourseDirectory.release_directory = "notebooks"
     # Autograde copies a submission's other files beside it, where these would replace the checks.
     ours = [package + suffix for package in course.package_folders for suffix in ("", ".py")]
-    c.CourseDirectory.ignore = [*CourseDirectory.ignore.default(), *ours]
+    c.CourseDirectory.ignore = [*CourseDirectory.ignore.default(), *ours, TEXTS]
 
     # The release is committed, and without this a fresh clone's gradebook never learns of it.
     c.GenerateAssignment.force = True

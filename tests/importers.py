@@ -9,6 +9,8 @@ import io
 import re
 import zipfile
 
+import nbformat
+
 
 def rows_of(path, delimiter=","):
     text = path.read_bytes().decode("utf-8-sig")
@@ -56,11 +58,18 @@ def canvas_grades(path, assignments, delimiter=","):
 
 
 def canvas_feedback(path, attachments):
-    """Return the text of each file, by user id. `attachments` has the user of each one."""
+    """Return the page in each file, by user id. `attachments` has the user of each one.
+
+    The student gets the file under the end of its name, so it must open as what that says.
+    """
     taken = {}
     with zipfile.ZipFile(path) as archive:
         for name in archive.namelist():
             user, attachment = [int(field) for field in name.split("_") if field.isdecimal()][:2]
             assert "/" not in name and attachments[attachment] == user
-            taken[user] = archive.read(name).decode()
+            if name.endswith(".zip"):
+                taken[user] = zipfile.ZipFile(archive.open(name)).read("feedback.html").decode()
+            else:
+                nbformat.validate(notebook := nbformat.reads(archive.read(name).decode(), 4))
+                taken[user] = notebook.cells[0].outputs[0].data["text/html"]
     return taken

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import zipfile
 
 from helpers import model_answer_to, worked_notebook
 
@@ -77,8 +76,7 @@ class Notebook(dict):
 
 def first_release(lab, worked=True):
     """Return a lab of the first release, with the model's code or none, and no written answer."""
-    with zipfile.ZipFile(COURSE.earlier / "1.zip") as archive:
-        notebook = Notebook.of(archive.read(f"notebooks/{lab}/{lab}.ipynb"))
+    notebook = Notebook.of(COURSE.labs[lab].files[-1])
     for cell in notebook.cells:
         if worked and cell["id"].endswith("-answer"):
             cell["source"] = model_answer_to(cell["id"].removesuffix("-answer"))

@@ -142,6 +142,7 @@ class Course(_Downloads):
 
         def marked(submission, config):
             self.marked.append(submission.student)
+            self.config = config
             if trouble := self.trouble.get(submission.student) or self.trouble.get("anyone"):
                 return trouble(submission)
             return stand_in(submission, config)

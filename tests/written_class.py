@@ -3,15 +3,19 @@
 import base64
 import dataclasses
 import io
+import re
 
 import pytest
+from helpers import in_gradebook
 from PIL import Image
 from submissions import SECOND, Notebook, write_files
 
+from labchecks.course import COURSE
 from labgrader import exercises
 from labgrader.cli import main
 from labgrader.execution import marking
 from labgrader.records.mark import Mark, Status
+from labgrader.results.folder import Results
 
 FIRST_QUESTION, SECOND_QUESTION = "lab01-swap", "lab01-transition"
 STUDENTS = [f"example-{letter}" for letter in "abcdefghij"]
@@ -89,3 +93,19 @@ def grade_unrun(folder, notebooks, out, review=""):
         patch.setattr(marking, "marked", marked)
         assert main(["grade", str(source), "--out", str(out), "--unconfined"]) == 0
     return out
+
+
+def marks(out, question=FIRST_QUESTION, comment=FIRST_QUESTION):
+    """Return the points and comment of each student who has either."""
+    results, found = Results.existing(out, COURSE), {}
+    with results.gradebook() as gradebook:
+        for (student, _), record in in_gradebook(results).items():
+            grade = gradebook.find_grade(question, SECOND, SECOND, record)
+            text = gradebook.find_comment(comment, SECOND, SECOND, record).manual_comment
+            if grade.manual_score is not None or text:
+                found[student] = grade.manual_score, text
+    return found
+
+
+def author(text):
+    return STUDENTS[int(re.search(r"Text (\d)", text)[1])]

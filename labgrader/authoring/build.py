@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,7 +21,7 @@ from ..files import labs_in, notebook_path, write_whole
 from ..nbgrader_settings import QUIET, directory_at, start_gradebook
 from ..notebook import modules
 from ..notebook.cells import read_json
-from ..notebook.lab import CHECKS_FILE, Lab, files_in
+from ..notebook.lab import CHECKS_FILE, KEPT, TEXTS, Lab, files_in
 from ..records.mark import Kind
 from ..systems import CourseError
 from .validation import require_runnable, require_valid, source_cells
@@ -54,11 +55,9 @@ class _Generate(GenerateAssignment):
             raise
 
 
-def release(course: Course, lab: Lab, root: Path) -> Path:
-    """Copy a lab's source into the nbgrader course `root`, release it there and return the result.
-
-    This also enters the lab's cells in that folder's gradebook.
-    """
+def _release(course: Course, lab: Lab) -> Path:
+    """Copy a lab's source into another course, have nbgrader release it there, and return that."""
+    root = course.root
     if "+" in lab.name or lab.name != lab.name.strip():
         raise CourseError(f"nbgrader allows no + in a name and no space at its end: {lab.name!r}.")
     write_whole(notebook_path(root / "solutions", lab.name), _normalised(lab))
@@ -111,11 +110,11 @@ def _handed_out(lab: Lab) -> Iterator[tuple[str, Path]]:
             yield name, path
 
 
-def build(course: Course, *, write: bool = True) -> Built:
+def build(course: Course, *, write: bool = True, amend: bool = False) -> Built:
     """Bring `notebooks/` in step with `solutions/`. If any lab is refused, nothing is written.
 
     Each lab that has changed, or that has tests or checks of its own, is first graded on its model
-    answers, in a copy of the course.
+    answers, in a copy of the course. Its last text is kept, unless this build is to `amend` it.
     """
     labs = [course.lab(name) for name in labs_in(course.solutions)]
     if not labs:
@@ -134,25 +133,52 @@ def build(course: Course, *, write: bool = True) -> Built:
     with tempfile.TemporaryDirectory() as scratch:
         copy, built = dataclasses.replace(course, root=Path(scratch).resolve()), Built([], [])
         for lab in labs:
-            _stage(copy, lab, built)
+            _stage(copy, lab, built, amend)
         if write:
             _try_out(copy, course, built.stale)
             for name in built.stale:
                 _replace(course.notebooks / name, copy.notebooks / name)
+            for lab in labs:
+                keep_solutions(course.lab(lab.name))
     return built
 
 
-def _stage(copy: Course, lab: Lab, built: Built) -> None:
+def _stage(copy: Course, lab: Lab, built: Built, amend: bool) -> None:
     """Build a lab in a copy of the course. nbgrader deletes the release of one that fails."""
-    path = release(copy, lab, copy.root)
+    path = _release(copy, lab)
     path.write_text(path.read_text("utf-8"), "utf-8", newline="\n")
     given = dict(_handed_out(lab))
     for name, file in given.items():
         write_whole(path.parent / name, file.read_bytes())
-    if _contents(path.parent) != _contents(lab.path.parent):
+    for folder in (lab.path.parent / TEXTS, lab.source.parent / TEXTS):
+        if folder.exists():
+            shutil.copytree(folder, copy.root / folder.relative_to(lab.path.parents[2]))
+    new, old = _contents(path.parent), _contents(lab.path.parent)
+    if old.get(path.name, new[path.name]) != new[path.name] and not amend:
+        number = 1 + max((int(folder.name) for folder in lab.folders[1:]), default=0)
+        for name, file in files_in(lab.path.parent).items():
+            if old[name] != new.get(name) and name != CHECKS_FILE:
+                place = KEPT if name == path.name else name
+                write_whole(path.parent / TEXTS / str(number) / place, file.read_bytes())
+    if new != old:
         built.stale.append(lab.name)
         others = files_in(lab.source.parent).items()
         built.held_back.extend(p for name, p in others if name not in given and p != lab.source)
+
+
+def keep_solutions(lab: Lab) -> None:
+    """Keep a source's graded cells, which are needed when its text has become an earlier one."""
+    cells = [c for c in read_json(_normalised(lab).encode())[1] if "nbgrader" in c["metadata"]]
+    kept = [{key: cell[key] for key in ("cell_type", "id", "metadata", "source")} for cell in cells]
+    path, text = (
+        lab.source.parent / TEXTS / f"{lab.text.digest}.json",
+        json.dumps({"cells": kept}, indent=1),
+    )
+    if not path.exists() or path.read_text("utf-8") != text:
+        write_whole(path, text)
+    for other in path.parent.glob("*.json"):
+        if other.stem not in (text.digest for text in lab.texts):
+            other.unlink()
 
 
 def _contents(folder: Path) -> dict[str, bytes]:
@@ -172,6 +198,8 @@ def _try_out(copy: Course, course: Course, stale: list[str]) -> None:
 
 
 def _replace(folder: Path, new: Path) -> None:
+    if (new / TEXTS).exists():  # first, so that an interruption loses no text
+        shutil.copytree(new / TEXTS, folder / TEXTS, dirs_exist_ok=True)
     wanted = files_in(new)
     for name, path in files_in(folder).items():
         if name not in wanted:

@@ -3,12 +3,11 @@
 import json
 import re
 import shutil
-import zipfile
 from collections.abc import Collection
 from pathlib import Path
 
 from ..course import Course
-from ..files import labs_in, notebook_path, require_unused, write_whole
+from ..files import labs_in, require_unused, write_whole
 from ..systems import CourseError
 from .validation import require_gradable
 
@@ -32,20 +31,19 @@ def write_handout(course: Course, folder: Path, labs: Collection[str] = ()) -> l
     chosen = [lab for lab in course.labs if lab in wanted]
     for lab in chosen:
         require_gradable(course.labs[lab])
-    secret = {course.root, course.earlier, *course.private}
+    secret = {course.root, *course.private}
 
     def left_out(parent: str, names: list[str]) -> Collection[str]:
         return [n for n in names if n.startswith((".", "__pycache__")) or Path(parent, n) in secret]
 
     for part in parts:
         shutil.copytree(part, folder / part.name, ignore=left_out, dirs_exist_ok=True)
-    for archive in course.earlier.glob("*.zip") if course.earlier else ():
-        package = next(part for part in course.packages if archive.is_relative_to(part))
-        _copy_release(archive, folder / archive.relative_to(package.parent), chosen)
     for lab in chosen:
         target = folder / "notebooks" / lab
         shutil.rmtree(target, ignore_errors=True)
-        shutil.copytree(course.notebooks / lab, target, ignore=left_out)
+        shutil.copytree(
+            course.notebooks / lab, target, ignore=shutil.ignore_patterns("__pycache__", ".ipynb_*")
+        )
     if page := course.start_page:
         later = [lab for lab in course.labs if lab not in chosen]
         write_whole(folder / page.relative_to(course.root), _start_page(page, later))
@@ -64,16 +62,6 @@ def write_handout(course: Course, folder: Path, labs: Collection[str] = ()) -> l
 def _is_kit(course: Course, folder: Path) -> bool:
     parts = ("notebooks", *(package.name for package in course.packages[:1]), *course.kit_files)
     return all((folder / part).exists() for part in parts) and not (folder / "solutions").exists()
-
-
-def _copy_release(source: Path, target: Path, labs: Collection[str]) -> None:
-    """Copy an earlier release without the labs that are still to come."""
-    names = {notebook_path(Path("notebooks"), lab).as_posix() for lab in labs}
-    target.parent.mkdir(exist_ok=True)
-    with zipfile.ZipFile(source) as whole, zipfile.ZipFile(target, "w") as part:
-        for member in whole.infolist():
-            if member.filename in names:
-                part.writestr(member, whole.read(member))
 
 
 def _start_page(path: Path, labs_to_come: Collection[str]) -> str:

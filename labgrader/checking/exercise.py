@@ -158,8 +158,8 @@ class Exercise:
 
     reference: Function
     criteria: Sequence[Criterion]
-    mistakes: Sequence[Mistake]
-    hints: Sequence[str]
+    mistakes: Sequence[Mistake] = ()
+    hints: Sequence[str] = ()
     constants: Sequence[float] = ()
 
     @property

@@ -15,7 +15,7 @@ from typing import Any
 from ..checking.exercise import Failure
 from ..notebook.modules import WRITES
 from ..notebook.python_versions import Novelty, newer_library, newer_syntax
-from ..notebook.saved_checks import digest_of
+from ..notebook.saved_checks import digest_of, libraries
 from ..notebook.slicing import ConservativeSlice
 from ..notebook.statements import split
 from ..notebook.student_notebook import StudentNotebook
@@ -64,7 +64,7 @@ class Discrepancies:
                 text = f"{figures} {' '.join(dict.fromkeys(reasons))}"
                 mark.lines.append(Line("Fewer points than you saw:", text))
                 return [f"{name}: {text}"]
-            doubt = doubt or _no_reason(records[reasons.index("")])
+            doubt = doubt or _other_reason(records[reasons.index("")], errors)
         mark.review = f"{figures} {doubt}"
         mark.lines.append(Line("For the instructor to decide:", mark.review))
         return []
@@ -143,7 +143,18 @@ def _trouble(mark: Mark, errors: Sequence[Failure]) -> str:
     return ""
 
 
-def _no_reason(record: dict[str, Any]) -> str:
+def _other_reason(record: dict[str, Any], errors: Sequence[Failure]) -> str:
+    theirs = record.get("libraries")
+    differences = [
+        f" The student had {name} {str(theirs[name])[:20]}, and the grader has {version}."
+        for name, version in libraries().items()
+        if isinstance(theirs, dict) and theirs.get(name, version) != version
+    ]
+    # A name without a value most likely had one in a cell that is gone.
+    if told := next((error.text for error in errors if not error.is_undefined_name), ""):
+        return f"Here it meets an error: {told.rstrip('.')[:200]}.{''.join(differences)}"
+    if differences and not errors:
+        return f"It may rest on another version of a library.{''.join(differences)}"
     if "code" not in record:
         return "That figure is from an earlier release, so the check or the code may have changed."
     return (

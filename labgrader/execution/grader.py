@@ -8,6 +8,7 @@ from ..notebook.student_notebook import StudentNotebook
 from ..records.mark import Item, Kind, Line, Mark, Status
 from .discrepancy import Discrepancies
 from .imports import is_refused
+from .integrity import was_never_begun
 from .plain_tests import BEFORE, mark_tests
 from .runners import run_functions, version_of
 from .runs import Result, WorkerRuns
@@ -47,6 +48,9 @@ class NotebookGrader:
             f"Running {n} altered labsupport." for n in worked.items if n in runs.altered
         ]
         marks = [self._best(i, ran.get(i.name), sliced.get(i.name), discrepancies) for i in items]
+        for mark in marks:
+            if mark.points and was_never_begun(worked, mark.name, modules):
+                mark.review = "It earns points, but the student's code does not define it."
         return marks + tested
 
     def _is_tried(self, item: Item) -> bool:

@@ -1,8 +1,10 @@
 """Starts a worker's process in a scratch folder: by a fork where that is safe, and else anew."""
 
 import contextlib
+import json
 import os
 import shutil
+import signal
 import socket
 import struct
 import subprocess
@@ -18,22 +20,19 @@ import psutil
 
 from ..course import ADDRESS_VARIABLE
 from .sandbox import HOMES, Sandbox
+from .scratch import remove
 
 STARTING_SECONDS = 300
-_PROGRAM = [
-    sys.executable,
-    "-P",
-    "-m",
-    f"{__package__}.forkserver",
-]  # -P: not from the scratch folder
+SETTINGS = ".matplotlib"  # in the scratch folder
 
 
 class Line(NamedTuple):
-    """A worker's process, and the two ends on which the grader talks to it."""
+    """A worker's process, the two ends on which the grader talks to it, and its folder."""
 
     process: psutil.Process
     requests: IO[bytes]
     replies: IO[bytes]
+    scratch: Path
 
 
 def family(process: psutil.Process) -> list[psutil.Process]:
@@ -43,7 +42,11 @@ def family(process: psutil.Process) -> list[psutil.Process]:
 
 
 def kill(process: psutil.Process) -> None:
-    for member in family(process):
+    members = family(process)
+    if sys.platform != "win32" and members:
+        with contextlib.suppress(OSError):  # all at once, so that none has time to fork again
+            os.killpg(process.pid, signal.SIGKILL)
+    for member in members:
         with contextlib.suppress(psutil.Error):
             member.kill()
 
@@ -59,17 +62,27 @@ def launched(sandbox: Sandbox) -> Iterator[Line]:
 
 
 def _scratch(stack: contextlib.ExitStack, within: Path | None = None) -> Path:
-    folder = tempfile.TemporaryDirectory(dir=within, ignore_cleanup_errors=True)
-    return Path(stack.enter_context(folder)).resolve()
+    folder = Path(tempfile.mkdtemp(dir=within)).resolve()
+    stack.callback(remove, folder)
+    return folder
+
+
+def _program(sandbox: Sandbox, scratch: Path) -> list[str]:
+    paths = ([str(path) for path in own] for own in (sandbox.shown, sandbox.hidden))
+    settings = json.dumps([sandbox.forks, sandbox.means, *paths])
+    # With -P, Python imports nothing from the scratch folder.
+    return sandbox.command(
+        [sys.executable, "-P", "-m", f"{__package__}.forkserver", settings], scratch
+    )
 
 
 def _spawn(sandbox: Sandbox, stack: contextlib.ExitStack) -> Line:
     scratch = _scratch(stack)
-    command, pipe = sandbox.command([*_PROGRAM, "alone"], scratch), subprocess.PIPE
+    command, pipe = _program(sandbox, scratch), subprocess.PIPE
     process = _start(command, scratch, sandbox, stdin=pipe, stdout=pipe)
     stack.callback(process.wait)
     assert process.stdin and process.stdout
-    return Line(psutil.Process(process.pid), process.stdin, process.stdout)
+    return Line(psutil.Process(process.pid), process.stdin, process.stdout, scratch)
 
 
 class _Forkserver:
@@ -80,8 +93,7 @@ class _Forkserver:
         weakref.finalize(self, stack.close)
         self._folder = _scratch(stack)
         self._control, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        program = [*_PROGRAM, "nest" if sandbox.confined else "fork"]
-        command = sandbox.command(program, self._folder, nesting=True)
+        command = _program(sandbox, self._folder)
         with theirs:
             self.process = _start(
                 command, self._folder, sandbox, stdin=theirs, stdout=subprocess.DEVNULL
@@ -105,7 +117,7 @@ class _Forkserver:
             said, notes, _, _ = greeting.recvmsg(1, socket.CMSG_SPACE(struct.calcsize("3i")))
         if not said:
             raise RuntimeError("the worker did not start")
-        return Line(psutil.Process(struct.unpack("3i", notes[0][2])[0]), *ends)
+        return Line(psutil.Process(struct.unpack("3i", notes[0][2])[0]), *ends, scratch)
 
 
 _forkservers: dict[
@@ -118,7 +130,7 @@ def start_ahead(sandbox: Sandbox) -> _Forkserver | None:
     """Have the libraries loaded for the workers to come. Return None if these cannot be forked."""
     if not sandbox.forks:
         return None
-    wanted = sandbox.course, sandbox.mounts, sandbox.environment
+    wanted = sandbox.course, sandbox.means, sandbox.shown, sandbox.hidden, sandbox.environment
     with _choosing:
         kind, forkserver = _forkservers.get(sandbox.confined, (None, None))
         if not forkserver or kind != wanted or forkserver.process.poll() is not None:
@@ -133,7 +145,7 @@ def _start(
     import matplotlib.font_manager  # it lists the fonts, if nothing has yet
 
     # Matplotlib would otherwise list the fonts anew, for seconds.
-    (settings := scratch / ".matplotlib").mkdir()
+    (settings := scratch / SETTINGS).mkdir()
     for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
         shutil.copy(fonts, settings)
     homes = [str(folder.parent) for folder in sandbox.course.package_folders.values()]

@@ -11,9 +11,9 @@ from functools import cache
 
 from ..checking.registry import code_version
 from ..course import ENGINE
-from ..notebook.lab import Lab
-from ..notebook.student_notebook import StudentNotebook
-from ..records.mark import Kind
+from ..notebook.lab import Lab, Text
+from ..notebook.student_notebook import notebook_of
+from ..records.mark import FUNCTIONS, Kind
 from ..records.submission import Submission, digest
 from . import integrity
 from .grader import NotebookGrader
@@ -60,7 +60,7 @@ def marked(submission: Submission, config: GradingConfig) -> Submission:
 
 
 def with_marks(submission: Submission, worker: Worker) -> Submission:
-    worked = StudentNotebook(submission.cells, worker.config.sandbox.course.labs[submission.lab])
+    worked = notebook_of(submission, worker.config.sandbox.course.labs[submission.lab])
     grader = NotebookGrader(worked, worker)
     marks = grader.mark_all(submission.modules)
     flags = integrity.flags(worked, grader.settled, submission.modules) + grader.flags
@@ -68,6 +68,8 @@ def with_marks(submission: Submission, worker: Worker) -> Submission:
         submission,
         status="graded",
         fingerprint=fingerprint(submission, worker.config),
+        text=worked.text.digest,
+        confinement=worker.config.sandbox.confinement,
         marks=marks,
         challenges=[],
         repairs=list(dict.fromkeys(worked.repairs() + grader.repairs)),
@@ -92,16 +94,23 @@ def failed(submission: Submission, error: Exception) -> Submission:
 
 def fingerprint(submission: Submission, config: GradingConfig) -> str:
     """Return a digest of all that decides a submission's marks."""
-    work = [cell.stored() for cell in submission.cells], sorted(submission.modules.items())
+    lab, work = config.sandbox.course.labs[submission.lab], submission.modules
+    text = (
+        lab.text if submission.on_present_text else lab.text_of(submission.cells, submission.text)
+    )
+    cells = [cell.content() for cell in submission.cells]
     # A newer Python may read code that this one cannot.
-    limits = (config.seed, config.seconds, config.megabytes, sys.version_info[:2])
-    return digest(repr((work, limits, lab_digest(config.sandbox.course.labs[submission.lab]))))
+    limits = (config.seed_of(lab.name), config.seconds, config.megabytes, sys.version_info[:2])
+    return digest(repr((cells, sorted(work.items()), limits, lab_digest(lab, text))))
 
 
 @cache
-def lab_digest(lab: Lab) -> str:
-    """Return a digest of a lab's text, files and checks, and of the engine that runs a notebook."""
-    tests = [lab.solution_cells.get(item.cell) for item in lab.text.of(Kind.TEST)]
-    files = [hashlib.sha256(p.read_bytes()).digest() for p in (lab.path, *lab.data_files.values())]
+def lab_digest(lab: Lab, text: Text) -> str:
+    """Return a digest of a text with its files and checks, and of the engine that runs it."""
+    tests = [lab.solution_cells(text).get(item.cell) for item in text.of(Kind.TEST)]
+    files = [hashlib.sha256(path.read_bytes()).digest() for path in lab.data_files(text).values()]
+    checks = [lab.registry.version(item.name) for item in text.of(*FUNCTIONS)]
     engine = code_version([*ENGINE.glob("notebook/*.py"), *ENGINE.glob("execution/*.py")])
-    return digest(repr((files, [cell and cell.source for cell in tests], lab.versions, engine)))
+    return digest(
+        repr((text.digest, files, [cell and cell.source for cell in tests], checks, engine))
+    )

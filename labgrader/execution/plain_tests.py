@@ -21,10 +21,12 @@ def mark_tests(worked: StudentNotebook, runs: WorkerRuns, repairs: list[str]) ->
     lab, items = worked.lab, [item for item in worked.items.values() if item.kind is Kind.TEST]
     if not items:
         return []
-    visible = {item.name: lab.text.cells[item.cell].source for item in items}
+    visible = {item.name: worked.marked_on.cells[item.cell].source for item in items}
     whole = visible
     if runs.worker.config.hidden_tests:
-        whole = {item.name: lab.solution_cells[item.cell].source for item in items}
+        whole = {
+            item.name: lab.solution_cells(worked.marked_on)[item.cell].source for item in items
+        }
     left_out: list[Place] = []
     seen = counted = _results(worked, runs, visible, left_out, repairs)
     if whole != visible:
@@ -37,7 +39,7 @@ def steps_with(worked: StudentNotebook, tests: Mapping[str, str], until: int) ->
 
     The demonstrations after the cell `until` are skipped.
     """
-    given, steps = worked.lab.text.cells, list[Step]()
+    given, steps = worked.marked_on.cells, list[Step]()
     order, present = list(given), {cell.id for cell in worked.cells}
     fixed = [c.id for c in given.values() if c.kind == "code" and c.role in ("setup", "check")]
     missing = [name for name in fixed if name not in present]

@@ -85,6 +85,7 @@ class WorkerRuns:
     ) -> None:
         self.worked, self.worker, self.modules, self.shown = worked, worker, modules, shown
         self.altered: set[str] = set()  # the items at which the course's code was found changed
+        self.seed = worker.config.seed_of(worked.lab.name)
         self.known: dict[str, Result] = {}
 
     def slice(self, name: str, part: Slice) -> Run:
@@ -122,9 +123,12 @@ class WorkerRuns:
         config = self.worker.config
         self.worker.send(
             modules=self.modules,
-            data={name: str(path) for name, path in self.worked.lab.data_files.items()},
+            data={
+                name: str(path)
+                for name, path in self.worked.lab.data_files(self.worked.marked_on).items()
+            },
             shown=self.shown,
-            seed=config.seed,
+            seed=self.seed,
             seconds=config.seconds,
             known={key: [r.mark.status, r.mark.points] for key, r in self.known.items()},
             **request,
@@ -136,7 +140,7 @@ class WorkerRuns:
 
     def unseeded(self, text: object) -> str:
         clean = str(text).encode("utf-8", "replace").decode()
-        return clean.replace(self.worker.config.seed, "...")
+        return clean.replace(self.seed, "...")
 
 
 class _Following:
@@ -257,8 +261,10 @@ class _Following:
     def _checked(self, item: Item, outcome: Event) -> Result:
         """Take over the mark that the worker sent, which the student's code could have written."""
         sent, clean = outcome["mark"], self.runs.unseeded
+        exercise = self.runs.worked.registry.find(item.name)
         mark = item.mark(Status(sent["status"]), float(sent["points"]))
-        if not 0 <= mark.points <= item.max_points or not sent["lines"]:
+        mark.max_points = float(exercise.max_points)  # an earlier text may state another
+        if not 0 <= mark.points <= mark.max_points or not sent["lines"]:
             raise ValueError(mark.points)
         mark.lines = [
             Line(clean(lead), clean(text), bool(indented), bool(verbatim))
@@ -268,7 +274,7 @@ class _Following:
             text = f"After your code has run, `{item.name}` is no function."
             mark.lines = [Line(item.heading(), text)]
         mark.picture = base64.b64encode(base64.b64decode(sent["picture"])).decode()
-        known = [mistake.key for mistake in self.runs.worked.registry.find(item.name).mistakes]
+        known = [mistake.key for mistake in exercise.mistakes]
         mark.mistakes = [key for key in (*known, *GENERAL_FAULTS) if key in sent["mistakes"]]
         return Result(mark, float(outcome["public"]), [*map(self._failure, outcome["failures"])])
 

@@ -73,6 +73,7 @@ class Session:
                 resource.RLIMIT_AS: self._process.memory_info().vms + memory,
                 resource.RLIMIT_FSIZE: _LARGEST_FILE,
                 resource.RLIMIT_CORE: 0,
+                resource.RLIMIT_NOFILE: _MOST_FILES,
             }
             for kind, limit in limits.items():
                 with contextlib.suppress(ValueError):  # a lower limit holds already

@@ -5,32 +5,42 @@ import json
 import queue
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 import psutil
 
-from . import launch
+from .. import mode
+from . import launch, scratch
 from .sandbox import Sandbox
 
 SECONDS, MEGABYTES = 60, 2000  # for one exercise
 _LONGEST_EVENT = 1_000_000  # bytes
-_PULSE = 0.5  # seconds between two looks at a worker's memory
+MOST_PROCESSES = 32
+_PULSE = 0.25  # seconds between two looks at what a worker takes
 
 Event = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class GradingConfig:
-    """What all submissions are graded under. `seed` is in its scrambled form."""
+    """What all submissions are graded under. `seed` is in its scrambled form.
+
+    Each lab has a seed of its own, but for the `labs_on_one_seed`, which were begun before that.
+    """
 
     seed: str
     sandbox: Sandbox
     seconds: int = SECONDS
     megabytes: int = MEGABYTES
     hidden_tests: bool = True
+    labs_on_one_seed: Collection[str] = ()
     cancelled: threading.Event = field(default_factory=threading.Event)
+
+    def seed_of(self, lab: str) -> str:
+        return self.seed if lab in self.labs_on_one_seed else mode.seed_of(lab, self.seed)
 
     def __post_init__(self) -> None:
         if self.sandbox.confined:  # the libraries load while the grader reads the submissions
@@ -114,10 +124,19 @@ class Worker(contextlib.AbstractContextManager["Worker"]):
         return event
 
     def _look(self) -> None:
-        """Stop a worker that takes too much memory, its child processes included."""
+        """Stop a worker that takes too much memory or disk, or has too many processes."""
         self._looked, megabytes = time.monotonic(), self.config.megabytes
         # The limit counts from what Python and its libraries take, so allow for them.
         allowed, family = (megabytes + 500) * 1e6, launch.family(self._line.process)
+        if len(family) > MOST_PROCESSES:
+            raise Stopped(f"started more than {MOST_PROCESSES} processes")
+        opened: list[Any] = []
+        for member in family:
+            with contextlib.suppress(OSError):
+                opened += Path(f"/proc/{member.pid}/fd").iterdir()
+        if scratch.is_overfull(self._line.scratch, opened):
+            most = f"{scratch.MOST_FILES:,} files or {scratch.MOST_BYTES // 10**6} MB"
+            raise Stopped(f"wrote more than {most}")
         if (
             _memory(family, shared_once=False) > allowed
             and _memory(family, shared_once=True) > allowed

@@ -6,9 +6,9 @@ do not keep them as they were.
 """
 
 import dataclasses
+import hashlib
 import inspect
 import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -17,12 +17,15 @@ from textwrap import dedent
 
 from ..checking.registry import Registry
 from ..files import notebook_path
-from ..records.mark import AUTOMATIC, FUNCTIONS, Item, Kind
+from ..records.mark import AUTOMATIC, Item, Kind
 from ..records.submission import Cell
 from .cells import defined_in, defines, read_cells
 from .pictures import Diagrams, has_pictures
 
 CHECKS_FILE = "checks.py"
+# Beside the notebook that is handed out, `.texts/N/` holds the Nth text, with the data files that
+# the next one changed. Beside the source, `.texts/DIGEST.json` holds a text's graded cells whole.
+TEXTS, KEPT = ".texts", ".notebook.json"
 CHECK_CALL = re.compile(r"""(?m)^check\(\s*["'](\w+)["'],\s*(\w+),?\s*\)""")
 _OPENING = 60  # characters by which a cell without an id is known
 
@@ -30,7 +33,8 @@ _OPENING = 60  # characters by which a cell without an id is known
 class Text:
     """One text of a lab: its `cells` by id, and the `items` in it that earn points, in order."""
 
-    def __init__(self, cells: Sequence[Cell], registry: Registry) -> None:
+    def __init__(self, cells: Sequence[Cell], registry: Registry, digest: str = "") -> None:
+        self.digest = digest
         self.cells = {cell.id: cell for cell in cells}
         self.items = list(_items(cells, registry))
         self.named = {item.name: item for item in self.items}
@@ -105,7 +109,8 @@ def _items(cells: Sequence[Cell], registry: Registry) -> Iterator[Item]:
         elif task and (cell.role == "check") == (task.name in registry.exercises):
             kind = Kind.EXERCISE if cell.role == "check" else Kind.CHALLENGE
             own = [answer.id for answer in answers if defines(answer.source, task.name)]
-            yield Item(task.name, kind, float(task.max_points), cell.id, "".join(own[-1:]))
+            most = points if kind is Kind.EXERCISE else float(task.max_points)
+            yield Item(task.name, kind, most, cell.id, "".join(own[-1:]))
         elif cell.role == "check":
             yield Item(cell.id, Kind.TEST, points, cell.id, answers[-1].id if answers else "")
 
@@ -118,6 +123,10 @@ def _lines(cells: Sequence[Cell]) -> set[str]:
     return {line.strip() for cell in cells for line in cell.source.split("\n")}
 
 
+def text_digest(notebook: bytes) -> str:
+    return hashlib.sha256(notebook.replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
 def files_in(folder: Path) -> dict[str, Path]:
     """Return the files in a lab's folder and below it, but for hidden and compiled ones."""
     found = {p.relative_to(folder).as_posix(): p for p in sorted(folder.rglob("*")) if p.is_file()}
@@ -127,22 +136,22 @@ def files_in(folder: Path) -> dict[str, Path]:
 class Lab:
     """`path` is the notebook that is handed out, and `source` the one with the solutions."""
 
-    def __init__(
-        self, name: str, notebooks: Path, solutions: Path, earlier: Path | None, registry: Registry
-    ) -> None:
-        self.name, self.registry, self._earlier = name, registry, earlier
+    def __init__(self, name: str, notebooks: Path, solutions: Path, registry: Registry) -> None:
+        self.name, self.registry = name, registry
         self.path, self.source = notebook_path(notebooks, name), notebook_path(solutions, name)
+        self._solutions: dict[Text, dict[str, Cell]] = {}
+
+    @cached_property
+    def folders(self) -> list[Path]:
+        """The folder of each text, the present one first."""
+        earlier = (path.parent for path in self.path.parent.glob(f"{TEXTS}/*/{KEPT}"))
+        numbered = [folder for folder in earlier if folder.name.isdecimal()]
+        return [self.path.parent, *sorted(numbered, key=lambda folder: -int(folder.name))]
 
     @cached_property
     def files(self) -> list[bytes]:
-        """The notebook of each text, the present one first."""
-        found, name = [self.path.read_bytes()], notebook_path(Path("notebooks"), self.name)
-        archives = self._earlier.glob("*.zip") if self._earlier else []
-        for path in sorted(archives, key=lambda path: -int(path.stem)):
-            with zipfile.ZipFile(path) as archive:
-                if name.as_posix() in archive.namelist():
-                    found.append(archive.read(name.as_posix()))
-        return found
+        """The notebook of each text."""
+        return [self.path.read_bytes(), *((f / KEPT).read_bytes() for f in self.folders[1:])]
 
     @cached_property
     def _as_handed_out(self) -> list[list[Cell]]:
@@ -162,7 +171,10 @@ class Lab:
     @cached_property
     def texts(self) -> list[Text]:
         """Every text, the present one first."""
-        return [Text(self.without_diagrams(cells), self.registry) for cells in self._as_handed_out]
+        return [
+            Text(self.without_diagrams(cells), self.registry, text_digest(data))
+            for cells, data in zip(self._as_handed_out, self.files, strict=True)
+        ]
 
     @property
     def text(self) -> Text:
@@ -172,13 +184,18 @@ class Lab:
         """Return what the cell with this id says in each text that has it."""
         return [text.cells[cell].source for text in self.texts if cell in text.cells]
 
-    def text_of(self, cells: Sequence[Cell]) -> Text:
-        """Return the text that a notebook was begun on: the one with most of its given lines."""
-        own = _lines(cells)
+    def text_of(self, cells: Sequence[Cell], digest: str = "") -> Text:
+        """Return the text that a notebook was begun on, which is the one with this digest if any.
 
-        def likeness(text: Text) -> tuple[int, int]:
+        Otherwise it is the one with most of the notebook's lines and graded cells.
+        """
+        own, points = _lines(cells), {(cell.id, cell.points) for cell in cells}
+
+        def likeness(text: Text) -> tuple[int, ...]:
             given = _lines([cell for cell in text.cells.values() if cell.role != "answer"])
-            return len(given & own), -len(given - own)
+            graded = {(name, text.cells[name].points) for name in text.graded}
+            alike = len(given & own) + len(graded & points)
+            return text.digest == digest, alike, -len(given - own), -len(graded)
 
         return max(self.texts, key=likeness)
 
@@ -200,21 +217,25 @@ class Lab:
         prose = (cell.source for cell in self.text.cells.values() if cell.kind != "code")
         return next((m[1] for source in prose if (m := re.match("# +(.+)", source))), self.name)
 
-    @property
-    def data_files(self) -> dict[str, Path]:
-        """The files that lie beside a student's notebook, by their path from it."""
-        found = files_in(self.path.parent)
+    def data_files(self, text: Text) -> dict[str, Path]:
+        """Return the files that lie beside the notebook of a text, by their path from it."""
+        folders = self.folders[: self.texts.index(text) + 1]
+        found = {name: path for folder in folders for name, path in files_in(folder).items()}
         return {name: p for name, p in found.items() if name not in (self.path.name, CHECKS_FILE)}
 
-    @cached_property
-    def solution_cells(self) -> dict[str, Cell]:
-        """The source's cells by id, with model answers and hidden tests. The kit has none."""
-        cells = read_cells(self.source.read_bytes())[0] if self.source.exists() else []
-        return {cell.id: cell for cell in cells if cell.id}
+    def solution_cells(self, text: Text) -> dict[str, Cell]:
+        """Return a text's graded cells with model answers and hidden tests. The kit has none."""
+        if text not in self._solutions:
+            kept = self.source.parent / TEXTS / f"{text.digest}.json"
+            path = self.source if text.digest == self.text.digest or not kept.exists() else kept
+            cells = read_cells(path.read_bytes())[0] if path.exists() else []
+            self._solutions[text] = {cell.id: cell for cell in cells if cell.id}
+        return self._solutions[text]
 
-    def model_answer(self, name: str) -> str:
+    def model_answer(self, name: str, text: Text | None = None) -> str:
         """Return the model answer to a function or a question, or "" in the student kit."""
-        if not (cell := self.solution_cells.get(self.text.named[name].answer)):
+        text = text or next(text for text in self.texts if name in text.named)
+        if not (cell := self.solution_cells(text).get(text.named[name].answer)):
             return ""
         markers = r"(?m)^ *(###|===) (BEGIN|END) (SOLUTION|MARK SCHEME)[ =]*$\n?"
         return re.sub(markers, "", cell.source).rstrip()
@@ -223,8 +244,3 @@ class Lab:
         """Return the code of a function's reference and of its model answer, by what each is."""
         reference = inspect.getsource(self.registry.find(name).reference)
         return {"the reference": dedent(reference), "the model solution": self.model_answer(name)}
-
-    @property
-    def versions(self) -> list[str]:
-        """The version of the check of each of its functions."""
-        return [self.registry.version(item.name) for item in self.text.of(*FUNCTIONS)]

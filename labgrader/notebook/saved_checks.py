@@ -7,6 +7,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import scipy
+
 from ..checking import CheckResult
 from ..checking.closure import FunctionClosure
 from .statements import split
@@ -21,7 +24,12 @@ def record_of(result: CheckResult, function: Any, version: str) -> dict[str, Any
         "code": sorted(set(_code_of(function))),
         "check": version,
         "python": list(sys.version_info[:2]),
+        "libraries": libraries(),
     }
+
+
+def libraries() -> dict[str, str]:
+    return {"NumPy": np.__version__, "SciPy": scipy.__version__}
 
 
 def _code_of(function: Any) -> Iterator[str]:

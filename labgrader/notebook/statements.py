@@ -14,6 +14,11 @@ _MOST_SYNTAX_ERRORS = 10
 _PARSER = threading.Lock()
 # These magics only wrap Python code, which is kept. Any other binds no name, so it never runs.
 _WRAPPERS = re.compile(r"^(%%(time|timeit|capture|prun)\b.*|%time +)", re.MULTILINE)
+# Alone in a cell, IPython takes these without their %.
+AUTOMAGIC = re.compile(
+    r"(pip|conda|mamba|uv|cd|ls|cat|mkdir|run|env|matplotlib|time|timeit) +[^=\n].*"
+)
+CONFLICT = re.compile(r"(?m)^<{7} ")  # what Git leaves where it could not merge
 _PYLAB = re.compile(r"^%pylab\b.*", re.MULTILINE)
 _MAGIC = re.compile(r"""get_ipython\(\)\.run_(line|cell)_magic\('(\w+)', (["'])(.*?)\3[,)].*""")
 _STARTS_A_STATEMENT = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
@@ -84,8 +89,9 @@ def _parse(source: str) -> tuple[ast.Module, list[str], str]:
     except SyntaxError:
         from IPython.core.inputtransformer2 import TransformerManager
 
+        source = f"%{source.strip()}" if AUTOMAGIC.fullmatch(source.strip()) else source
         lines = TransformerManager().transform_cell(source).split("\n")
-    first_error = ""
+    first_error = "it has Git's conflict marks, such as <<<<<<<" if CONFLICT.search(source) else ""
     for _ in range(_MOST_SYNTAX_ERRORS):
         try:
             return _compiled("\n".join(lines)), lines, first_error

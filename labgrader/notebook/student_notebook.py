@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from ..records.mark import FUNCTIONS, Item
-from ..records.submission import Cell
+from ..records.submission import Cell, Submission
 from .cells import defines
 from .lab import CHECK_CALL, Lab
 from .statements import Statement, split
@@ -22,12 +22,18 @@ def _given_statements(source: str) -> list[Statement]:
 
 
 class StudentNotebook:
-    """`text` is the lab as the student was given it, and `items` are what they are marked on."""
+    """`text` is the lab as the student was given it, and `marked_on` the one whose `items` count.
 
-    def __init__(self, cells: Sequence[Cell], lab: Lab) -> None:
+    `digest` names the former, if it is known. The latter is the same, unless `on_present_text`.
+    """
+
+    def __init__(
+        self, cells: Sequence[Cell], lab: Lab, digest: str = "", on_present_text: bool = False
+    ) -> None:
         self._as_saved = lab.without_diagrams(cells)
-        self.lab, self.registry, self.text = lab, lab.registry, lab.text_of(self._as_saved)
-        self.items = lab.text.named
+        self.lab, self.registry, self.text = lab, lab.registry, lab.text_of(self._as_saved, digest)
+        self.marked_on = lab.text if on_present_text else self.text
+        self.items = self.marked_on.named
         self.cells = self.text.identify(self._as_saved)
         self.statements = list(_given_statements(self.text.setup.source))
         self.demonstrations = {  # the cells that are as they were handed out
@@ -136,3 +142,7 @@ class StudentNotebook:
         if list(counts) != [name for name in graded if name in counts]:
             notes.append("Cells were moved, and were put back in order.")
         return notes
+
+
+def notebook_of(submission: Submission, lab: Lab) -> StudentNotebook:
+    return StudentNotebook(submission.cells, lab, submission.text, submission.on_present_text)

@@ -3,12 +3,13 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..records.mark import FUNCTIONS, Kind
 from .cells import Cell, defines
 from .lab import Lab
 from .pictures import PICTURE, Pictures, attached_to, linked
+from .statements import AUTOMAGIC
 from .student_notebook import StudentNotebook
 
 PICTURE_TYPES = ("image/png", "image/jpeg", "image/gif", "image/webp")
@@ -18,7 +19,16 @@ _NO_CELL = "(Nothing was added under this task. It may be about the rest of the 
 # An update puts this above what a student had changed in the lesson. It is still no answer.
 REWORDED = "Your version of a part of the lab's earlier text:"
 # What a student runs on the side, wherever the cursor happens to be.
-_ERRAND = re.compile(r"(?m)^((hint|check|solution|help)\(.*\)|import .*|from \S+ import .*|%.*)$")
+_ERRAND = re.compile(
+    r"(?m)^((hint|check|solution|help)\(.*\)|import .*|from \S+ import .*|[%!].*)$"
+)
+_BROKEN_CODE = re.compile(r"\A(def \w+\(|class \w+[(:]|[\w.]+\(|\w+ = [\w.]+[(\[])")
+# A line that says whose notebook it is.
+_SIGNATURE = re.compile(
+    r"(?im)^\W*(name|student|author|by|id|matric|group|team|partner|e-?mail|date)s?"
+    r"( [a-z]+)?\W{0,3}[:=].{0,80}$"
+)
+_MOST_WORDS_OF_A_TITLE = 12
 # A request for a model answer is no answer, in whichever kind of cell it is typed.
 _REQUEST = re.compile(
     r"""(?m)^[ \t#`]*+(from \w+ import [\w, ]+; *)?(\w+ *= *|print\(|display\()?(\w+\.)?"""
@@ -99,7 +109,7 @@ class WrittenWork:
 
     def prompt(self, name: str) -> str:
         """Return the cell that asks a question, in the text that the student had."""
-        text = self.worked.text if name in self.worked.text.named else self.worked.lab.text
+        text = self.worked.text if name in self.worked.text.named else self.worked.marked_on
         return text.cells[prompt].source if (prompt := text.named[name].prompt) else ""
 
 
@@ -117,6 +127,8 @@ def _writings(worked: StudentNotebook) -> tuple[dict[str, WrittenAnswer], list[W
     answers = {item.name: WrittenAnswer() for item in worked.text.of(Kind.QUESTION)}
     programs = {statement.cell for statement in worked.own}
     attached = attached_to(worked.cells)
+    graded = {name for item in worked.text.items for name in (item.prompt, item.answer) if name}
+    first_graded = next((n for n, cell in enumerate(worked.cells) if cell.id in graded), 0)
     others = []
     for number, (cell, current) in enumerate(
         zip(worked.cells, under_questions(worked), strict=True)
@@ -124,6 +136,8 @@ def _writings(worked: StudentNotebook) -> tuple[dict[str, WrittenAnswer], list[W
         is_given_code = bool(cell.id) and given[cell.id].kind == "code"
         if (is_given_code and not current) or (cell.id and worked.is_as_given(cell)):
             continue
+        if cell.kind == "code" and AUTOMAGIC.fullmatch(cell.source.strip()) and number in programs:
+            cell = replace(cell, source=f"%{cell.source.strip()}")
         if not current and cell.source.lstrip("#* ").startswith(REWORDED):
             continue
         text = cell.source if is_given_code and not cell.role else own_text(cell, worked.lab)
@@ -135,11 +149,14 @@ def _writings(worked: StudentNotebook) -> tuple[dict[str, WrittenAnswer], list[W
             target.add(text, attached | cell.pictures)
         elif not (number in programs or printed(cell) or cell.figures or _ERRAND.search(text)):
             # It holds only comments, or sentences that are no Python.
-            target.add(re.sub(r"(?m)^ *#+ ?", "", text), attached)
+            if current or not _BROKEN_CODE.search(text):
+                target.add(re.sub(r"(?m)^ *#+ ?", "", text), attached)
         elif current and _is_work(cell, worked):
             target.add_code(text)
             target.add_outputs(cell)
-        if target.text and target is not answers.get(current):
+        words = len(_SIGNATURE.sub("", target.text).split())
+        is_title = number < first_graded and words <= _MOST_WORDS_OF_A_TITLE and not target.pictures
+        if words and not is_title and target is not answers.get(current):
             others.append(target)
     return answers, others
 
@@ -177,8 +194,10 @@ def _without(wordings: Iterable[str], text: str) -> Iterator[str]:
 def _is_work(cell: Cell, worked: StudentNotebook) -> bool:
     """Tell a code cell that may answer a question from one that belongs to the exercises."""
     if cell.source.strip() and not _ERRAND.sub("", _REQUEST.sub("", cell.source).strip()).strip():
-        return bool(cell.figures or (cell.source.lstrip().startswith("%") and printed(cell)))
-    is_exercise = any(defines(cell.source, item.name) for item in worked.lab.text.of(*FUNCTIONS))
+        return bool(
+            cell.figures or (re.match(r"\s*%+(?!pip|conda|cd|ls)", cell.source) and printed(cell))
+        )
+    is_exercise = any(defines(cell.source, item.name) for item in worked.text.of(*FUNCTIONS))
     return not is_exercise or bool(printed(cell) or cell.figures)
 
 

@@ -75,6 +75,7 @@ class Entry:
     alias: str = ""  # a second name
     number: str = ""  # Moodle's, for one assignment
     time: str = ""  # of the hand-in, in ISO form
+    due: str = ""  # their own deadline, in ISO form if it could be read
 
     @property
     def shown_id(self) -> str:
@@ -118,6 +119,7 @@ class GradebookEntry:
     reopened: dict[str, float] = field(default_factory=dict)  # marks given to another answer
     is_filled: bool = True  # false while the gradebook may hold another hand-in's manual marks
     answers: dict[str, str] = field(default_factory=dict)  # all that format 1 kept of a lost file
+    text: str = ""  # the digest of the lab's text that it is marked on
 
 
 @dataclass

@@ -39,16 +39,31 @@ class Line(NamedTuple):
 
 @dataclass
 class ManualGrade:
-    """What the instructor entered for one graded cell of one hand-in."""
+    """What a marker entered for one graded cell of one hand-in."""
 
     score: float | None = None
     extra: float | None = None
     comment: str | None = None
-    is_open: bool = False  # the score was given to another answer
+    is_open: bool = False  # the score was given to another answer, or has rivals
     hand_in: str = field(default="", compare=False)
     content: str = field(default="", compare=False)
     cell: str = field(default="", compare=False)
     answer: str | None = field(default=None, compare=False)  # if the content is not kept
+    marker: str = field(default="", compare=False)  # who gave the score
+    id: str = field(default="", compare=False)
+    after: list[str] = field(default_factory=list, compare=False)  # the ids that it replaced
+    time: float = field(default=0.0, compare=False)
+    # The marks that different markers gave this answer, if they disagree.
+    rivals: list["ManualGrade"] = field(default_factory=list, compare=False)
+
+    @property
+    def why_open(self) -> str:
+        given = ", ".join(f"{own.marker or 'a marker'} gave {own.score:g}" for own in self.rivals)
+        return (
+            f"The marks differ: {given}."
+            if given
+            else "The answer has changed since you marked it."
+        )
 
 
 @dataclass

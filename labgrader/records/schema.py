@@ -18,23 +18,25 @@ from .submission import CELL_KEYS, Cell, Submission
 T = TypeVar("T")
 
 CONTENT = "lab cells modules"  # of a Submission, in hand-ins/DIGEST.json
-OUTCOME = "status fingerprint marks challenges repairs flags"  # in hand-ins/DIGEST.marks.json
+# In hand-ins/DIGEST.marks.json, and in DIGEST.regrade.json until the instructor asks for it:
+OUTCOME = "status fingerprint text confinement marks challenges repairs flags"
 SCHEMA: dict[type, str] = {
     Submission: f"student file notes {CONTENT} {OUTCOME}",
-    Cell: CELL_KEYS,
-    Mark: "exercise=name status points lines mistakes picture code review",
+    Cell: f"{CELL_KEYS} points",
+    Mark: "exercise=name status points lines mistakes picture code review kind max_points",
     # hand-ins/ledger.json
     History: "runs hand_ins rosters replaced sources",
     HandIn: "key sender lab file download runs status notes effort content typed helpers outputs "
     "time time_source attachment late prefix label replaced",
     Sender: "name platform number login team text section place task",
     Roster: "entries run lab lists_class",
-    Entry: "name ids group alias number time",
+    Entry: "name ids group alias number time due",
     # hand-ins/manual-marks.json and hand-ins/published.json, each a list
-    ManualGrade: "score extra comment is_open hand_in content cell answer",
+    ManualGrade: "score extra comment is_open hand_in content cell answer marker id after time",
     Published: "student lab hand_in auto_score total",
     # entries/RECORD/LAB.json
-    GradebookEntry: "record lab student hand_in content pool outcome reopened is_filled answers",
+    GradebookEntry: """record lab student hand_in content pool outcome reopened is_filled answers
+        text""",
 }
 
 

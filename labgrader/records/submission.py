@@ -13,7 +13,7 @@ _UNSAFE = re.compile(
     r'[<>:"/\\|?*&#%`\x00-\x1f]|^[. ]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE
 )
 _LONGEST_ID = 60
-CELL_KEYS = "kind source id role pictures printed figures checks"  # stored, and in digests
+CELL_KEYS = "kind source id role pictures printed figures checks"  # those in its digests
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Cell:
     checks: list[dict[str, Any]] = field(default_factory=list)  # as `check` recorded them
     points: Any = field(default=None, compare=False)  # as its metadata says
 
-    def stored(self) -> dict[str, Any]:
+    def content(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in CELL_KEYS.split()}
 
 
@@ -47,8 +47,11 @@ class Submission:
     cells: list[Cell] = field(default_factory=list)
     modules: dict[str, str] = field(default_factory=dict)  # Python files beside it, by path
     record: str = ""  # its name in the gradebook, once it is there
+    on_present_text: bool = False  # as the instructor may require
     # The outcome, which holds for as long as the fingerprint does:
     fingerprint: str = ""
+    text: str = ""  # the digest of the lab's text that it was begun on
+    confinement: str = ""  # how its code was run
     marks: list[Mark] = field(default_factory=list)
     challenges: list[Mark] = field(default_factory=list)  # those that were tried
     repairs: list[str] = field(default_factory=list)
@@ -68,11 +71,13 @@ class Submission:
         return self.record or safe_id(self.student)
 
     def fit_marks(self, items: Sequence[Item]) -> None:
-        """Give it one mark for each automatic item of its lab, which may have changed since."""
+        """Give it one mark for each automatic item of a text, out of that text's points."""
         given = {mark.name: mark for mark in self.marks + self.challenges}
         self.marks, self.challenges = [], []
         for item in items:
             mark = given.get(item.name) or item.mark(Status.NOT_STARTED)
+            if mark.max_points and mark.max_points != item.max_points:
+                mark.points = round(mark.points * item.max_points / mark.max_points, 4)
             mark.kind, mark.max_points = item.kind, item.max_points
             if item.kind in AUTOMATIC:
                 self.marks.append(mark)

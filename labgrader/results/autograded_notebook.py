@@ -22,7 +22,8 @@ _ATTACHED = re.compile(rf"!{_DISARMED}(\[[\w .,-]*\]\(attachment:([\w.-]+)\))")
 def autograded_notebook(written: WrittenWork, marks: Sequence[Mark]) -> NotebookNode:
     """Return the lab's graded cells with the student's answers and marks, then their own cells."""
     worked = written.worked
-    notebook, text = nbformat.read(worked.lab.path, 4), worked.lab.text
+    text = worked.marked_on
+    notebook = nbformat.reads(worked.lab.files[worked.lab.texts.index(text)].decode(), 4)
     given = dict(zip(text.cells, notebook.cells, strict=True))
     for name, cell in given.items():  # the diagrams would be stored again for every student
         if cell.pop("attachments", None):

@@ -1,37 +1,30 @@
-"""The class's answers to one question, and their marks in the gradebook.
+"""The class's answers to one question, and the marks that one marker gives them.
 
-A mark is written as the formgrader writes it, and is kept nowhere else.
+A mark goes into the gradebook, as the formgrader writes it, and into the log, with who gave it.
 """
 
 import contextlib
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from nbgrader.api import (
-    Assignment,
-    BaseCell,
-    Comment,
-    Grade,
-    Gradebook,
-    MissingEntry,
-    SubmittedAssignment,
-    SubmittedNotebook,
-)
+from nbgrader.api import Assignment, BaseCell, Comment, Grade, Gradebook, SubmittedNotebook
 
 from ..checking.views import plain
-from ..notebook.student_notebook import StudentNotebook
+from ..notebook.student_notebook import notebook_of
 from ..notebook.written import WrittenAnswer, WrittenWork, question_text
 from ..records.hand_in import GradebookEntry
-from ..records.mark import Item, Kind
-from ..records.submission import Cell
+from ..records.mark import Item, Kind, ManualGrade
+from ..records.submission import Cell, digest
 from ..systems import CourseError
 from .autograded_notebook import other_cells, with_review
 from .folder import Results
+from .gradebook import rows_of
+from .manual_marks import ManualMarks
 
-_TRIES = 10  # to take the folder's lock
+_TRIES = 20  # to take the folder's lock
+LEASE_SECONDS = 600  # for which other markers are led past an answer that someone is reading
 
 
 @dataclass(frozen=True)
@@ -39,28 +32,16 @@ class Question:
     """A written question, or an exercise whose mark the instructor must decide for someone."""
 
     lab: str
-    item: Item
-
-    @property
-    def name(self) -> str:
-        """Its grade id."""
-        return self.item.cell
-
-    @property
-    def most(self) -> float:
-        return self.item.max_points
-
-    @property
-    def is_written(self) -> bool:
-        return self.item.kind is Kind.QUESTION
+    name: str  # its grade id
+    item: Item = field(compare=False)  # as in the newest text that has it
 
 
 @dataclass(frozen=True)
 class Answer:
     """Where one answer stands. `entry` is the gradebook's random id of its notebook."""
 
-    entry: str
-    path: Path
+    record: str
+    entry: str = field(compare=False)
     points: float | None  # as given by hand
     is_open: bool
     comment: str
@@ -74,20 +55,28 @@ class Answer:
 
 @dataclass(frozen=True)
 class Work:
-    """What a student handed in for a question."""
+    """What a student was asked, in their own text of the lab, and what they handed in."""
 
+    item: Item
     question: str
     answer: WrittenAnswer
-    rest: list[WrittenAnswer]  # their other cells, and what the demonstrations showed
-    is_elsewhere: bool = False  # whether the answer, if any, is among those
+    rubric: str = field(compare=False)
+    rest: list[WrittenAnswer] = field(compare=False)  # their other cells, and the demonstrations'
+    is_elsewhere: bool = field(compare=False)  # whether the answer, if any, is among those
+    standing: ManualGrade = field(compare=False)
+
+
+class Outdated(CourseError):
+    """The answer or its mark is no longer what the marker was shown."""
 
 
 class ClassAnswers:
     """The gradebook of a results folder, by question. Others may write to it meanwhile."""
 
-    def __init__(self, results: Results) -> None:
-        self.root, self._results = results.root, results
-        self._gradebook = results.gradebook()
+    def __init__(self, results: Results, marker: str) -> None:
+        self._results, self._gradebook, self.marker = results, results.gradebook(), marker
+        self._lease: Path | None = None
+        self._last = ManualGrade()  # this marker's latest entry in the log
 
     def close(self) -> None:
         self._gradebook.close()
@@ -97,13 +86,146 @@ class ClassAnswers:
         try:
             yield self._gradebook
             self._gradebook.db.commit()
-        except MissingEntry:
-            raise CourseError("This answer is no longer in the gradebook.") from None
         finally:
             self._gradebook.db.remove()  # holds neither a lock nor old values
 
+    def questions(self) -> list[Question]:
+        """Return the questions that count and have answers, in the order of the course."""
+        rules, found = self._results.rules(), []
+        for lab, digests in self._results.texts_shown().items():
+            texts = [t for t in self._results.lab(lab).texts if digests & {t.digest, ""}]
+            items = (i for text in texts for i in text.items if i.kind is not Kind.CHALLENGE)
+            found += [Question(lab, item.cell, item) for item in items if rules.weight(lab, item)]
+        return [question for question in dict.fromkeys(found) if self.answers(question)]
+
+    def answers(self, question: Question) -> list[Answer]:
+        """Return the answers in the formgrader's order, which says nothing of the names."""
+        with self._session() as book:
+            of_lab = Assignment.name == question.lab
+            texts = rows_of(book, Comment, Comment.manual_comment)
+            comments = {
+                r[0]: r[3] for r in texts.filter(of_lab, BaseCell.name == question.item.answer)
+            }
+            columns = SubmittedNotebook.id, Grade.manual_score, Grade.needs_manual_grade
+            grades = rows_of(book, Grade, *columns).filter(of_lab, BaseCell.name == question.name)
+            found = [
+                Answer(record, entry, points, is_open, comments.get(record) or "")
+                for record, _, _, entry, points, is_open in grades.order_by(SubmittedNotebook.id)
+            ]
+        is_written = question.item.kind is Kind.QUESTION
+        found = [answer for answer in found if is_written or answer.state != "blank"]
+        return [answer for answer in found if self._was_asked(question, answer)]
+
+    def _was_asked(self, question: Question, answer: Answer) -> bool:
+        if not self._results.entry_path(answer.record, question.lab).exists():
+            return False
+        shown, texts = self._shown(question, answer), self._results.lab(question.lab).texts
+        others = {text.digest for text in texts if question.item.name not in text.named}
+        return bool(shown.content) and shown.text not in others
+
+    def _shown(self, question: Question, answer: Answer) -> GradebookEntry:
+        path = self._results.entry_path(answer.record, question.lab)
+        return self._results.record(path, GradebookEntry)
+
+    def work(self, question: Question, answer: Answer) -> Work:
+        shown, lab, name = (
+            self._shown(question, answer),
+            self._results.lab(question.lab),
+            question.item.name,
+        )
+        s = self._results.load(shown.content)
+        written = WrittenWork(worked := notebook_of(s, lab))
+        if name not in worked.items:
+            raise CourseError("The rules or the lab have changed. Run `labsupport export` first.")
+        item, model = worked.items[name], lab.model_answer(name, worked.marked_on)
+        rubric = (
+            _as_code(Cell("code", model)).text
+            if worked.marked_on.cells[item.cell].kind == "code"
+            else model
+        )
+        own, demonstrations = other_cells(written, s.marks)
+        own += [replace(cell, source="") for cell in demonstrations]
+        rest, standing = (
+            [*written.others, *map(_as_code, own)],
+            ManualMarks(self._results).standing(shown, item.cell),
+        )
+        if item.kind is Kind.QUESTION:
+            found, asked = (
+                written.for_marker(name) or WrittenAnswer(),
+                question_text(written.prompt(name)),
+            )
+            return Work(
+                item, asked, found, rubric, rest, found.text != written.answers[name].text, standing
+            )
+        (mark,) = (mark for mark in s.marks if mark.name == name)
+        found = _as_code(Cell("code", mark.code))
+        found.add_code(plain(with_review(mark)), language="")
+        asked = "The grader leaves this exercise's mark to you."
+        return Work(item, asked, found, rubric, rest, False, standing)
+
+    def take(self, question: Question, answer: Answer) -> bool:
+        """Tell other markers that this one is reading an answer, unless one of them is."""
+        name = digest(repr((question.lab, question.name, answer.record)))[:24]
+        if (lease := self._results.root / ".leases" / name) == self._lease:
+            return True
+        try:
+            lease.parent.mkdir(exist_ok=True)
+            with contextlib.suppress(FileNotFoundError):
+                if time.time() - lease.stat().st_mtime > LEASE_SECONDS:
+                    lease.unlink()
+            lease.touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        if self._lease:
+            self._lease.unlink(missing_ok=True)
+        self._lease = lease
+        return True
+
+    def save(self, question: Question, seen: Work, before: Answer, new: Answer) -> Answer:
+        """Store `new`, if the answer is still the one `seen` and its mark still `before`."""
+        if new.points is not None and not 0 <= new.points <= seen.item.max_points:
+            raise CourseError(f"Give from 0 to {seen.item.max_points:g} points.")
+        with self._locked():
+            now = next((a for a in self.answers(question) if a.record == before.record), None)
+            if not now or (work := self.work(question, now)) != seen:
+                raise Outdated("This answer was replaced while you read it. Here is the new one.")
+            if now != before:
+                raise Outdated("Someone else has marked this answer meanwhile. Here is their mark.")
+            with self._session() as book:
+                entry = book.find_submission_notebook_by_id(now.entry)
+                grade = next(grade for grade in entry.grades if grade.name == question.name)
+                is_blank = seen.item.kind is Kind.QUESTION and grade.auto_score is not None
+                new = replace(new, is_open=not is_blank) if new.points is None else new
+                grade.manual_score, grade.needs_manual_grade = new.points, new.is_open
+                for comment in (c for c in entry.comments if c.name == seen.item.answer):
+                    comment.manual_comment = new.comment or None
+                given = ManualGrade(new.points, grade.extra_credit, new.comment or None)
+            given.is_open = new.is_open and new.points is not None
+            is_new_score = (new.points, new.is_open) != (before.points, before.is_open)
+            given.marker = self.marker if is_new_score else work.standing.marker or self.marker
+            self._log(given, self._shown(question, now), question.name, work.standing)
+        return new
+
+    def _log(self, new: ManualGrade, shown: GradebookEntry, cell: str, old: ManualGrade) -> None:
+        log, last, after = ManualMarks(self._results), self._last, [] if new.is_open else old.after
+        is_same_mark = (last.content, last.hand_in, last.cell) == (
+            shown.content,
+            shown.hand_in,
+            cell,
+        )
+        if (
+            is_same_mark
+            and log.entries[-1:] == [last]
+            and (last.score, last.is_open) == (new.score, new.is_open)
+        ):
+            log.withdraw([last.id])  # or each letter of a comment would be an entry
+            new.id, after = last.id, last.after
+        log.add(new, shown, cell, after)
+        log.save()
+        self._last = new
+
     @contextlib.contextmanager
-    def _writing(self) -> Iterator[Gradebook]:
+    def _locked(self) -> Iterator[None]:
         """A run moves marks between hand-ins, and would write over one given meanwhile."""
         with contextlib.ExitStack() as stack:
             for tries_left in reversed(range(_TRIES)):
@@ -113,95 +235,8 @@ class ClassAnswers:
                 except CourseError:
                     if not tries_left:
                         raise
-                    time.sleep(0.05)  # it may be a key in another marker's tab
-            yield stack.enter_context(self._session())
-
-    def questions(self) -> list[Question]:
-        """Return the questions that count and have answers, in the order of the course."""
-        rules = self._results.rules()
-        with self._session() as gradebook:
-            labs = sorted(assignment.name for assignment in gradebook.assignments)
-        found = [
-            Question(lab, item)
-            for lab in labs
-            for item in self._results.lab(lab).text.items
-            if item.kind is not Kind.CHALLENGE and rules.weight(lab, item)
-        ]
-        return [question for question in found if self.answers(question)]
-
-    def guide(self, question: Question) -> tuple[str, str]:
-        """Return the question, and its model answer with the rubric, as Markdown."""
-        lab, item = self._results.lab(question.lab), question.item
-        model, is_code = lab.model_answer(item.name), lab.text.cells[item.cell].kind == "code"
-        asked = "The grader leaves this exercise's mark to you."
-        if question.is_written:
-            asked = question_text(lab.text.cells[item.prompt].source) if item.prompt else ""
-        return asked, _as_code(Cell("code", model)).text if is_code else model
-
-    def answers(self, question: Question) -> list[Answer]:
-        """Return the answers in the formgrader's order, which says nothing of the names."""
-        with self._session() as gradebook:
-            texts = _of_cell(gradebook, Comment, question.lab, question.item.answer)
-            comments = {entry: comment.manual_comment for entry, _, comment in texts}
-            found = [
-                Answer(
-                    entry,
-                    self._results.entry_path(student, question.lab),
-                    grade.manual_score,
-                    grade.needs_manual_grade,
-                    comments.get(entry) or "",
-                )
-                for entry, student, grade in _of_cell(gradebook, Grade, question.lab, question.name)
-            ]
-        found = [answer for answer in found if question.is_written or answer.state != "blank"]
-        return [answer for answer in found if answer.path.exists()]
-
-    def work(self, question: Question, answer: Answer) -> Work:
-        content = self._results.record(answer.path, GradebookEntry).content
-        if not content:
-            raise CourseError("This answer's file is lost. Run `labsupport export` first.")
-        s, name = self._results.load(content), question.item.name
-        written = WrittenWork(StudentNotebook(s.cells, self._results.lab(s.lab)))
-        own, shown = other_cells(written, s.marks)
-        rest = [*written.others, *map(_as_code, own + [replace(c, source="") for c in shown])]
-        if question.is_written:
-            found = written.for_marker(name) or WrittenAnswer()
-            is_elsewhere = found.text != written.answers[name].text
-            return Work(question_text(written.prompt(name)), found, rest, is_elsewhere)
-        (mark,) = (mark for mark in s.marks if mark.name == name)
-        found = _as_code(Cell("code", mark.code))
-        found.add_code(plain(with_review(mark)), language="")
-        return Work("", found, rest)
-
-    def give_points(self, question: Question, answer: Answer, points: float | None) -> None:
-        """Mark an answer, or take its mark back with None."""
-        if points is not None and not 0 <= points <= question.most:
-            raise CourseError(f"Give from 0 to {question.most:g} points.")
-        with self._writing() as gradebook:
-            entry = gradebook.find_submission_notebook_by_id(answer.entry)
-            grade = next(grade for grade in entry.grades if grade.name == question.name)
-            grade.manual_score = points
-            is_blank = question.is_written and grade.auto_score is not None
-            grade.needs_manual_grade = points is None and not is_blank
-
-    def give_comment(self, question: Question, answer: Answer, text: str) -> None:
-        with self._writing() as gradebook:
-            for comment in gradebook.db.query(Comment).filter(Comment.notebook_id == answer.entry):
-                if comment.name == question.item.answer:
-                    comment.manual_comment = text.strip() or None
-
-
-def _of_cell(gradebook: Gradebook, table: Any, lab: str, cell: str) -> list[Any]:
-    """Return a cell's grades or comments, each after its notebook's id and its student's."""
-    return list(
-        gradebook.db.query(SubmittedNotebook.id, SubmittedAssignment.student_id, table)
-        .join(SubmittedNotebook.assignment)
-        .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
-        .join(table, table.notebook_id == SubmittedNotebook.id)
-        .join(BaseCell, BaseCell.id == table.cell_id)
-        .filter(Assignment.name == lab, BaseCell.name == cell)
-        .order_by(SubmittedNotebook.id)
-    )
+                    time.sleep(0.05)  # it may be a key of another marker's
+            yield
 
 
 def _as_code(cell: Cell) -> WrittenAnswer:

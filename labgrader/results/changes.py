@@ -1,8 +1,10 @@
 """Tells which marks a run has changed, from those that the last whole run published."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ..records.hand_in import Published
+from ..records.submission import Submission
 from .tables import Row
 
 MEMO = "hand-ins/published.json"
@@ -27,6 +29,20 @@ def compare(
         if change := _change(before, row):
             lines.append(f"{row.student if row else before.student}, {before.lab}: {change}")
     return list(dict.fromkeys(lines)), kept
+
+
+def by_regrade(old: Submission, new: Submission) -> str:
+    """Return how a regrade would change a hand-in's marks, or ""."""
+    before = {mark.name: mark for mark in old.marks + old.challenges}
+    found = []
+    for mark in new.marks + new.challenges:
+        own = before.get(mark.name) or replace(mark, points=0.0, review="")
+        if own.points != mark.points or bool(own.review) != bool(mark.review):
+            was, now = (
+                f"{m.points:g}{' (for you to decide)' * bool(m.review)}" for m in (own, mark)
+            )
+            found.append(f"{mark.name} {was} -> {now}")
+    return ", ".join(found)
 
 
 def _change(before: Published, row: Row | None) -> str:

@@ -12,10 +12,10 @@ from ..files import write_whole
 from ..submissions.ledger import Ledger
 from ..systems import CourseError
 from . import migration
-from .rules import TEMPLATE, Rules, read_rules
+from .rules import TEMPLATE
 from .store import Store
 
-FORMAT = 2
+FORMAT = 3
 PATIENCE = 0.5  # seconds that a run waits for the lock, which a marker's key holds for a moment
 _OURS = (*migration.FILES, "hand-ins", "hand-ins.csv", "entries", "upload")
 _CONFIG = """\
@@ -51,7 +51,10 @@ class Results(Store):
         return results
 
     def _settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = self.read("settings.json", {"format": FORMAT})
+        try:
+            settings: dict[str, Any] = self.read("settings.json", {"format": FORMAT})
+        except PermissionError:  # it holds the seed, which a marker with another account needs not
+            return {"format": FORMAT}
         if not (isinstance(settings, dict) and isinstance(settings.get("format"), int)):
             raise CourseError(
                 f"{self.root} has a settings.json of another program. Name a new folder."
@@ -80,18 +83,19 @@ class Results(Store):
                     f"Another run is at work on {self.root}, so try again when it has ended."
                 ) from None
             self.settings = self._settings()
-            if self.settings["format"] == 1:
-                migration.from_format_1(self, self.settings.pop("roster", []))
+            if (old := self.settings["format"]) < FORMAT:
+                migration.migrate(self, self.settings)
                 self.settings["format"] = FORMAT
                 self.save_settings()
                 print(
-                    f"{self.root} now has format {FORMAT}. {migration.BACKUP} in it is as it was."
+                    f"{self.root} now has format {FORMAT}. backup-format-{old} in it is as it was."
                 )
             migration.clear_up(self)
             yield
 
     def save_settings(self) -> None:
-        write_whole(self.root / "settings.json", json.dumps(self.settings, indent=1))
+        self.read("settings.json", {})  # whoever may not read the seed must not replace it
+        write_whole(self.root / "settings.json", json.dumps(self.settings, indent=1), private=True)
         starters = {"nbgrader_config.py": _CONFIG, "class.toml": TEMPLATE.read_text("utf-8")}
         for name, text in starters.items():
             if not (self.root / name).exists():
@@ -102,6 +106,3 @@ class Results(Store):
         if is_empty and not (self.root / "hand-ins" / "ledger.json").exists():
             return Ledger()
         return super().ledger()
-
-    def rules(self) -> Rules:
-        return read_rules(self.root / "class.toml", self.course)

@@ -1,5 +1,7 @@
 """Grades a download: enters it in the term, marks what is new on all cores, and publishes."""
 
+import contextlib
+import sys
 from collections.abc import Collection, Mapping
 from concurrent.futures import as_completed
 from pathlib import Path
@@ -22,9 +24,9 @@ from ..submissions.ledger import Ledger
 from ..submissions.names import LabNames
 from ..submissions.roster import read_roster
 from ..systems import CourseError
-from .export import say
+from .changes import by_regrade
+from .export import publish_manual_marks, say
 from .folder import PATIENCE, Results
-from .gradebook import GradebookSync
 from .reports import Report, publish
 from .rules import Rules
 from .term import Term
@@ -55,15 +57,15 @@ def grade(
     entries, remark = read_roster(roster) if roster else ([], "")
     download = open_download(course, source, skip=results.root)
     say([remark] if remark else [])
+    if not (sandbox := Sandbox(course, [source, results.root], wanted=confine)).confined:
+        _require_consent(sandbox)
 
     with results.locked(PATIENCE):
         given: dict[str, Any] = {"seed": seed, "timeout": timeout, "memory": memory}
-        defaults = {"seed": course.default_seed, "timeout": SECONDS, "memory": MEGABYTES}
-        results.settings = defaults | results.settings | {k: v for k, v in given.items() if v}
-        config = _config(results.settings, Sandbox(course, [source, results.root], wanted=confine))
+        config = _config(results.settings, given, sandbox)
         ledger = results.ledger()
         results.save_settings()
-        _publish_manual_marks(results, ledger, rules)
+        publish_manual_marks(results, Term(ledger, rules))
         taken = take_in(ledger, download, entries, rules, labs)
         for lab in sorted({hand_in.lab for hand_in in ledger.hand_ins} - {""}):
             require_gradable(results.lab(lab))
@@ -78,14 +80,6 @@ def grade(
             publish(results, term, is_whole=False)
             raise
         return publish(results, term)
-
-
-def _publish_manual_marks(results: Results, ledger: Ledger, rules: Rules) -> None:
-    """Settle what was marked by hand since the last run, so that a change to it can be told."""
-    with results.gradebook() as gradebook:
-        has_new_marks = GradebookSync(results, gradebook).has_new_marks
-    if has_new_marks and (changes := publish(results, Term(ledger, rules)).changes):
-        say(["Marks that you have changed:", *(f"  {change}" for change in changes)])
 
 
 def take_in(
@@ -109,13 +103,34 @@ def take_in(
     return found
 
 
-def _config(settings: Mapping[str, Any], sandbox: Sandbox) -> GradingConfig:
-    if settings["seed"] == sandbox.course.default_seed:
+def _require_consent(sandbox: Sandbox) -> None:
+    """Say that nothing confines the code, and at a terminal ask whether to go on."""
+    print(sandbox.warning)
+    if sandbox.wanted and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+        with contextlib.suppress(EOFError):
+            if input("Run it all the same? [y/N] ").strip().lower() in ("y", "yes"):
+                return
+        raise CourseError("Nothing was graded. With --unconfined you are not asked.")
+
+
+def _config(settings: dict[str, Any], given: Mapping[str, Any], sandbox: Sandbox) -> GradingConfig:
+    """Put what was `given` into the folder's settings, and return what to grade under."""
+    default_seed = sandbox.course.default_seed
+    for key, usual in {"seed": default_seed, "timeout": SECONDS, "memory": MEGABYTES}.items():
+        if given[key] and settings.get(key, given[key]) != given[key]:
+            print(f"The {key} is new. Marks that were given stand until you ask for a regrade.")
+            if key == "seed":
+                settings["labs_on_one_seed"] = []
+        settings[key] = given[key] or settings.get(key, usual)
+    if settings["seed"] == default_seed:
         print("The seed is the public default. For a real class, give your own with --seed.")
-    if not sandbox.confined:
-        print(sandbox.warning)
-    seed = mode.scrambled(settings["seed"])
-    return GradingConfig(seed, sandbox, settings["timeout"], settings["memory"])
+    return GradingConfig(
+        mode.scrambled(settings["seed"]),
+        sandbox,
+        settings["timeout"],
+        settings["memory"],
+        labs_on_one_seed=settings.get("labs_on_one_seed", ()),
+    )
 
 
 def _unmarked(results: Results, term: Term, config: GradingConfig) -> dict[str, Submission]:
@@ -126,8 +141,17 @@ def _unmarked(results: Results, term: Term, config: GradingConfig) -> dict[str, 
     pending = {}
     counted = {s.choice.counted.content: s.person.label for s in term.standings}
     for content, student in counted.items():
-        s = results.load(content, student) if content else None
-        if s and (s.status != "graded" or s.fingerprint != marking.fingerprint(s, config)):
+        if not content:
+            continue
+        s = results.load(content, student)
+        if s.status == "graded" and s.fingerprint == (
+            fingerprint := marking.fingerprint(s, config)
+        ):
+            results.drop_proposal(content)
+        elif (
+            s.status != "graded"
+            or results.outcome(content, proposed=True).fingerprint != fingerprint
+        ):
             pending[content] = s
     unchanged = len(counted.keys() - pending.keys() - {""})
     for (person, _), hand_ins in term.received.items():
@@ -146,7 +170,11 @@ def _mark(
         done = as_completed(runs)
         for run in tqdm(done, "Marking", len(runs), unit="notebook", disable=not runs):
             marked, content = run.result(), runs[run]
-            if marked.status == "graded" or not results.has_marks(content):
+            if (old := pending[content]).status != "graded":
                 results.keep_outcome(content, marked)
-            else:
+            elif marked.status != "graded":
                 say([f"{marked.student}, {marked.lab} keeps its marks. {' '.join(marked.repairs)}"])
+            elif by_regrade(old, marked):
+                results.propose(content, marked)
+            else:
+                results.keep_outcome(content, marked)

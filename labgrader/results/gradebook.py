@@ -1,15 +1,13 @@
 """Keeps nbgrader's gradebook in step with the term.
 
-The gradebook shows the hand-in that counts, and takes the instructor's marks and comments. Each of
-those is copied to a log, with the hand-in that it was given to. From there it follows its answer:
+The gradebook shows the hand-in that counts, and takes the marks and comments that are given in the
+formgrader. Each of those is copied to the log of manual marks. From there it follows its answer:
 to a new file, to another name, or back to an earlier file.
 """
 
 import contextlib
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,21 +23,16 @@ from nbgrader.api import (
     SubmittedNotebook,
 )
 
-from ..authoring.build import release
-from ..authoring.validation import require_gradable
 from ..files import notebook_path, write_whole
-from ..notebook.cells import read_cells
-from ..notebook.lab import Lab
-from ..notebook.student_notebook import StudentNotebook
-from ..notebook.written import BLANK, WrittenAnswer, WrittenWork
+from ..notebook.lab import Lab, Text
+from ..notebook.written import WrittenWork
 from ..records import schema
 from ..records.hand_in import GradebookEntry
 from ..records.mark import Kind, Line, ManualGrade, Mark, Status
 from ..records.submission import Submission, digest
 from .autograded_notebook import autograded_notebook
+from .manual_marks import FORMGRADER, ManualMarks
 from .store import Store
-
-LOG = "hand-ins/manual-marks.json"
 
 
 class Work(NamedTuple):
@@ -52,15 +45,72 @@ class Work(NamedTuple):
     pool: Collection[str]
 
 
+def rows_of(gradebook: Gradebook, table: Any, *columns: Any) -> Any:
+    """Return a query for the record, lab, cell and these columns of every grade or comment."""
+    return (
+        gradebook.db.query(SubmittedAssignment.student_id, Assignment.name, BaseCell.name, *columns)
+        .select_from(table)
+        .join(BaseCell, BaseCell.id == table.cell_id)
+        .join(SubmittedNotebook, SubmittedNotebook.id == table.notebook_id)
+        .join(SubmittedAssignment, SubmittedAssignment.id == SubmittedNotebook.assignment_id)
+        .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
+    )
+
+
 class GradebookSync:
+    """Making one copies to the `log` what has been entered in the formgrader since the last."""
+
     def __init__(self, store: Store, gradebook: Gradebook) -> None:
-        self._store, self._gradebook = store, gradebook
-        self._log = store.record(LOG, list[ManualGrade], [])
+        self._store, self._gradebook, self.log = store, gradebook, ManualMarks(store)
         self._shown = {(shown.record, shown.lab): shown for shown in store.entries()}
-        self._answers = cache(self._answers_in)
-        self._by_hand_in: dict[str, list[int]] = defaultdict(list)
-        self.has_new_marks = False  # since the last run
-        self._copy_manual_marks()
+        self._as_found = {shown.hand_in: shown for shown in self._shown.values()}
+        known = len(self.log.entries)
+        comments = {row[:3]: row[3] for row in rows_of(gradebook, Comment, Comment.manual_comment)}
+        columns = Grade.manual_score, Grade.extra_credit, Grade.needs_manual_grade
+        for record, lab, cell, score, extra, is_wanted in rows_of(gradebook, Grade, *columns).all():
+            if (shown := self._shown.get((record, lab))) and shown.is_filled:
+                texts = [text for text in store.lab(lab).texts if shown.text in ("", text.digest)]
+                items = [item for text in texts or store.lab(lab).texts for item in text.items]
+                answer = next((item.answer for item in items if item.cell == cell), None)
+                if answer is None:  # the cell is one of another text
+                    continue
+                is_open = is_wanted and shown.reopened.get(cell, "none") == score
+                comment = comments.get((record, lab, answer)) or None
+                self._copy(ManualGrade(score, extra, comment, bool(is_open)), shown, cell)
+        if len(self.log.entries) > known:
+            self.log.save()
+            self.refill({entry.hand_in for entry in self.log.entries[known:]}, only_open=True)
+
+    def _copy(self, now: ManualGrade, shown: GradebookEntry, cell: str) -> None:
+        before = self.log.standing(shown, cell)
+        if now == before:
+            return
+        is_same_score = now.score == before.score and not before.is_open
+        now.marker, after = before.marker if is_same_score else FORMGRADER, before.after
+        # A tab of the formgrader saves whatever it holds, and may never have shown this mark.
+        if (
+            before.marker not in ("", now.marker)
+            and before.score is not None
+            and not before.is_open
+        ):
+            if now.score is None:
+                now = replace(before, is_open=True, id="")
+            else:
+                after = []
+        elif now.is_open:
+            after = []
+        self.log.add(now, shown, cell, after)
+
+    def refill(self, hand_ins: Collection[str], *, only_open: bool = False) -> None:
+        """Have the gradebook take the manual marks of these hand-ins from the log again."""
+        for shown in self._shown.values():
+            keys = (shown.hand_in, *shown.pool)
+            cells = {
+                e.cell for e in self.log.entries if e.hand_in in keys and e.hand_in in hand_ins
+            }
+            if any(not only_open or self.log.standing(shown, cell).is_open for cell in cells):
+                shown.is_filled = False
+                self._store.write(self._store.entry_path(shown.record, shown.lab), shown)
 
     def _entry(self, record: str, lab: str) -> SubmittedNotebook | None:
         try:
@@ -68,59 +118,34 @@ class GradebookSync:
         except MissingEntry:
             return None
 
-    def _columns(self, table: Any, *columns: Any) -> list[Any]:
-        """Return the record, lab, cell and these columns of every grade or comment."""
-        names = SubmittedAssignment.student_id, Assignment.name, BaseCell.name
-        return list(
-            self._gradebook.db.query(*names, *columns)
-            .select_from(table)
-            .join(BaseCell, BaseCell.id == table.cell_id)
-            .join(SubmittedNotebook, SubmittedNotebook.id == table.notebook_id)
-            .join(SubmittedAssignment, SubmittedAssignment.id == SubmittedNotebook.assignment_id)
-            .join(Assignment, Assignment.id == SubmittedAssignment.assignment_id)
-        )
-
-    def _commented_cells(self, lab: str) -> dict[str, str]:
-        """Return the cell that takes the comment on each graded cell, in any text of a lab."""
-        texts = reversed(self._store.lab(lab).texts)
-        return {item.cell: item.answer for text in texts for item in text.items}
-
-    def _copy_manual_marks(self) -> None:
-        last, known = {(m.hand_in, m.cell): m for m in self._log}, len(self._log)
-        comments = {row[:3]: row[3] for row in self._columns(Comment, Comment.manual_comment)}
-        columns = Grade.manual_score, Grade.extra_credit, Grade.needs_manual_grade
-        for grade in self._columns(Grade, *columns):
-            record, lab, cell, score, extra, _ = grade
-            if not ((shown := self._shown.get((record, lab))) and shown.is_filled):
-                continue
-            answer = self._commented_cells(lab).get(cell, cell)
-            comment = comments.get((record, lab, answer)) or None
-            now = ManualGrade(score, extra, comment, _is_open(grade, cell, shown))
-            if now != last.get((shown.hand_in, cell), ManualGrade()):
-                now.hand_in, now.content, now.cell = shown.hand_in, shown.content, cell
-                now.answer = None if shown.content else shown.answers.get(cell, "")
-                self._log.append(now)
-        if len(self._log) > known:
-            self._store.write(LOG, self._log)
-            self.has_new_marks = True
-        for number, manual in enumerate(self._log):
-            self._by_hand_in[manual.hand_in].append(number)
-
-    def enter_lab(self, lab: Lab) -> None:
-        """Put a lab's cells in the gradebook, unless it has this very text."""
-        ours = notebook_path(self._store.root / "notebooks", lab.name)
-        known = any(a.name == lab.name and a.notebooks for a in self._gradebook.assignments)
-        if known and ours.exists() and ours.read_bytes() == lab.files[0]:
-            return
-        self._store.course.require_solutions("Entering a lab in the gradebook")
-        require_gradable(lab)
-        if not ours.exists() or _graded_cells(ours) != _graded_cells(lab.path):
+    def enter_lab(self, lab: Lab, texts: Sequence[Text]) -> None:
+        """Put the cells of all these `texts` in the gradebook, which has one set for a lab."""
+        book, name = self._gradebook, lab.name
+        book.update_or_create_assignment(name)
+        notebook = book.update_or_create_notebook(name, name)
+        cells = {own: text.cells[own] for text in reversed(texts) for own in text.graded}
+        most: dict[str, float] = {}
+        for item in (
+            item for text in texts for item in text.items if item.kind is not Kind.CHALLENGE
+        ):
+            most[item.cell] = max(item.max_points, most.get(item.cell, 0.0))
+        answers = {own for own, cell in cells.items() if cell.role in ("answer", "written")}
+        graded = {cell.name: cell.max_score for cell in notebook.grade_cells + notebook.task_cells}
+        new = answers - {cell.name for cell in notebook.solution_cells}
+        if new or most.keys() - graded:
             # nbgrader adds no cell to a lab that has submissions. They come back from the log.
-            for key in [key for key in self._shown if key[1] == lab.name]:
+            for key in [key for key in self._shown if key[1] == name]:
                 self._remove(self._shown.pop(key))
-        self._gradebook.db.commit()
-        release(self._store.course, lab, self._store.root)
-        self._gradebook.db.expire_all()
+        for own in sorted(new):
+            book.add_solution_cell(own, name, name)
+        for own in (own for own in most if graded.get(own) != most[own]):
+            is_task = cells[own].role == "task"
+            enter = book.update_or_create_task_cell if is_task else book.update_or_create_grade_cell
+            enter(own, name, name, max_score=most[own], cell_type=cells[own].kind)
+        for folder, path in (("solutions", lab.source), ("notebooks", lab.path)):
+            copy = notebook_path(self._store.root / folder, name)
+            if path.exists() and not (copy.exists() and copy.read_bytes() == path.read_bytes()):
+                write_whole(copy, path.read_bytes())
 
     def keep_only(self, wanted: Collection[tuple[str, str]]) -> None:
         """Take out every record and lab but these."""
@@ -128,12 +153,14 @@ class GradebookSync:
             self._remove(self._shown.pop(key))
 
     def _remove(self, shown: GradebookEntry) -> None:
+        path = self._store.entry_path(shown.record, shown.lab)
+        self._store.write(path, replace(shown, is_filled=False))  # in case this is interrupted
         with contextlib.suppress(MissingEntry):
             self._gradebook.remove_submission(shown.lab, shown.record)
             if not self._gradebook.find_student(shown.record).submissions:
                 self._gradebook.remove_student(shown.record)
         self._store.remove(self._notebook(shown))
-        self._store.remove(self._store.entry_path(shown.record, shown.lab))
+        self._store.remove(path)
 
     def _notebook(self, shown: GradebookEntry) -> Path:
         return notebook_path(self._store.root / "autograded" / shown.record, shown.lab)
@@ -141,101 +168,64 @@ class GradebookSync:
     def show(self, work: Work) -> list[Mark]:
         """Put a hand-in in the gradebook. Return its marks, with what was given by hand."""
         s, before = work.submission, self._shown.get((work.submission.id, work.submission.lab))
-        items, marks = work.written.worked.items, _all_marks(s, work.written)
-        pool = sorted(key for key in work.pool if key != work.hand_in and key in self._by_hand_in)
+        worked, marks = work.written.worked, _all_marks(s, work.written)
+        pool = sorted(
+            key for key in work.pool if key != work.hand_in and self.log.has_marks_for(key)
+        )
         shown = GradebookEntry(s.id, s.lab, s.student, work.hand_in, work.content, pool)
-        shown.outcome = digest(schema.dumps(marks) + _text_digest(work.written.worked.lab))
-        entry = self._entry(s.id, s.lab)
-        # The manual marks in the gradebook are then this hand-in's, and may be newer than the log.
-        stays = bool(entry and before and before.is_filled and _source(before) == _source(shown))
-        if before and stays:
-            shown.reopened = before.reopened
-        if shown != before or not entry or not self._notebook(shown).exists():
-            entry = self._fill(work, marks, shown, stays)
-        grades = {grade.name: grade for grade in entry.grades}
-        comments = {comment.name: comment.manual_comment for comment in entry.comments}
+        shown.text, shown.outcome = worked.marked_on.digest, digest(schema.dumps(marks))
+        for mark in (mark for mark in marks if mark.kind is not Kind.CHALLENGE):
+            mark.manual = self._standing(shown, cell := worked.items[mark.name].cell)
+            if mark.manual.is_open and mark.manual.score is not None:
+                shown.reopened[cell] = mark.manual.score
+        if before and before.content != shown.content:
+            # The new entry has new ids, so a tab of the formgrader with the old file cannot save.
+            self._remove(before)
+        if shown != before or not self._entry(s.id, s.lab) or not self._notebook(shown).exists():
+            self._fill(work, marks, shown)
+        commented = set()
         for mark in marks:
-            if grade := grades.get((item := items[mark.name]).cell):
-                # Several tests may follow one answer, and its comment is shown with the first.
-                comment, is_open = (
-                    comments.pop(item.answer, None),
-                    _is_open(grade, item.cell, shown),
-                )
-                mark.manual = ManualGrade(grade.manual_score, grade.extra_credit, comment, is_open)
             if mark.is_written and mark.manual.score is not None:
                 mark.status = Status.TO_MARK if mark.is_open else Status.MARKED
+            if (answer := worked.items[mark.name].answer) in commented:
+                mark.manual.comment = None  # several tests follow one answer, which has one comment
+            commented.add(answer)
         return marks
 
-    def _fill(
-        self, work: Work, marks: list[Mark], shown: GradebookEntry, stays: bool
-    ) -> SubmittedNotebook:
+    def _standing(self, shown: GradebookEntry, cell: str) -> ManualGrade:
+        """A hand-in keeps a mark that it had by way of another, which is now someone else's."""
+        found, earlier = self.log.standing(shown, cell), self._as_found.get(shown.hand_in, shown)
+        if not found.after and set(earlier.pool) - set(shown.pool):
+            had = self.log.standing(replace(shown, pool=earlier.pool), cell)
+            if had.after and not had.is_open:
+                self.log.add(replace(had, id=""), shown, cell, [])
+                self.log.save()
+                return self.log.standing(shown, cell)
+        return found
+
+    def _fill(self, work: Work, marks: list[Mark], shown: GradebookEntry) -> None:
         s, gradebook, items = work.submission, self._gradebook, work.written.worked.items
         text = nbformat.writes(autograded_notebook(work.written, marks))
-        if not stays:
-            shown.is_filled = False
-            self._store.write(self._store.entry_path(s.id, s.lab), shown)
-        self._shown[s.id, s.lab] = shown
+        self._shown[s.id, s.lab] = replace(shown, is_filled=False)
+        self._store.write(self._store.entry_path(s.id, s.lab), self._shown[s.id, s.lab])
         if not (entry := self._entry(s.id, s.lab)):
             gradebook.update_or_create_student(s.id)
             (entry,) = gradebook.update_or_create_submission(s.lab, s.id).notebooks
-        grades = {grade.name: grade for grade in entry.grades}
+        by_cell = {items[mark.name].cell: mark for mark in marks}
         comments = {comment.name: comment for comment in entry.comments}
-        for mark in (mark for mark in marks if mark.kind is not Kind.CHALLENGE):
-            item = items[mark.name]
-            grade, comment = grades[item.cell], comments.get(item.answer) or Comment()
+        for grade in entry.grades:  # one of another text needs no mark
+            mark = by_cell.get(grade.name) or Mark("", Status.NOT_STARTED)
             grade.auto_score = None if mark.status is Status.TO_MARK else mark.points
-            is_blank = mark.status in (Status.NO_ANSWER, Status.NOT_STARTED)
-            comment.auto_comment = "No response." if is_blank else None
-            if not stays:
-                manual = self._manual_mark(work, item.cell)
-                grade.manual_score, grade.extra_credit = manual.score, manual.extra
-                comment.manual_comment, grade.needs_manual_grade = manual.comment, manual.is_open
-                if manual.is_open and manual.score is not None:
-                    shown.reopened[item.cell] = manual.score
-            if grade.manual_score is None:
-                grade.needs_manual_grade = mark.is_open
+            grade.manual_score, grade.extra_credit = mark.manual.score, mark.manual.extra
+            grade.needs_manual_grade = mark.is_open
+            if mark.name and (comment := comments.get(items[mark.name].answer)):
+                is_blank = mark.status in (Status.NO_ANSWER, Status.NOT_STARTED)
+                comment.auto_comment = "No response." if is_blank else None
+                comment.manual_comment = mark.manual.comment
         gradebook.db.commit()
         write_whole(self._notebook(shown), text)
-        shown.is_filled = True
+        self._shown[s.id, s.lab] = shown
         self._store.write(self._store.entry_path(s.id, s.lab), shown)
-        return entry
-
-    def _manual_mark(self, work: Work, cell: str) -> ManualGrade:
-        """Return the last mark that this answer was given, or else the last of all, as open."""
-        numbers = sorted(
-            (n for key in work.pool for n in self._by_hand_in.get(key, ())), reverse=True
-        )
-        given = [self._log[n] for n in numbers if self._log[n].cell == cell]
-        for manual in given:
-            if not manual.is_open and self._is_same_answer(manual, work.content):
-                return manual
-        last = given[0] if given else ManualGrade()
-        return ManualGrade(last.score, last.extra, last.comment, last.score is not None)
-
-    def _is_same_answer(self, manual: ManualGrade, content: str) -> bool:
-        if manual.content == content:
-            return True
-        text, rest = self._answers(content)[manual.cell]
-        if not manual.content:
-            return manual.answer == text
-        return self._answers(manual.content).get(manual.cell) == (text, rest)
-
-    def _answers_in(self, content: str) -> Mapping[str, tuple[str, Any]]:
-        """Return the text of each answer, and what else the marker judged it by."""
-        s = self._store.load(content)
-        if s.status != "graded":
-            return {}
-        written = WrittenWork(StudentNotebook(s.cells, self._store.lab(s.lab)))
-        items = written.worked.items
-        found: dict[str, tuple[str, Any]] = {
-            items[mark.name].cell: (mark.code, (mark.points, mark.review)) for mark in s.marks
-        }
-        for name in written.answers.keys() & items:
-            answer = written.for_marker(name) or WrittenAnswer(BLANK)
-            # If it only points elsewhere, then what stands there was marked.
-            elsewhere = None if written.answers[name].text else written.others
-            found[name] = answer.text, (answer.pictures, elsewhere)
-        return found
 
 
 def _all_marks(submission: Submission, written: WrittenWork) -> list[Mark]:
@@ -251,22 +241,3 @@ def _all_marks(submission: Submission, written: WrittenWork) -> list[Mark]:
             untried = item.mark(Status.NOT_STARTED, 0.0, Line(f"{name}: not started.", ""))
             marks.append(given.get(name, untried))
     return sorted(marks, key=lambda mark: mark.kind is Kind.CHALLENGE)
-
-
-def _source(shown: GradebookEntry) -> tuple[object, ...]:
-    return shown.hand_in, shown.content, shown.pool
-
-
-def _is_open(grade: Grade, cell: str, shown: GradebookEntry) -> bool:
-    is_unchanged = shown.reopened.get(cell, "none") == grade.manual_score
-    return bool(grade.needs_manual_grade and is_unchanged)
-
-
-def _graded_cells(path: Path) -> set[tuple[str, str]]:
-    cells, _ = read_cells(path.read_bytes())
-    return {(cell.id, cell.role) for cell in cells if cell.role not in ("", "demo")}
-
-
-@cache
-def _text_digest(lab: Lab) -> str:
-    return digest(lab.files[0].decode())

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple, TypeVar
 
 from ..submissions.people import Person
+from ..submissions.times import parse_time
 from .term import StudentLab, Term
 
 T = TypeVar("T")
@@ -17,6 +18,7 @@ class Lateness(NamedTuple):
     days: float | None = None  # None without a deadline or a time
     percent: float = 0.0
     is_open: bool = False  # it is late, by a number of days that the instructor must give
+    unread: str = ""  # what the worksheet says of their own deadline, if that is the reason
 
 
 class Deadlines:
@@ -30,6 +32,12 @@ class Deadlines:
         self._always = by_person(term.rules.extensions, "[extensions]")
         self._extensions = {lab: by_person(own.extensions, f"[labs.{lab}]") for lab, own in labs}
         self._times = {lab: by_person(own.handed_in, f"[labs.{lab}]") for lab, own in labs}
+        self._in_worksheets = {  # the latest has the last word
+            (term.identities.of_line(number, line), roster.lab): entry.due
+            for number, roster in enumerate(term.ledger.rosters)
+            for line, entry in enumerate(roster.entries)
+            if roster.lab
+        }
 
     def lateness(self, standing: StudentLab) -> Lateness:
         rules, first = self._rules, standing.choice.first
@@ -42,12 +50,17 @@ class Deadlines:
         own = self._extensions[standing.lab].get(standing.person)
         extension = self._always.get(standing.person, 0.0) if own is None else own
         due = extension if isinstance(extension, datetime) else deadline + timedelta(extension)
+        stated = self._in_worksheets.get((standing.person, standing.lab), "") if own is None else ""
+        if granted_until := parse_time(stated):
+            due = max(due, rules.local(granted_until))
         if time:
             # A deadline of 23:59 lasts to the end of that minute.
             over = (
                 time.replace(second=0, microsecond=0) - due - timedelta(minutes=rules.grace_minutes)
             )
             days: float = max(0, math.ceil(over / timedelta(1)))
+            if days and rules.percent_per_day and stated and not granted_until:
+                return Lateness(time, source, is_open=True, unread=stated)
         elif not first.attachment:
             return Lateness()
         elif not first.late:

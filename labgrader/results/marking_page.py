@@ -1,8 +1,11 @@
 """The page of `labsupport mark`: one question, its rubric, and the answers one at a time."""
 
 import contextlib
+import getpass
+import os
 import string
 from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +17,11 @@ from sqlalchemy.exc import OperationalError
 from .. import default
 from ..files import write_whole
 from ..systems import CourseError
-from .by_question import Answer, ClassAnswers, Question
+from .by_question import Answer, ClassAnswers, Outdated, Question, Work
 from .feedback import PAGES
 from .folder import Results
 
+MARKER_VARIABLE = "LABSUPPORT_MARKER"
 NOTEBOOK = "labsupport-mark.ipynb"
 # Voilà, which shows the notebook as a page, would ask other hosts for icons and MathJax.
 POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'self'"
@@ -26,7 +30,7 @@ _CELL = 'from labgrader.results.marking_page import MarkingPage\n\nMarkingPage("
 
 def prepare(results: Results) -> str:
     """Write the notebook that shows the page, and return the page's path on a Jupyter server."""
-    book = ClassAnswers(results)
+    book = ClassAnswers(results, "")
     with contextlib.closing(book):
         if not book.questions():
             raise CourseError(f"{results.root} holds no graded notebook yet.")
@@ -43,6 +47,15 @@ def _text(name: str) -> str:
     return (Path(__file__).with_name("templates") / name).read_text("utf-8")
 
 
+@dataclass
+class _Visit:
+    """An answer as it was put on the screen, with its mark as this marker has last seen it."""
+
+    question: Question
+    answer: Answer
+    work: Work
+
+
 class MarkingPage(anywidget.AnyWidget):
     """The browser sends each key as an action, and gets `view` back once that is in the gradebook.
 
@@ -54,31 +67,30 @@ class MarkingPage(anywidget.AnyWidget):
     view = traitlets.Dict().tag(sync=True)
     answer = traitlets.Unicode().tag(sync=True)  # apart, since pictures make it long
 
-    def __init__(self, folder: Path | str) -> None:
+    def __init__(self, folder: Path | str, marker: str = "") -> None:
         super().__init__()
-        self._book = ClassAnswers(Results.existing(Path(folder), default.course()))
-        self._questions = self._book.questions()
-        self._open = {question: self._count_open(question) for question in self._questions}
+        results = Results.existing(Path(folder), default.course())
+        self._book = ClassAnswers(results, marker or os.environ.get(MARKER_VARIABLE) or _user())
         self._more = False  # whether the rest of the student's notebook is shown
-        self._visit = 0  # counts the answers shown
-        self._visits: dict[int, tuple[Question, Answer]] = {}
+        self._visits: list[_Visit] = []
         # Comments that the gradebook has not taken yet. The page stays where it is until it has.
-        self._unsaved: dict[tuple[Question, Answer], str] = {}
-        self._choose(max(self._questions, key=lambda question: self._open[question] > 0))
+        self._unsaved: dict[int, str] = {}
+        self._count_open()
+        self._choose(max(self._open, key=lambda question: self._open[question] > 0))
         self._draw(0, "")
         self.on_msg(lambda _widget, action, _buffers: self.act(**action))
 
     def act(self, do: str, value: Any = None, visit: int | None = None, number: int = 0) -> None:
         """Carry out an action of the browser's, the `number`th, and draw the page."""
-        problem, visit = "", visit or self._visit
+        problem, visit = "", visit or len(self._visits)
         if do == "comment":
-            self._unsaved[self._visits[visit]] = value
+            self._unsaved[visit] = value
         with self.hold_sync():
             try:
-                for question, answer in list(self._unsaved):
-                    self._book.give_comment(question, answer, self._unsaved[question, answer])
-                    del self._unsaved[question, answer]
-                if visit == self._visit or do in ("step", "go", "question"):
+                for earlier, text in list(self._unsaved.items()):
+                    self._save(earlier, comment=text.strip())
+                    del self._unsaved[earlier]
+                if visit == len(self._visits) or do in ("step", "go", "question"):
                     self._act(do, value)
             except (CourseError, OSError) as error:
                 problem = f"Not saved. {error}"
@@ -88,7 +100,7 @@ class MarkingPage(anywidget.AnyWidget):
 
     def _act(self, do: str, value: Any) -> None:
         if do == "question":
-            self._choose(self._questions[int(value)])
+            self._choose(list(self._open)[int(value)])
         elif do == "go":
             self._show(self._answers[int(value)])
         elif do == "step":
@@ -97,31 +109,49 @@ class MarkingPage(anywidget.AnyWidget):
             self._show_next_open()
         elif do == "more":
             self._more = not self._more
-            self._draw_answer()
         elif do == "clear":
-            self._give(None)
+            self._save(len(self._visits), points=None)
         elif do == "points":
-            self._give(float(value))
+            self._save(len(self._visits), points=float(value), is_open=False)
             self._show_next_open()
 
-    def _count_open(self, question: Question) -> int:
-        return sum(answer.is_open for answer in self._book.answers(question))
+    def _save(self, number: int, **changes: Any) -> None:
+        visit = self._visits[number - 1]
+        new = replace(visit.answer, **changes)
+        try:
+            visit.answer = self._book.save(visit.question, visit.work, visit.answer, new)
+        except Outdated as error:
+            typed = self._unsaved.pop(number, "")
+            self._question, self._answers = visit.question, self._book.answers(visit.question)
+            again = (answer for answer in self._answers if answer.record == new.record)
+            self._show(next(again, self._answers[0]))
+            raise CourseError(f"{error} You typed: {typed}" if typed else str(error)) from None
+
+    def _count_open(self) -> None:
+        """Look at every question, since a run or another marker may have changed any of them."""
+        answers = {question: self._book.answers(question) for question in self._book.questions()}
+        self._open = {question: sum(a.is_open for a in own) for question, own in answers.items()}
 
     def _choose(self, question: Question) -> None:
         if not (answers := self._book.answers(question)):
             raise CourseError("That question has no answers any more.")
         self._question, self._answers = question, answers
-        self._asked, self._rubric = self._book.guide(question)
         self._reusable: dict[str, str] = {}  # a line of a comment, and its key
-        self._show(max(answers, key=lambda answer: answer.is_open))
+        self._show(self._first_free(answers) or max(answers, key=lambda answer: answer.is_open))
+
+    def _first_free(self, answers: list[Answer]) -> Answer | None:
+        free = (a for a in answers if a.is_open and self._book.take(self._question, a))
+        return next(free, None)
 
     def _show(self, answer: Answer) -> None:
-        self._work = self._book.work(self._question, answer)
-        self._shown, self._more = answer, self._work.is_elsewhere
-        self._visit += 1
-        self._visits[self._visit] = self._question, answer
-        self._read_marks()
-        self._draw_answer()
+        self._answers = self._book.answers(self._question) or self._answers
+        answer = next(
+            (own for own in self._answers if own.record == answer.record), self._answers[0]
+        )
+        work = self._book.work(self._question, answer)
+        self._is_taken = answer.is_open and not self._book.take(self._question, answer)
+        self._visits.append(_Visit(self._question, answer, work))
+        self._more = work.is_elsewhere
         # Keys keep their meaning for as long as their comment is in use.
         used = Counter(line for other in self._answers for line in _lines(other.comment))
         self._reusable = {line: key for line, key in self._reusable.items() if line in used}
@@ -129,50 +159,45 @@ class MarkingPage(anywidget.AnyWidget):
         for line, _ in used.most_common():
             self._reusable[line] = self._reusable.get(line) or next(free, "")
 
+    @property
+    def _place(self) -> int:
+        records = [answer.record for answer in self._answers]
+        shown = self._visits[-1].answer.record
+        return records.index(shown) if shown in records else 0
+
     def _show_next_open(self) -> None:
-        self._read_marks()
-        after = self._answers[self._place + 1 :] + self._answers[: self._place + 1]
-        self._show(next((answer for answer in after if answer.is_open), self._shown))
-
-    def _give(self, points: float | None) -> None:
-        if self._book.work(self._question, self._shown).answer != self._work.answer:
-            self._show(self._shown)
-            raise CourseError("This answer was replaced while you read it. Here is the new one.")
-        self._book.give_points(self._question, self._shown, points)
-
-    def _read_marks(self) -> None:
-        """Take up what has been written to the gradebook, here or elsewhere."""
         self._answers = self._book.answers(self._question) or self._answers
-        entries = [answer.entry for answer in self._answers]
-        if self._shown.entry not in entries:
-            self._show(self._answers[0])
-            return
-        self._place = entries.index(self._shown.entry)
-        self._shown = self._answers[self._place]
-        self._open[self._question] = sum(answer.is_open for answer in self._answers)
-
-    def _draw_answer(self) -> None:
-        rest = self._work.rest if self._more else []
-        self.answer = _part("answer", self._work, self._asked, self._more, rest, self._shown.entry)
+        after = self._answers[self._place + 1 :] + self._answers[: self._place + 1]
+        if not (free := self._first_free(after)):
+            self._count_open()
+        self._show(free or self._visits[-1].answer)
 
     def _draw(self, number: int, problem: str) -> None:
         with contextlib.suppress(OperationalError):  # the problem says so already
-            self._read_marks()
-        question, shown = self._question, self._shown
+            self._answers = self._book.answers(self._question) or self._answers
+        question, shown, work = self._question, self._visits[-1].answer, self._visits[-1].work
+        self._open[question] = sum(answer.is_open for answer in self._answers)
+        self.answer = _part("answer", work, self._more, shown.entry, self._is_taken)
         self.view = {
             "number": number,
-            "visit": self._visit,
+            "visit": len(self._visits),
             "problem": problem,
             "waiting": bool(self._unsaved),
             "comment": shown.comment,
             "parts": {
                 "questions": _part("questions", self._open, question),
-                "guide": _part("guide", self._asked, self._rubric),
-                "answers": _part("answers", self._answers, self._place, self._open),
-                "points": _part("points", question, shown),
+                "guide": _part("guide", work.question, work.rubric),
+                "answers": _part("answers", self._answers, self._place, self._open, shown),
+                "points": _part("points", work, shown),
                 "reusable": _part("reusable", self._reusable, _lines(shown.comment)),
             },
         }
+
+
+def _user() -> str:
+    with contextlib.suppress(OSError, KeyError):  # in a container the user may have no name
+        return getpass.getuser()
+    return "a marker"
 
 
 def _part(name: str, *arguments: Any) -> str:

@@ -20,6 +20,7 @@ from ..notebook.written import PICTURE_TYPES
 
 LONGEST_TEXT, LONGEST_FORMULA = 50_000, 3_000  # characters; beyond them it is shown as typed
 _HARMLESS = re.compile(r"<(br ?/?|/?su[bp])>")  # Markdown has no other way to write these
+_PRODUCT = r"(?<=[\w)\]])\*+(?=[\w(\[.-])"  # the stars of 55*2**(1/12) are no emphasis
 # LaTeX can ask for links, styles and any size too.
 _ELEMENTS = re.compile(
     "math|m(row|i|n|o|text|space|frac|sqrt|root|sub|sup|subsup|over|under|underover|table|tr|td"
@@ -36,11 +37,17 @@ def as_html(text: str, pictures: Pictures | None = None, *, keep_lines: bool = F
     """Return Markdown as HTML. `keep_lines` breaks a line wherever the text does."""
     if len(text) <= LONGEST_TEXT:
         inline = MathInlineParser(hard_wrap=keep_lines)
+        inline.register("product", _PRODUCT, _as_text, before="emphasis")
         parser = MarkdownWithMath(_Inert(pictures or {}), inline=inline)
         parser.block.rules.remove("raw_html")  # the Markdown between tags is still Markdown
         with contextlib.suppress(RecursionError):
             return Markup(parser.render(text))
     return Markup("<pre>{}</pre>").format(text)
+
+
+def _as_text(parser: Any, found: re.Match[str], state: Any) -> int:
+    state.append_token({"type": "text", "raw": found[0]})
+    return found.end()
 
 
 def picture(kind: str, data: str, alt: str) -> Markup:

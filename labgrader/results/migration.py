@@ -1,6 +1,8 @@
-"""Brings a results folder of format 1, which had one record for each name and lab, to format 2.
+"""Brings a results folder of an earlier format to the present one.
 
-The gradebook is left as it is. Until settings.json says 2, all of this can be done again.
+Format 1 had one record for each name and lab. Format 2 had one seed for all labs, and lacked only
+keys that have a default. The gradebook is left as it is. Until settings.json has the new number,
+all of this can be done again.
 """
 
 import csv
@@ -8,6 +10,7 @@ import dataclasses
 import re
 import shutil
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +27,6 @@ from ..submissions.sheets import number
 from .changes import MEMO
 from .store import Store
 
-BACKUP = "backup-format-1"
 FILES = (
     *("solutions", "notebooks", "records", "autograded", "feedback", "gradebook.db"),
     *("grades.csv", "totals.csv", "exercises.csv", "report.html"),
@@ -32,8 +34,18 @@ FILES = (
 _OUTDATED = ("This is a namesake", "Canvas marks it as late", "Graded ")  # format 1 kept no more
 
 
-def from_format_1(store: Store, roster: list[Any]) -> None:
-    _back_up(store.root)
+def migrate(store: Store, settings: dict[str, Any]) -> None:
+    if settings["format"] == 1:
+        _back_up(store.root, "backup-format-1", (*FILES, "settings.json", "nbgrader_config.py"))
+        _from_format_1(store, settings.pop("roster", []))
+    else:
+        _back_up(
+            store.root, "backup-format-2", ("gradebook.db", "hand-ins", "entries", "settings.json")
+        )
+    settings["labs_on_one_seed"] = sorted({h.lab for h in store.ledger().hand_ins} - {""})
+
+
+def _from_format_1(store: Store, roster: list[Any]) -> None:
     by_source = defaultdict(list)
     for path in sorted(store.root.glob("records/*/*/*.json")):
         record = store.read(path)
@@ -63,24 +75,24 @@ def from_format_1(store: Store, roster: list[Any]) -> None:
 
 
 def clear_up(store: Store) -> None:
-    if (store.root / BACKUP / "records").exists():
+    if (store.root / "backup-format-1" / "records").exists():
         shutil.rmtree(store.root / "records", ignore_errors=True)
 
 
-def _back_up(root: Path) -> None:
-    partial = root / f".{BACKUP}.part"
+def _back_up(root: Path, backup: str, names: Sequence[str]) -> None:
+    partial = root / f".{backup}.part"
     shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir()
-    for name in (*FILES, "settings.json", "nbgrader_config.py"):
+    partial.mkdir(0o700)  # it holds the seed
+    for name in names:
         if (root / name).exists():
             (shutil.copytree if (root / name).is_dir() else shutil.copy2)(
                 root / name, partial / name
             )
     # An earlier backup, as of a migration that was interrupted, is never written over.
-    names = (root / f"{BACKUP}-{n}" for n in range(2, 10_000))
-    if (root / BACKUP).exists():
-        (root / BACKUP).rename(next(name for name in names if not name.exists()))
-    partial.rename(root / BACKUP)
+    places = (root / f"{backup}-{n}" for n in range(2, 10_000))
+    if (root / backup).exists():
+        (root / backup).rename(next(name for name in places if not name.exists()))
+    partial.rename(root / backup)
 
 
 def _doubted(store: Store) -> dict[tuple[str, str], dict[str, float]]:

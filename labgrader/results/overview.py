@@ -8,7 +8,7 @@ from typing import Any
 
 from ..checking.verdict import GENERAL_FAULTS
 from ..notebook.lab import Lab
-from ..records.mark import AUTOMATIC, Kind, Mark, Status
+from ..records.mark import Kind, Mark, Status
 from ..records.submission import Submission
 from .tables import Row
 
@@ -19,10 +19,10 @@ def lab_overview(
     lab: Lab, submissions: Sequence[Submission], rows: Sequence[Row]
 ) -> dict[str, Any]:
     graded = [s for s in submissions if s.lab == lab.name]
-    summaries = []
-    for item in lab.text.of(*AUTOMATIC) if graded else ():
-        marks = [mark for s in graded for mark in s.marks if mark.name == item.name]
-        known = lab.registry.find(item.name).mistakes if item.kind is Kind.EXERCISE else ()
+    most, summaries = [sum(mark.max_points for mark in s.marks) for s in graded], []
+    for name in dict.fromkeys(mark.name for s in graded for mark in s.marks):
+        marks = [mark for s in graded for mark in s.marks if mark.name == name]
+        known = lab.registry.find(name).mistakes if marks[0].kind is Kind.EXERCISE else ()
         advice = GENERAL_FAULTS | {mistake.key: mistake.advice for mistake in known}
         # A mark from an earlier release may name a mistake that is now found by general means.
         causes = Counter(
@@ -31,29 +31,28 @@ def lab_overview(
             for key in mark.mistakes
         )
         causes.update(_cause(m) for m in marks if m.status is not Status.PASSED and not m.mistakes)
-        spread = _spread([mark.points for mark in marks], item.max_points)
-        summaries.append({"name": item.name, "causes": causes.most_common(), **spread})
+        spread = _spread([mark.points for mark in marks], max(mark.max_points for mark in marks))
+        summaries.append({"name": name, "causes": causes.most_common(), **spread})
     return {
         "name": lab.name,
         "statuses": Counter(row.status for row in rows if row.lab == lab.name).most_common(),
         "exercises": summaries,
-        **_spread([s.points for s in graded], lab.text.max_points()),
+        **_spread([s.points for s in graded], max(most, default=0)),
     }
 
 
 def _cause(mark: Mark) -> str:
     if mark.status is not Status.FAILED:
         return f"{mark.status.capitalize()}."
-    return (
-        "The test fails." if mark.kind is Kind.TEST else "A mistake that the check does not know."
-    )
+    if mark.kind is Kind.TEST:
+        return "The test gives partial credit." if mark.points else "The test fails."
+    return "A mistake that the check does not know."
 
 
 def _spread(scores: Sequence[float], most: float) -> dict[str, Any]:
     """Return the mean, and how many of the scores are nearest to each step from 0 to `most`."""
-    step = (
-        math.ceil(most / _MOST_BARS) if most == int(most) else most / math.ceil(min(most, 10) * 2)
-    )
-    counts = Counter(round(score / (step or 1)) for score in scores)
-    bars = {round(min(n * step, most), 2): counts[n] for n in range(round(most / (step or 1)) + 1)}
+    step = 0.5 if most % 1 and most < _MOST_BARS / 2 else max(1, math.ceil(most / _MOST_BARS))
+    steps = [*(n * step for n in range(math.ceil(most / step))), most if most % 1 else int(most)]
+    counts = Counter(min(steps, key=lambda own: abs(own - score)) for score in scores)
+    bars = {own: counts[own] for own in steps}
     return {"most": most, "mean": round(statistics.fmean(scores or [0.0]), 1), "counts": bars}

@@ -13,7 +13,8 @@ from sqlalchemy.exc import OperationalError
 
 from ..execution import marking
 from ..files import notebook_path, write_whole
-from ..notebook.student_notebook import StudentNotebook
+from ..notebook.lab import Text
+from ..notebook.student_notebook import notebook_of
 from ..notebook.written import WrittenWork
 from ..records.hand_in import Published
 from ..records.mark import Kind, Mark, Status
@@ -46,6 +47,17 @@ class Report:
     remarks: list[str] = field(default_factory=list)
     absent: set[tuple[str, str]] = field(default_factory=set)  # students and labs with no hand-in
     unlisted: set[str] = field(default_factory=set)  # who is not on the roster
+    on_earlier_texts: dict[str, list[str]] = field(default_factory=dict)  # the students, by lab
+    regrades: list[str] = field(default_factory=list)  # the changes that the instructor may ask for
+
+    @property
+    def to_mark(self) -> int:
+        """How many marks wait for a marker. A group's are given once."""
+        return sum({row.hand_in: row.to_mark or 0 for row in self.rows}.values())
+
+    @property
+    def earlier_texts(self) -> list[str]:
+        return [f"{lab}: {'; '.join(students)}" for lab, students in self.on_earlier_texts.items()]
 
 
 def publish(results: Results, term: Term, *, is_whole: bool = True) -> Report:
@@ -65,16 +77,19 @@ class _Publisher:
         self.marks: list[tuple[Row, Mark]] = []
         self.graded: list[Submission] = []
         self.alike = Comparison()
+        self.asked: set[tuple[str, str]] = set()  # the students and labs whose deadline is in doubt
 
     def publish(self, is_whole: bool) -> Report:
         results, term, report = self.results, self.term, self.report
-        for lab in term.labs:
-            self.sync.enter_lab(results.lab(lab))
         by_record = defaultdict(list)
         for standing in sorted(term.standings, key=lambda s: (s.person.label, s.lab)):
             by_record[standing.record, standing.lab].append(standing)
         contents = {key: own[0].choice.counted.content for key, own in by_record.items()}
         self.sync.keep_only({k for k, c in contents.items() if c and results.has_marks(c)})
+        for lab in map(results.lab, term.labs):
+            own = (results.load(c) for (_, name), c in contents.items() if c and name == lab.name)
+            begun = {lab.text_of(s.cells, s.text) for s in own}
+            self.sync.enter_lab(lab, [text for text in lab.texts if text in begun | {lab.text}])
         # First, or a page would be lost whose folder has only changed its case.
         pages = {self._page(s) for s in term.standings if contents[s.record, s.lab]}
         for page in list(results.root.glob("feedback/*/*/*.html")):
@@ -119,7 +134,7 @@ class _Publisher:
         if s.status == "graded":
             pool = {h.key for own in standings for h in self.term.received[own.person, own.lab]}
             try:
-                written = WrittenWork(StudentNotebook(s.cells, self.results.lab(s.lab)))
+                written = WrittenWork(notebook_of(s, self.results.lab(s.lab)))
                 marks = self.sync.show(Work(s, written, counted.key, counted.content, pool))
             except (OSError, CourseError, OperationalError):
                 raise
@@ -140,12 +155,10 @@ class _Publisher:
         if written:
             self.graded.append(dataclasses.replace(s, cells=[]))
             self.alike.add(name, marks, written)
+            if found := changes.by_regrade(s, self.results.outcome(counted.content, proposed=True)):
+                self.report.regrades.append(f"{name}, {s.lab}: {found}")
         for mark in marks:
-            why = (
-                "The answer has changed since you marked it."
-                if mark.manual.is_open
-                else mark.review
-            )
+            why = mark.manual.why_open if mark.manual.is_open else mark.review
             if mark.weight and mark.is_open and why:
                 self.report.decisions.append(f"{name}, {s.lab}, {mark.name}: {why}")
         self.report.held_back += [
@@ -159,7 +172,14 @@ class _Publisher:
     ) -> None:
         person, counted = standing.person, standing.choice.counted
         late = self.deadlines.lateness(standing)
-        row = self._row(person, s.lab, s.status)
+        row = self._row(person, s.lab, s.status, written.worked.marked_on if written else None)
+        row.confinement = s.confinement
+        if late.unread:
+            self.report.questions.append(
+                f'When is {s.lab} due for {person.label}? The worksheet says "{late.unread}". In '
+                f"class.toml, give the date, or 0 days, as their extension under [labs.{s.lab}]."
+            )
+            self.asked.add((person.label, s.lab))
         row.notes, row.flags = [*s.notes, *s.repairs], s.flags
         row.file, row.lms_id = s.file, counted.sender.number
         row.group, row.hand_in = standing.group, counted.key
@@ -182,11 +202,16 @@ class _Publisher:
         page = feedback_page(s, dataclasses.replace(row, student=s.student), marks, written)
         write_whole(self._page(standing), page)
 
-    def _row(self, person: Person, lab: str, status: str) -> Row:
-        """Add a row with the lab's maxima, and return it."""
+    def _row(self, person: Person, lab: str, status: str, marked_on: Text | None = None) -> Row:
+        """Add a row with the maxima of a text, or else of the present one, and return it."""
         row = Row(person.label, lab, status, roster_id=person.roster_id)
         if lab:
-            text, weight = self.results.lab(lab).text, self.term.rules.weight
+            present, weight = self.results.lab(lab).text, self.term.rules.weight
+            text = marked_on or present
+            if marked_on:
+                row.text = "present" if text is present else f"earlier ({text.digest})"
+            if text is not present:
+                self.report.on_earlier_texts.setdefault(lab, []).append(person.label)
             row.auto_max, row.written_max = text.max_points(), text.max_points(Kind.QUESTION)
             row.total_max = sum(weight(lab, item) * item.max_points for item in text.items)
         self.report.rows.append(row)
@@ -207,6 +232,8 @@ class _Publisher:
         late = defaultdict(list)
         for row in self.report.rows if rules.percent_per_day else ():
             if row.status == "graded" and rules.of(row.lab).deadline and row.days_late is None:
+                if (row.student, row.lab) in self.asked:
+                    continue
                 if row.time_source:
                     late[row.lab].append(row.student)
                 else:

@@ -1,6 +1,7 @@
 """Reads class.toml, the instructor's rules."""
 
 import difflib
+import itertools
 import math
 import re
 import tomllib
@@ -21,7 +22,7 @@ from ..systems import CourseError
 
 TEMPLATE = Path(__file__).with_name("templates") / "class.toml"
 _LATE = ("percent_per_day", "most_percent", "grace_minutes", "canvas_days")
-_OF_A_LAB = ("deadline", "extensions", "handed_in", "weights", "drop", "groups")
+_OF_A_LAB = ("deadline", "extensions", "handed_in", "weights", "drop", "groups", "text")
 _TOP = ("timezone", "pattern", "late", "extensions", "people", "groups", "hand_ins", "labs")
 
 
@@ -31,6 +32,7 @@ class LabRules:
     extensions: dict[str, datetime | float] = field(default_factory=dict)  # a deadline, or days
     handed_in: dict[str, datetime] = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
+    on_present_text: bool = False  # also for those who began on an earlier one
 
 
 @dataclass
@@ -72,9 +74,7 @@ def read_rules(path: Path, course: Course) -> Rules:
         print(f"{path.name} is not UTF-8 and was read as {encoding}. Check accented names.")
     text = unicodedata.normalize("NFC", re.sub("\r+\n?", "\n", text)).rstrip("\0\x1a")
     try:
-        return _rules(
-            course, tomllib.loads(re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " "))
-        )
+        return _rules(course, _parsed(re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         quoted = f": {text.split(chr(10))[int(line[1]) - 1].strip()}" if line else "."
@@ -84,6 +84,26 @@ def read_rules(path: Path, course: Course) -> Rules:
         ) from None
     except _Mistake as mistake:
         raise CourseError(f"{path}: {mistake}") from None
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """Parse TOML in which a heading may come twice, as when an example is added to the template."""
+    top: dict[str, Any] = {}
+    starts = [
+        0,
+        *(m.start() for m in re.finditer(r"(?m)^[ \t]*\[[^\[\],\n]+\][ \t]*(#.*)?$", text)),
+    ]
+    for start, end in itertools.pairwise([*starts, len(text)]):
+        _merge(top, tomllib.loads("\n" * text.count("\n", 0, start) + text[start:end]))
+    return top
+
+
+def _merge(table: dict[str, Any], more: dict[str, Any]) -> None:
+    for key, value in more.items():
+        if isinstance(value, dict) and isinstance(table.setdefault(key, {}), dict):
+            _merge(table[key], value)
+        elif table.setdefault(key, value) is not value and table[key] != value:
+            raise _Mistake(f"{key} is set twice, to different values.")
 
 
 def _rules(course: Course, top: dict[str, Any]) -> Rules:
@@ -117,6 +137,12 @@ def _lab(lab: str, given: dict[str, Any], rules: Rules) -> LabRules:
         own.extensions[who] = _number(value, what) if is_days else rules.local(_time(value, what))
     if own.extensions and not own.deadline:
         raise _Mistake(f"{lab} has extensions, but no deadline.")
+    for who, until in own.extensions.items():
+        if own.deadline and isinstance(until, datetime) and until < own.deadline:
+            raise _Mistake(f"The extension of {who} ends before the deadline of {lab}.")
+    if given.get("text", "present") != "present":
+        raise _Mistake(f'The only text that can be required of {lab} is text = "present".')
+    own.on_present_text = "text" in given
     for who, value in _items(given, "handed_in"):
         own.handed_in[who] = rules.local(_time(value, f"The time of {who}"))
     dropped = dict.fromkeys(_texts(given.get("drop", []), "drop"), 0)

@@ -123,7 +123,7 @@ def _code_runs(source: str) -> set[Run]:
 @cache
 def _given(lab: Lab, name: str) -> frozenset[Run]:
     """Honest code comes close to the model's, so what that has is no sign."""
-    is_function = name in {item.name for item in lab.text.of(*FUNCTIONS)}
-    cell = lab.solution_cells.get(name)
+    is_function = name in {item.name for text in lab.texts for item in text.of(*FUNCTIONS)}
+    cell = lab.solution_cells(lab.text).get(name)
     sources = lab.model_sources(name).values() if is_function else [cell.source] if cell else []
     return frozenset().union(*map(_code_runs, sources))

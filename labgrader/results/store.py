@@ -16,6 +16,7 @@ from ..records.hand_in import GradebookEntry
 from ..records.submission import Submission
 from ..submissions.ledger import Ledger
 from ..systems import CourseError
+from .rules import Rules, read_rules
 
 T = TypeVar("T")
 
@@ -23,6 +24,15 @@ T = TypeVar("T")
 class Store:
     def __init__(self, root: Path, course: Course) -> None:
         self.root, self.course = root.resolve(), course
+        self._rules: tuple[bytes, Rules] | None = None
+
+    def rules(self) -> Rules:
+        """Return the rules in class.toml, which is read again only when it has changed."""
+        path = self.root / "class.toml"
+        data = path.read_bytes() if path.exists() else b""
+        if not self._rules or self._rules[0] != data:
+            self._rules = data, read_rules(path, self.course)
+        return self._rules[1]
 
     def gradebook(self) -> Gradebook:
         start_gradebook(self.root)
@@ -64,10 +74,18 @@ class Store:
 
     def keep_outcome(self, content: str, submission: Submission) -> None:
         self.write(f"hand-ins/{content}.marks.json", submission, schema.OUTCOME)
+        self.drop_proposal(content)
 
-    def outcome(self, content: str) -> Submission:
+    def propose(self, content: str, submission: Submission) -> None:
+        """Store the marks that a regrade would give, which count once the instructor asks."""
+        self.write(f"hand-ins/{content}.regrade.json", submission, schema.OUTCOME)
+
+    def drop_proposal(self, content: str) -> None:
+        (self.root / f"hand-ins/{content}.regrade.json").unlink(missing_ok=True)
+
+    def outcome(self, content: str, *, proposed: bool = False) -> Submission:
         """Return the status and the marks of a stored hand-in, without its cells."""
-        stored = self.read(f"hand-ins/{content}.marks.json", {})
+        stored = self.read(f"hand-ins/{content}.{'regrade' if proposed else 'marks'}.json", {})
         return schema.load({"student": "", "lab": "", **stored}, Submission)
 
     def has_marks(self, content: str) -> bool:
@@ -78,8 +96,11 @@ class Store:
         stored = self.read(f"hand-ins/{content}.json")
         stored |= self.read(f"hand-ins/{content}.marks.json", {})
         found = schema.load({**stored, "student": student}, Submission)
+        found.on_present_text = self.rules().of(found.lab).on_present_text
         if found.status == "graded":
-            found.fit_marks(self.lab(found.lab).text.items)
+            lab = self.lab(found.lab)
+            text = lab.text if found.on_present_text else lab.text_of(found.cells, found.text)
+            found.fit_marks(text.items)
         return found
 
     def lab(self, name: str) -> Lab:
@@ -93,6 +114,13 @@ class Store:
     def entries(self) -> list[GradebookEntry]:
         paths = sorted(self.root.glob("entries/*/*.json"))
         return [self.record(path, GradebookEntry) for path in paths]
+
+    def texts_shown(self) -> dict[str, set[str]]:
+        """Return the digests of the texts that the gradebook's entries are marked on, by lab."""
+        found: dict[str, set[str]] = {}
+        for entry in sorted(self.entries(), key=lambda entry: entry.lab):
+            found.setdefault(entry.lab, set()).add(entry.text)
+        return found
 
     def entry_path(self, record: str, lab: str) -> Path:
         return self.root / "entries" / record / f"{lab}.json"

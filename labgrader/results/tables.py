@@ -40,6 +40,8 @@ class Row:
     time_source: str = ""
     days_late: float | None = None
     late_penalty: float | None = None  # in points, and already taken off the total
+    text: str = ""  # `present`, or `earlier` with the digest of the text that it is marked on
+    confinement: str = ""
 
     @property
     def why_open(self) -> str:
@@ -54,8 +56,11 @@ class Row:
         self.to_mark = len(waiting)
         if not any(mark.is_written for mark in waiting):
             self.written_score = sum(mark.score or 0 for mark in marks if mark.is_written)
-        if changed := [mark.name for mark in waiting if mark.manual.is_open]:
+        if changed := [
+            mark.name for mark in waiting if mark.manual.is_open and not mark.manual.rivals
+        ]:
             self.notes.append(f"Changed since you marked it, so look again: {', '.join(changed)}.")
+        self.notes += [f"Decide {m.name}. {m.manual.why_open}" for m in waiting if m.manual.rivals]
         self.notes += [
             f"You must decide the mark for {m.name}. {m.review}" for m in waiting if m.review
         ]
@@ -81,15 +86,40 @@ def write_tables(
 ) -> None:
     heading = [column.name for column in fields(Row)]
     _write_table(folder / "grades.csv", heading, (vars(row).values() for row in rows))
-    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes", "weight"]
+    heading = [
+        "student",
+        "lab",
+        "exercise",
+        "status",
+        "points",
+        "max_points",
+        "mistakes",
+        "weight",
+        "marked_by",
+    ]
     points = (
-        [row.student, row.lab, m.name, m.status, m.score, m.max_points, m.mistakes, m.weight]
+        [
+            row.student,
+            row.lab,
+            m.name,
+            m.status,
+            m.score,
+            m.max_points,
+            m.mistakes,
+            m.weight,
+            _markers(m),
+        ]
         for row, m in marks
     )
     _write_table(folder / "exercises.csv", heading, points)
     heading = ["student", "lab", "key", "counts", "status", "auto_score", "handed_in", "run"]
     _write_table(folder / "hand-ins.csv", [*heading, "download", "file"], hand_ins, _FOR_EXCEL)
     _write_totals(folder / "totals.csv", rows, other_names)
+
+
+def _markers(mark: Mark) -> str:
+    given = mark.manual.rivals or [mark.manual]
+    return "; ".join(own.marker for own in given if own.score is not None)
 
 
 def _write_totals(path: Path, rows: Sequence[Row], other_names: Mapping[str, str]) -> None:

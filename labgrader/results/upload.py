@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,12 @@ from ..systems import CourseError
 from .reports import Report
 from .tables import Row
 from .term import Term
+
+_MOODLES_BOX = (
+    'When you upload the worksheet, tick "Allow updating records that have been modified more '
+    'recently in Moodle than in the spreadsheet". Otherwise Moodle skips everyone whose grade or '
+    "feedback has changed since you downloaded it."
+)
 
 
 class Upload:
@@ -124,20 +131,26 @@ class Upload:
         term = report.term
         rows = {row.student: row for row in report.rows if row.lab == self.lab}
         pages: dict[str, Path] = {}
-        left, by_hand, stale, filled = [], [], [], 0
+        left, by_hand, stale, replaced, filled = [], [], [], [], []
         people = [term.identities.of_line(roster, line) for line in range(len(self.lines))]
         for (cells, entry), person in zip(self.lines, people, strict=True):
             row = rows.get(person.label) if person and person in term.folders else None
             name, before = entry.name or f"Participant {entry.number}", tidy(cells[self.column])
+            has_mark = before not in ("", "-")
             if before.upper() == "EX":
                 left.append(f"{name}: excused")
             elif not (person and row) or row.total is None or not row.total_max:
-                kept = f", and the sheet's {before} stays" if before not in ("", "-") else ""
+                kept = f", and the sheet's {before} stays" if has_mark else ""
                 left.append(f"{name}: {_why_left(row, person, term, self.lab)}{kept}")
             else:
-                cells[self.column], filled = self._mark(row.total / row.total_max), filled + 1
+                mark = cells[self.column] = self._mark(row.total / row.total_max)
+                filled.append(cells)
+                if has_mark and number(before) != number(mark):
+                    replaced.append(f"{name}: {before} -> {mark}")
                 sent = term.received[person, self.lab]
-                if path := self._feedback_path(entry, sent, term.ledger):
+                # What goes back for a group's file reaches the whole group.
+                own = [h for h in sent if row.group or not term.identities.owners(h).group]
+                if path := self._feedback_path(entry, own, term.ledger):
                     pages.setdefault(path, report.pages[row.student, self.lab])
                 else:
                     by_hand.append(name)
@@ -145,21 +158,27 @@ class Upload:
                 stale += [name] if times and entry.time > max(times) else []
         in_sheet = {person.label for person in people if person}
         absent = [name for name, row in rows.items() if name not in in_sheet and row.file]
-        self._write_files(folder, pages)
+        self._write_sheet(folder / "grades.csv", filled)
+        files = {name: _named_as(name, page.read_text("utf-8")) for name, page in pages.items()}
+        write_whole(folder / "feedback.zip", _zipped(files))
         title = tidy(self.sheet.heading[self.column])
-        lines = [f'Marks filled in under "{title}", out of {self.most:g}: {filled}.']
+        lines = [f'Marks filled in under "{title}", out of {self.most:g}: {len(filled)}.']
         lines += [self.sheet.remark] if self.sheet.remark else []
         for heading, names in (
+            ("These replace another mark in the sheet:", replaced),
             ("Left as they were, and without feedback:", left),
             ("Handed in, but not found in the sheet:", absent),
             ("Handed in again since your download, so download and grade once more:", stale),
             (
-                "Canvas takes feedback only for a file sent through it, so send theirs yourself:",
+                "The platform has no file of theirs to attach feedback to, so send it yourself:",
                 by_hand,
             ),
         ):
             lines += [heading, *(f"  {name}" for name in names)] if names else []
-        return [*lines, f"Upload grades.csv and feedback.zip from {folder}."]
+        if not filled:
+            return [*lines, "There is nothing to upload yet."]
+        lines.append(f"Upload grades.csv{' and then feedback.zip,' * bool(pages)} from {folder}.")
+        return [*lines, _MOODLES_BOX] if self.is_moodle else lines
 
     def _mark(self, share: float) -> str:
         # Moodle skips a grade that is out of range, while Canvas takes extra credit.
@@ -172,24 +191,62 @@ class Upload:
             # A group's file has one member's id, and Canvas passes its feedback on to the others.
             mine = [h for h in own if h.sender.number == entry.ids["canvas"]]
             ranked = sorted(mine or own, key=lambda h: (h.sender.task == self.lab, h.attachment))
-            return f"{ranked[-1].prefix}feedback.html" if ranked else ""
+            return _attachment_name(ranked[-1]) if ranked else ""
         keys_sent = {hand_in.key for hand_in in sent}
         if own := [h for h in ledger.of_entry(entry, self.lab) if h.prefix and h.key in keys_sent]:
             return f"{own[-1].prefix}feedback.html"
+        if any(other.group for _, other in self.lines):
+            return ""  # Moodle would take the participant's number for that of a group
         # Moodle before 4.1 wants an underscore at the end.
         is_old = any(h.prefix.endswith("_/") for h in ledger.hand_ins if h.lab == self.lab)
         name = re.sub(r'[_/\\:*?"<>|]|^[.~]', " ", entry.name).strip() or "Participant"
         return f"{name}_{entry.number}_assignsubmission_file{'_' * is_old}/feedback.html"
 
-    def _write_files(self, folder: Path, pages: Mapping[str, Path]) -> None:
+    def _write_sheet(self, path: Path, filled: list[list[str]]) -> None:
+        """Write only the students who get a mark, and of the columns that can be changed only one.
+
+        A platform takes every other cell too, and would undo what was entered since the download.
+        """
+        sheet, above = self.sheet, self.sheet.rows[: self.sheet.rows.index(self.lines[0][0])]
+        if self.is_moodle:  # its comments come last, after the time of the grade
+            columns, above = [*range(sheet.columns.get("graded", len(sheet.heading) - 1) + 1)], []
+        else:
+            columns = [*range(min(self._assignments())), self.column]
+            above = [row for row in above if not tidy(row[sheet.columns["canvas"]])]
         text = io.StringIO()
-        delimiter = ";" if self.sheet.delimiter == ";" else ","
-        csv.writer(text, delimiter=delimiter).writerows([self.sheet.heading, *self.sheet.rows])
-        write_whole(folder / "grades.csv", text.getvalue(), self.sheet.encoding)
-        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, page in pages.items():
-                archive.writestr(name, page.read_bytes())
-        write_whole(folder / "feedback.zip", packed.getvalue())
+        writer = csv.writer(text, delimiter=";" if sheet.delimiter == ";" else ",")
+        writer.writerows([row[n] for n in columns] for row in [sheet.heading, *above, *filled])
+        write_whole(path, text.getvalue(), sheet.encoding)
+
+
+def _attachment_name(hand_in: HandIn) -> str:
+    """Return a file's name in Canvas's download. The student gets the feedback under its end."""
+    return next(part for part in hand_in.file.split("/") if part.startswith(hand_in.prefix))
+
+
+def _named_as(name: str, page: str) -> bytes:
+    """Return a feedback page in the form that a file of this name has."""
+    if name.lower().endswith(".html"):
+        return page.encode()
+    if name.lower().endswith(".zip"):
+        return _zipped({"feedback.html": page.encode()})
+    body = page.partition("<body>")[2].rpartition("</body>")[0]
+    data = {"text/html": f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'}
+    shown = {"output_type": "display_data", "data": data, "metadata": {}}
+    source = "# Your feedback is below. Running this cell would clear it."
+    cell = {"cell_type": "code", "id": "feedback", "source": source, "outputs": [shown]}
+    cells = [{**cell, "metadata": {}, "execution_count": None}]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    return json.dumps(
+        {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}
+    ).encode()
+
+
+def _zipped(files: Mapping[str, bytes]) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
 
 
 def _may_be(entry: Entry, name: str) -> bool:

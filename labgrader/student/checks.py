@@ -34,5 +34,6 @@ def check(name: str, function: Any) -> CheckResult:
 def mark_quietly(name: str, function: Any, *, search: bool = False) -> CheckResult:
     """Mark a function, and show nothing. Only a `search` finds a wrong answer's faulty line."""
     course = default.course()
-    task, seed = course.registry.find(name), mode.grading_seed(course.default_seed)
+    task, lab = course.registry.find(name), course.lab_with(name) if mode.under_nbgrader() else None
+    seed = mode.grading_seed(course.default_seed, lab.name if lab else "")
     return mark(task, function, course.registry.before(name), seed, search=search)

@@ -27,6 +27,8 @@ def hint(name: str) -> None:
     course = default.course()
     hints = course.registry.find(name).hints
     _hints_given[name] += 1
+    if not hints:
+        say("No hints:", "this exercise has none.")
     for number, text in enumerate(hints[: _hints_given[name]], start=1):
         say(f"Hint {number} of {len(hints)}:", text)
     if _hints_given[name] >= len(hints) and _worked_answer(course, name):
@@ -94,17 +96,18 @@ def _show_model_answer(course: Course, name: str) -> None:
         mode.check_handlers or mode.under_nbgrader()
     ):  # nobody is reading, and feedback must not hold it
         return
-    if not (model := lab.model_answer(name)):
+    if not lab.model_answer(name):
         _say("No model answers:", "this is the kit for a graded class. Ask your instructor.")
     elif not (saved := list(_saved_copies(course, lab))):
         _say("Your answer cannot be looked up:", f"{Search(course).why_none(lab.name)}.")
-    elif not any(WrittenWork(worked).answers.get(name, WrittenAnswer()).text for worked in saved):
+    elif not (done := [w for w in saved if WrittenWork(w).answers.get(name, WrittenAnswer()).text]):
         _say(
             "Write your own answer first.",
             f"Put it in the cell under the question, in place of {BLANK}. Then save the notebook "
             "(Ctrl+S, or Cmd+S on a Mac) and run this cell again.",
         )
     else:
+        model = lab.model_answer(name, done[0].text)
         _say(f"A model answer to {name}.", "Other words can be as right. Mark yours by the rubric.")
         if in_notebook():
             from IPython.display import Markdown, display

@@ -12,7 +12,7 @@ from .. import mode
 from ..course import Course
 from ..files import labs_in, notebook_path, write_whole
 from ..notebook import modules
-from ..notebook.lab import Lab
+from ..notebook.lab import Lab, Text
 from ..notebook.student_notebook import StudentNotebook
 from ..notebook.written import WrittenWork
 from ..records.mark import AUTOMATIC, Item, Kind, Mark, Status
@@ -53,10 +53,15 @@ class LabProgress:
 
     lab: Lab
     problem: str = ""  # why that cannot be told
+    begun_on: Text | None = None
     is_here: bool = True
     marks: dict[str, Mark] = field(default_factory=dict)  # of the items that are begun
     answered: set[str] = field(default_factory=set)  # written questions
     unmarked: Submission | None = None  # while `marks` are only what its saved checks show
+
+    @property
+    def text(self) -> Text:
+        return self.begun_on or self.lab.text
 
     @property
     def points(self) -> float:
@@ -66,7 +71,7 @@ class LabProgress:
         return self.marks.get(item.name) or item.mark(Status.NOT_STARTED)
 
     def left(self, *kinds: Kind) -> list[str]:
-        items = self.lab.text.of(*kinds)
+        items = self.text.of(*kinds)
         return [item.name for item in items if self.mark(item).status is not Status.PASSED]
 
     @property
@@ -75,7 +80,7 @@ class LabProgress:
 
     @property
     def questions(self) -> list[str]:
-        return [item.name for item in self.lab.text.of(Kind.QUESTION)]
+        return [item.name for item in self.text.of(Kind.QUESTION)]
 
 
 class Progress:
@@ -107,7 +112,9 @@ class Progress:
             return LabProgress(lab, f"{path.name} holds the lab {submission.lab}.")
         worked = StudentNotebook(submission.cells, lab)
         answers = WrittenWork(worked).answers
-        found = LabProgress(lab, answered={name for name in answers if answers[name].text})
+        found = LabProgress(
+            lab, begun_on=worked.text, answered={name for name in answers if answers[name].text}
+        )
         if worked.own or worked.syntax_errors:
             try:
                 kept = self._memo[lab.name][_digest(submission, lab)].items()
@@ -162,7 +169,11 @@ def _digest(submission: Submission, lab: Lab) -> str:
     from ..execution.marking import lab_digest
 
     code = [(c.id, c.source) for c in submission.cells if c.kind == "code" or c.role == "answer"]
-    decisive = (code, sorted(submission.modules.items()), lab_digest(lab))
+    decisive = (
+        code,
+        sorted(submission.modules.items()),
+        lab_digest(lab, lab.text_of(submission.cells)),
+    )
     return hashlib.sha256(repr(decisive).encode()).hexdigest()
 
 
@@ -192,12 +203,12 @@ def lines_of(found: Progress) -> Iterator[str]:
             yield name + own.problem
             continue
         state = "solved" if not left else f"to do: {left}" if own.marks else "not started"
-        if not own.lab.text.of(*AUTOMATIC):
+        if not own.text.of(*AUTOMATIC):
             state = f"{len(own.answered)} of {len(own.questions)} questions answered"
         for mark in own.marks.values():
             if mark.kind is Kind.CHALLENGE:
                 state += f"; challenge: {mark.points:g} of {mark.max_points:g}"
-        yield f"{name}{own.points:>2g} of {own.lab.text.max_points():>2g} points   {state}"
+        yield f"{name}{own.points:>2g} of {own.text.max_points():>2g} points   {state}"
     what, where = found.next_step() or ("", None)
     if not any(own.problem or own.to_do for own in found.labs):
         yield "\nYou have solved every exercise."

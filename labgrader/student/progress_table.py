@@ -29,15 +29,15 @@ def bundle(found: Progress, seen_from: Path, footnote: str) -> dict[str, str]:
     step = "<b>Well done.</b> You have solved every exercise, question and challenge."
     if next_step := found.next_step():
         what, where = next_step
-        what = f"<code>{what}</code>" if what in where.lab.text.named else what
+        what = f"<code>{what}</code>" if what in where.text.named else what
         step = f"{what} in {link(where)}." if what else f"{link(where)}. {escape(where.problem)}"
         step = f"<b>Next:</b> {step}"
     headings = ("Lab", "Exercises", "Points", "Written answers", "Challenge")
     head = "".join(f'<th style="{_CELL}">{heading}</th>' for heading in headings)
-    boxes = min(10, max(len(s.lab.text.of(*AUTOMATIC)) for s in found.labs))
+    boxes = min(10, max(len(s.text.of(*AUTOMATIC)) for s in found.labs))
     rows = "".join(f"<tr>{_cell(link(s))}{_cells(s, boxes)}</tr>" for s in found.labs)
     total = sum(standing.points for standing in found.labs if not standing.problem)
-    most = sum(standing.lab.text.max_points() for standing in found.labs)
+    most = sum(standing.text.max_points() for standing in found.labs)
     card = f"border-left:4px solid rgb({_BLUE});background-color:rgba({_BLUE},0.1)"
     html = (
         f'<p style="{card};padding:0.6em 0.9em;margin:0.4em 0">{step}</p>'
@@ -54,7 +54,7 @@ def bundle(found: Progress, seen_from: Path, footnote: str) -> dict[str, str]:
 def _cells(standing: LabProgress, most_boxes: int) -> str:
     if standing.problem:
         return f'<td colspan="4" style="{_CELL}">{escape(standing.problem)}</td>'
-    text, asked = standing.lab.text, standing.questions
+    text, asked = standing.text, standing.questions
     marks = [standing.mark(item) for item in text.of(*AUTOMATIC)]
     solved, answered = len(marks) - len(standing.to_do), len(standing.answered.intersection(asked))
     state = _count(solved, len(marks), "solved") if standing.marks else _faint(Status.NOT_STARTED)

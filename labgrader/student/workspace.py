@@ -51,7 +51,7 @@ def prepare(course: Course, folder: Path, *, update: bool = False) -> Outcome:
             continue
         ledger[page.name] = page.digest(page.new)
     for lab in course.labs.values():
-        for name, path in lab.data_files.items():
+        for name, path in lab.data_files(lab.text).items():
             _copy_data(path.read_bytes(), folder, f"{lab.name}/{name}", ledger, outcome)
     write_whole(folder / _LEDGER, json.dumps(ledger, indent=1, sort_keys=True))
     with contextlib.suppress(OSError, CourseError):  # its cell then shows the table

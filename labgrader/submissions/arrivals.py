@@ -78,7 +78,7 @@ def describe(course: Course, submission: Submission, origin: Origin, download: s
         hand_in.status = submission.status
         hand_in.effort = Effort.NO_FILE if submission.status == "missing" else Effort.UNREADABLE
         return hand_in
-    whole = [submission.lab, [cell.stored() for cell in cells], submission.modules]
+    whole = [submission.lab, [cell.content() for cell in cells], submission.modules]
     typed = [
         (cell.kind, cell.source.strip(), cell.pictures) for cell in cells if cell.source.strip()
     ]

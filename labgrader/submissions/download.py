@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..course import Course
 from ..notebook.cells import read_cells
 from ..notebook.modules import Parts, code_of
+from ..notebook.statements import CONFLICT
 from ..records.submission import Cell, Submission
 from ..systems import CourseError
 from .files import File, list_files
@@ -59,6 +60,8 @@ def read(course: Course, file: File) -> Submission | None:
         if not (lab or ".ipynb" in name.lower()):
             return None
         why = "is cut short, damaged or not a notebook" if file.data.strip() else "is empty"
+        if CONFLICT.search(file.data.decode("latin-1")):
+            why = "has Git's conflict marks in it, so the merge must be finished first"
         return refused("unreadable", why, lab)
     cells = course.without_diagrams(cells)  # they count towards no limit, and are not stored
     if sum(len(cell.source) for cell in cells) > MOST_TEXT:

@@ -9,7 +9,7 @@ from .names import LabNames, is_group, plain
 from .times import parse_time
 
 MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_[a-z]+_?")
-CANVAS = re.compile(r"(?i)(?!lab[\d_]|\d)(\S+?)(_late)?_(\d+)_(\d{3,})_(?=.)")
+CANVAS = re.compile(r"(?i)(?!(?:lab)?[\d_]*_)(\S+?)(_late)?_(\d+)_(\d{3,})_(?=.)")
 BLACKBOARD = re.compile(r"(.+_.+?)_[^\W\d_]+_(\d{4}(?:-\d\d){5})(?:_|(?=\.txt$))")
 _CANVAS_ANONYMOUS = re.compile(r"(?i)(late_)?anon_([a-z\d]+)_(\d+)_(?=.)")
 _BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - ([^-]*\d{4},? [\d:_]{3,5}(?: ?[AaPp][Mm])?)( - |$)")

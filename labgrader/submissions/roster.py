@@ -1,25 +1,59 @@
 """The students of a class list or a grade sheet."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..records.hand_in import ID_KINDS, Entry
 from ..systems import CourseError
 from .names import plain
 from .platforms import is_anonymous
-from .sheets import Sheet, read_sheet
+from .sheets import YEAR, Sheet, read_sheet, tidy
 from .times import parse_time
 
 _NOT_STUDENTS = {"pointspossible", "studenttest", "teststudent", "total"}  # Canvas adds these
 
 
 def read_roster(path: Path) -> tuple[list[Entry], str]:
-    """Return the students in a CSV file, and a remark if its encoding had to be guessed."""
+    """Return the students in a CSV file, and a remark on what was not understood in it."""
     sheet = read_sheet(path)
     entries = {repr(entry): entry for row in sheet.rows if (entry := entry_of(sheet, row))}
     if not entries:
         raise CourseError(f"{path} lists no students.")
-    return list(entries.values()), sheet.remark
+    return list(entries.values()), " ".join(filter(None, [sheet.remark, *_doubts(path, sheet)]))
+
+
+def _doubts(path: Path, sheet: Sheet) -> Iterator[str]:
+    found, rows = sheet.columns.keys(), sheet.rows
+    unused = ", ".join(
+        tidy(title)
+        for n, title in enumerate(sheet.heading)
+        if n not in sheet.columns.values()
+        and len({tidy(row[n]) for row in rows} - {""}) > len(rows) / 2
+    )
+    if unused and not sheet.platform:
+        if "name" not in found and not {"first", "last"} <= found:
+            yield (
+                f"No whole names were found in {path.name}. If they are under {unused}, call the "
+                "column Name, or two columns First name and Last name."
+            )
+        if found.isdisjoint(ID_KINDS):
+            yield (
+                f"No ids were found in {path.name}. If they are under {unused}, call the column "
+                "ID, Username or Email."
+            )
+    ids = (sheet.value(row, kind) for row in rows for kind in ID_KINDS)
+    if rounded := next((value for value in ids if re.fullmatch(r"\d([.,]\d+)?E\+\d+", value)), ""):
+        yield f"A spreadsheet has rounded ids in {path.name}, such as {rounded}. Download it anew."
+
+
+def _due(sheet: Sheet, row: list[str]) -> str:
+    """Return a student's own deadline, if any: in ISO form, or as it stands if it is unreadable."""
+    status, own = sheet.value(row, "status"), sheet.value(row, "due").strip("-")
+    # A status has no date in it, in any language, but that of an extension.
+    granted = [p for p in status.split(" - ") if YEAR.search(p) or "extension" in p.casefold()]
+    text = re.split(r"[:\uff1a] |\uff1a", granted[0], maxsplit=1)[-1] if granted else own
+    return time.isoformat() if (time := parse_time(text)) else text
 
 
 def entry_of(sheet: Sheet, row: list[str]) -> Entry | None:
@@ -35,6 +69,7 @@ def entry_of(sheet: Sheet, row: list[str]) -> Entry | None:
             return None
         time = parse_time(sheet.value(row, "time"))
         entry.number, entry.time = digits[0], time.isoformat() if time else ""
+        entry.due = _due(sheet, row)
         entry.name = "" if is_anonymous(name) else name
     elif sheet.platform == "canvas" and not ids.get("canvas", "").isdecimal():
         return None

@@ -32,6 +32,8 @@ _HEADINGS = {
 }
 _FIELDS = {field: [plain(h) for h in text.split(", ")] for field, text in _HEADINGS.items()}
 _STATUS = {"status", "statut", "estado", "estatus", "stato"}
+_DUE = {"duedate", "falligkeitsdatum", "abgabetermin", "datelimite", "fechadeentrega"}
+YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 ASSIGNMENT = re.compile(r"(.*?) *\(\d+\)")  # a heading of Canvas's
 _NUMBERED = re.compile(r"(\D+?) ?(\d+)")
 
@@ -42,7 +44,7 @@ class Sheet:
 
     heading: list[str]
     rows: list[list[str]]
-    columns: dict[str, int]  # by field: those of _HEADINGS, and moodle, grade, most and time
+    columns: dict[str, int]  # by field: those of _HEADINGS, and those that _as_moodle finds
     platform: str = ""  # moodle or canvas, if it is their grade sheet
     delimiter: str = ","
     encoding: str = "utf-8"  # to write it back in
@@ -163,10 +165,24 @@ def _as_moodle(sheet: Sheet, titles: list[str]) -> None:
     if not same:
         return
     columns["grade"], columns["most"] = same[-1] - 1, same[-1]
-    if emails and columns["grade"] == columns["email"] + 3:  # with the status and one more between
-        columns.setdefault("group", columns["grade"] - 1)
+    after_names = max(columns.get(field, start) for field in ("name", "email")) + 1
+    status = columns["status"] = next(
+        (n for n, t in enumerate(titles) if t in _STATUS), after_names
+    )
+    # Where students have dates of their own: the opening, the due date and the cut-off.
+    between = range(status + 1, columns["grade"])
+    dates = [n for n in between if any(YEAR.search(c) and ":" in c for c in cells[n])]
+    named = [n for n in between if titles[n] in _DUE]
+    if named or dates:
+        columns["due"] = named[0] if named else between[-2] if len(between) > 2 else dates[-1]
+    if emails and len(between) in (1, 4) and between[0] != columns.get("due"):
+        columns.setdefault("group", between[0])
     # The time of the hand-in comes before that of the grade.
     dated = [n for n in range(same[-1] + 1, len(cells)) if _holds_times(cells[n])]
+    if "lastmodifiedgrade" in titles or len(dated) > 1:
+        columns["graded"] = (
+            titles.index("lastmodifiedgrade") if "lastmodifiedgrade" in titles else dated[1]
+        )
     if "lastmodifiedsubmission" in titles:
         columns["time"] = titles.index("lastmodifiedsubmission")
     elif len(dated) > 1:

@@ -1,13 +1,11 @@
 import shutil
 
 import pytest
-from submissions import FIRST, SECOND
 from terms import Course, PaperTerm
 from written_class import grade_unrun, ten_answers
 
 from labchecks.course import COURSE
 from labgrader import mode
-from labgrader.authoring.build import release
 from labgrader.execution.sandbox import Sandbox
 from labgrader.execution.worker import GradingConfig, Worker
 from labgrader.results.folder import Results
@@ -28,12 +26,10 @@ def paper(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def empty_results(tmp_path_factory):
-    """A results folder that knows the first two labs, which takes seconds to make."""
+    """A results folder with its gradebook, which takes seconds to make."""
     results = Results(tmp_path_factory.mktemp("empty"), COURSE)
     results.save_settings()
     results.gradebook().close()
-    for lab in (FIRST, SECOND):
-        release(COURSE, COURSE.labs[lab], results.root)
     return results.root
 
 

@@ -19,7 +19,7 @@ from labsupport import performances
 
 def test_notebooks_are_in_step_with_solutions():
     assert build(COURSE, write=False).stale == []
-    assert not any(COURSE.labs[lab].data_files for lab in LABS)
+    assert not any(lab.data_files(lab.text) for lab in COURSE.labs.values())
     assert list(exercises.BY_LAB) == LABS
 
 

@@ -83,7 +83,7 @@ def _prose(cell: NotebookNode, lab: Lab, sources: Path) -> str:
     for name, picture in cell.get("attachments", {}).items():
         (sources / f"{lab.name}-{name}").write_bytes(base64.b64decode(next(iter(picture.values()))))
         text = text.replace(f"(attachment:{name})", f"({quote(lab.name)}-{name})")
-    for name, path in lab.data_files.items():
+    for name, path in lab.data_files(lab.text).items():
         if f"]({name})" in text:
             shutil.copyfile(path, sources / (copy := f"{lab.name}-{path.name}"))
             text = text.replace(f"]({name})", f"]({quote(copy)})")

@@ -4,17 +4,21 @@ On Linux the process is a fork, which is there at once. Elsewhere it is a new Py
 """
 
 import contextlib
+import functools
 import gc
 import importlib
+import itertools
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import ModuleType
 from typing import IO, Any
 
@@ -45,36 +49,61 @@ class Forbidden(BaseException):
 def run_isolated(job: Job) -> list[Note]:
     """Return the notes that `job` yields, up to its end or until it has to be stopped."""
     try:
-        with tempfile.TemporaryFile() as notes, _started(job, notes) as process:
-            _wait(process, notes)
+        with tempfile.TemporaryFile() as notes:
+            (_run_in_a_fork if FORKS else _run_in_a_new_python)(job, notes)
             notes.seek(0)
             return [json.loads(line) for line in notes if line.endswith(b"}\n")]
     except (OSError, ValueError, psutil.Error, pickle.PicklingError):
         return []  # the feedback stands without a search
 
 
-@contextlib.contextmanager
-def _started(job: Job, notes: IO[bytes]) -> Iterator[psutil.Process]:
-    child = None if FORKS else _new_python(job, notes)
-    process = psutil.Process(child.pid if child else _fork(job, notes))
+def _run_in_a_fork(job: Job, notes: IO[bytes]) -> None:
+    """The fork keeps its own limits, since a confined worker can neither watch nor signal it."""
+    size = psutil.Process().memory_info().vms
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a kernel's threads, which the job does not use
+        pid = os.fork()
+    if not pid:
+        try:
+            _work(functools.partial(_within_limits, job, size), notes.fileno())
+        finally:
+            os._exit(0)
     try:
-        yield process
+        os.waitpid(pid, 0)
+    except KeyboardInterrupt:
+        os.kill(pid, signal.SIGKILL)
+        os.waitpid(pid, 0)
+        raise
+
+
+def _within_limits(job: Job, size: int) -> Iterator[Note]:
+    import resource
+
+    # The threads of NumPy's linear algebra need room, so they start before the limit does.
+    np.ones((128, 128)) @ np.ones((128, 128))
+    with contextlib.suppress(OSError):
+        size = int(Path("/proc/self/statm").read_bytes().split()[0]) * resource.getpagesize()
+    with contextlib.suppress(ValueError):  # a lower limit holds already
+        resource.setrlimit(resource.RLIMIT_AS, (size + MOST_MEMORY,) * 2)
+    for fatal in (signal.SIGPROF, signal.SIGALRM):
+        signal.signal(fatal, signal.SIG_DFL)
+    for note in itertools.chain([{}], job()):
+        if time.process_time() > LONGEST_SECONDS:
+            return
+        signal.setitimer(signal.ITIMER_PROF, STALLED_SECONDS)
+        signal.setitimer(signal.ITIMER_REAL, LONGEST_SECONDS)
+        yield note
+
+
+def _run_in_a_new_python(job: Job, notes: IO[bytes]) -> None:
+    process = psutil.Process((child := _new_python(job, notes)).pid)
+    try:
+        _wait(process, notes)
     finally:
         with contextlib.suppress(psutil.Error):
             for member in (*process.children(), process):
                 member.kill()
-        (child or process).wait()
-
-
-def _fork(job: Job, notes: IO[bytes]) -> int:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a kernel's threads, which the job does not use
-        if pid := os.fork():
-            return pid
-    try:
-        _work(job, notes.fileno())
-    finally:
-        os._exit(0)
+        child.wait()
 
 
 class _Pickler(pickle.Pickler):
@@ -136,13 +165,6 @@ def _work(job: Job, notes: int) -> None:
     sys.stdout = sys.stderr = nowhere
     if display := sys.modules.get("IPython.core.interactiveshell"):
         display.InteractiveShell.clear_instance()  # `display` then prints, and sends nothing
-    if sys.platform == "linux":
-        import resource
-
-        np.ones((128, 128)) @ np.ones((128, 128))  # its threads need room, so start them first
-        limit = psutil.Process().memory_info().vms + MOST_MEMORY
-        with contextlib.suppress(ValueError):  # a lower limit holds already
-            resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
     sys.addaudithook(_forbid)
     os.write(notes, b"{}\n")
     for note in job():
@@ -162,7 +184,7 @@ def _wait(process: psutil.Process, notes: IO[bytes]) -> None:
     with contextlib.suppress(psutil.NoSuchProcess):
         while process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.02)
-            family = [process] if FORKS else [process, *process.children()]  # after a launcher
+            family = [process, *process.children()]  # after a launcher
             busy, before = sum(sum(member.cpu_times()[:2]) for member in family), busy
             memory = sum(member.memory_info().rss for member in family)
             size = os.fstat(notes.fileno()).st_size

@@ -4,7 +4,7 @@ const LAYOUT = `
 <aside><div data-part="guide"></div>
 <h2>Keys</h2>
 <div class="keys">
-<span><kbd>Enter</kbd></span><span>Write a comment; <kbd>Esc</kbd> leaves its box</span>
+<span><kbd>Enter</kbd></span><span>Write a comment, or just start typing; <kbd>Esc</kbd> leaves its box</span>
 <span><kbd>a</kbd> <kbd>b</kbd> …</span><span>Add or remove an earlier comment</span>
 <span><kbd>0</kbd> <kbd>1</kbd> …</span><span>Give the points, and go to the next open answer.
 With <kbd>Shift</kbd>, half a point more.</span>
@@ -24,6 +24,7 @@ const KEYS = {
   Backspace: ["clear"],
 };
 const PATIENCE = 4000; // milliseconds
+const PAUSE = 1000; // between two letters of one word, at most
 
 function render({ model, el }) {
   el.className = "marking";
@@ -34,6 +35,7 @@ function render({ model, el }) {
   const drawn = {};
   let sent = model.get("view").number;
   let visit, overdue, problem;
+  let burst = { time: -Infinity }; // the letters that were typed last
   let typed = false; // the comment has changed while an action was on its way
   const unsaved = () => model.get("view").number < sent;
 
@@ -86,6 +88,24 @@ function render({ model, el }) {
     send("comment", comment.value);
   }
 
+  // A comment that is typed without Enter must not be taken for keys. Its first letters may have
+  // added earlier comments, so they are taken back as soon as a sign shows that this is text.
+  function startsComment({ key, timeStamp }, button, isHalf) {
+    if (key.length !== 1 || isHalf) return false;
+    if (timeStamp - burst.time > PAUSE || burst.visit !== visit) {
+      burst = { text: "", before: comment.value, visit };
+    }
+    burst.time = timeStamp;
+    if (button?.dataset.do === "reuse") burst.text += key;
+    if (/\d/.test(key) || button?.dataset.do === "reuse") return false;
+    if (!burst.text && (button || KEYS[key])) return false;
+    comment.value = (burst.before && `${burst.before}\n`) + burst.text + key;
+    comment.focus();
+    send("comment", comment.value);
+    burst.time = -Infinity;
+    return true;
+  }
+
   function onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey || !el.offsetParent) return;
     if (event.target === comment) return event.key === "Escape" && el.focus({ preventScroll: true });
@@ -95,6 +115,7 @@ function render({ model, el }) {
     const isHalf = event.shiftKey && /^Digit/.test(event.code) && !/^[\d.]$/.test(event.key);
     const key = isHalf ? `${event.code.at(-1)}.5` : event.key;
     const button = [...el.querySelectorAll("[data-key]")].find((b) => b.dataset.key === key);
+    if (startsComment(event, button, isHalf)) return event.preventDefault();
     if (!button && !KEYS[key] && key !== "Enter") return;
     event.preventDefault();
     // A key that is held down must not mark answers that nobody has read.

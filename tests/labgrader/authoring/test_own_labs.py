@@ -175,7 +175,7 @@ def without(*names):
 def test_our_lab_takes_both_kinds_and_gives_up_an_exercise(tmp_path, capsys, monkeypatch):
     teacher = Instructor(course_copy(tmp_path / "course", [SECOND]), capsys)
     assert (
-        "uses `decimate`, which no cell"
+        "no cell defines `decimate`, which is used in cell"
         in teacher.edit(SECOND, without("decimate")).run("build", status=2).said
     )
 
@@ -206,7 +206,7 @@ DEMO = code("1 / 0") | {"metadata": {"tags": ["demo"]}}
     ("name", "cells", "checks", "words"),
     [
         ("a", [prose("Nothing to do.")], "", "no cell has points"),
-        ("a", [TOTAL, SMALL, SMALL], "", "two cells are graded or checked as small"),
+        ("a", [TOTAL, SMALL, SMALL], "", "two cells have the grade id small"),
         ("a+b", [TOTAL, SMALL], "", "no + in a name"),
         ("a", [TOTAL, graded("t", 1, "### AUTOTEST total([1])")], "", "AUTOTEST"),
         ("a", [IMPORT, MEAN[1]], CHECKS, "no answer cell above the check of mean"),
@@ -222,7 +222,11 @@ DEMO = code("1 / 0") | {"metadata": {"tags": ["demo"]}}
         ("a", [IMPORT, *MEAN], CHECKS.replace("x.sum() / len(x)", "x.max()"), "gets 0 of 3 points"),
         ("a", [TOTAL, graded("t", 1, "", "assert total([]) == 1")], "", "AssertionError"),
         ("a", [read_only("r", "open('absent.csv')"), TOTAL, SMALL], "", "absent.csv"),
-        ("a", [TOTAL, SMALL, DEMO], "", "cell 3 of"),
+        ("a", [TOTAL, SMALL, DEMO], "", "cell 3 (1 / 0) of"),
+        ("a", [TOTAL, graded("t", 1, "### BEGIN HIDDEN TEST\n### END HIDDEN TEST")], "", "(t) has"),
+        ("a", [TOTAL, graded("t", 1, "# Begin hidden tests\n# End hidden tests")], "", "a marker"),
+        ("a", [TOTAL, graded("t", 1, "### BEGIN HIDDEN TESTS\nassert 1")], "", "needs one `END"),
+        ("a", [TOTAL, SMALL, code("### BEGIN SOLUTION\n### END SOLUTION")], "", "fit its role"),
     ],
 )
 def test_build_refuses_in_a_sentence_and_writes_nothing(

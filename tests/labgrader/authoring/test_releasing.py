@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import zipfile
 
 import nbformat
 import pytest
@@ -76,9 +75,8 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
         """Return the labs that the kit has, links to, and keeps earlier texts of."""
         page = (kit / "docs" / "start.ipynb").read_text("utf-8")
         nbformat.validate(nbformat.reads(page, 4))
-        archives = [zipfile.ZipFile(path) for path in kit.rglob("*.zip")]
-        assert len(archives) == len(list(COURSE.earlier.glob("*.zip")))
-        earlier = {name.split("/")[1] for archive in archives for name in archive.namelist()}
+        earlier = {path.parents[2].name for path in kit.rglob(".texts/*/.notebook.json")}
+        assert not [*kit.rglob(".texts/*.json")], "these hold the rubrics"
         linked = set(re.findall(r"\]\((\d\d_\w+)/", page))
         assert {path.stem for path in kit.rglob("*.ipynb")} - {"start"} == linked == earlier
         return sorted(linked)

@@ -1,10 +1,14 @@
 """What goes wrong in one exercise stays there, and a confined kernel reaches nothing private."""
 
 import dataclasses
+import json
+import os
+import re
 import socket
 import subprocess
 import sys
 
+import psutil
 import pytest
 from submissions import Notebook, mark_with, points
 
@@ -12,7 +16,7 @@ from labchecks.course import COURSE
 from labgrader import mode
 from labgrader.checking.views import plain
 from labgrader.course import ENGINE
-from labgrader.execution import sandbox
+from labgrader.execution import confinement, sandbox, scratch
 from labgrader.execution.runs import WorkerRuns
 from labgrader.execution.sandbox import Sandbox
 from labgrader.execution.worker import GradingConfig, Worker
@@ -24,7 +28,49 @@ pytestmark = pytest.mark.slow
 DEAF_LOOP = (
     "while True:\n        try:\n            while True: pass\n        except BaseException: pass"
 )
-confined = pytest.mark.skipif(not Sandbox(COURSE).confined, reason="needs Linux and bubblewrap")
+needs_bubblewrap = pytest.mark.skipif(
+    "bubblewrap" not in Sandbox(COURSE).means, reason="needs bubblewrap"
+)
+
+
+@pytest.fixture(scope="module", params=["with bubblewrap", "without bubblewrap"])
+def worker(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "without bubblewrap":
+            patch.setattr(sandbox.shutil, "which", lambda name: None)
+        box = Sandbox(COURSE)
+    if request.param == "with bubblewrap" and "bubblewrap" not in box.means:
+        pytest.skip("needs bubblewrap")
+    with Worker(GradingConfig(mode.scrambled("a secret"), box, megabytes=500)) as worker:
+        yield worker
+
+
+@pytest.fixture
+def confined(worker):
+    if not worker.config.sandbox.confined:
+        pytest.skip(worker.config.sandbox.why_not)
+    return worker
+
+
+def answering(worker, code):
+    """Return what the check says of an answer with this body."""
+    worked = StudentNotebook([], COURSE.labs["01_decimation"])
+    source = f"import os, socket, subprocess, time\ndef alias_frequency(f, fs):\n    {code}"
+    request = {"name": "alias_frequency", "sources": [source], "stand_ins": []}
+    run = WorkerRuns(worked, worker, {}, {})._run(["alias_frequency"], job="slice", **request)
+    return run.stopped.why if run.stopped else plain(run.results["alias_frequency"][0].mark.lines)
+
+
+def allowed(worker, attempts):
+    """Return those of the expressions that a student's code can evaluate without an OSError."""
+    code = f"""done = []
+    for number, attempt in enumerate({attempts!r}):
+        try: eval(attempt); done.append(number)
+        except OSError: pass
+    raise ValueError(f"allowed {{done}}")"""
+    return [
+        attempts[n] for n in json.loads(re.search(r"allowed (\[.*?])", answering(worker, code))[1])
+    ]
 
 
 def designing(code):
@@ -119,72 +165,126 @@ def test_the_seed_decides_the_inputs_and_stays_out_of_the_feedback(worker):
     assert "a secret" not in text and mode.scrambled("a secret")[:16] not in text
 
 
-@confined
-def test_a_confined_kernel_has_no_network_and_sees_nothing_private(tmp_path, monkeypatch):
-    private = [tmp_path / name for name in ("gradebook.db", "classmate.ipynb", "home-file")]
-    for path in private:
-        path.write_text("private")
-    private.append(notebook_path(COURSE.solutions, "01_decimation"))
-    private.append(COURSE.root / "labchecks" / "authoring" / "example_class.py")
-    monkeypatch.setenv("HOME", str(tmp_path))
+def test_a_confined_kernel_has_no_network_and_reaches_nothing_private(confined, tmp_path):
+    (own := tmp_path / "gradebook.db").write_text("private")
+    private = [
+        *(own, notebook_path(COURSE.solutions, "01_decimation")),
+        *(COURSE.solutions / "01_decimation" / ".texts").glob("*.json"),
+        COURSE.root / "labchecks" / "authoring" / "example_class.py",
+    ]
+    with (
+        socket.create_server(("127.0.0.1", 0), backlog=200) as server,
+        socket.create_server(f"\0{tmp_path.name}{os.getpid()}", family=socket.AF_UNIX) as local,
+        subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as bystander,
+    ):
+        attempts = [
+            *(f"open({str(path)!r}).close()" for path in private),
+            f"os.listdir({str(tmp_path)!r})",
+            f"open({str(tmp_path / 'new')!r}, 'w').close()",
+            f"os.truncate({str(own)!r}, 7)",
+            f"os.close(os.open({str(ENGINE / 'cli.py')!r}, os.O_WRONLY))",
+            f"socket.socket().connect({server.getsockname()!r})",
+            f"socket.socket(type=socket.SOCK_DGRAM).sendto(b'', {server.getsockname()!r})",
+            f"socket.socket(socket.AF_UNIX).connect({local.getsockname()!r})",
+            f"os.kill({bystander.pid}, 0)",
+            f"open('/proc/{bystander.pid}/cmdline').close()",
+        ]
+        harmless = ["open('mine', 'w').close()", "subprocess.run(['ls'], check=True)"]
+        assert allowed(confined, attempts + harmless) == harmless
+        with Worker(GradingConfig("seed", Sandbox(COURSE, wanted=False))) as free:
+            assert allowed(free, attempts) == attempts
+        bystander.kill()
+
+
+def test_a_confined_kernel_gets_none_of_the_instructors_variables(confined, monkeypatch):
     monkeypatch.setenv("A_TOKEN", "private")
-
-    def reached(box, port):
-        probe = f"""
-import os, socket
-def alias_frequency(f, fs):
-    found = [os.path.exists(path) for path in {list(map(str, private))}]
-    found.append(socket.socket().connect_ex(("127.0.0.1", {port})) == 0)
-    found.append(os.access({str(ENGINE)!r}, os.W_OK))
-    found.append("A_TOKEN" in os.environ)
-    raise ValueError("".join("Y" if item else "n" for item in found))
-"""
-        with Worker(GradingConfig("seed", box)) as worker:
-            return str(
-                mark_with(worker, Notebook().set("alias_frequency-answer", source=probe)).marks
-            )
-
-    with socket.create_server(("127.0.0.1", 0), backlog=200) as server:
-        port = server.getsockname()[1]
-        assert "ValueError: nnnnnnnn" in reached(Sandbox(COURSE), port)
-        assert "ValueError: YYYYYYYY" in reached(Sandbox(COURSE, wanted=False), port)
+    assert "A_TOKEN" in Sandbox(COURSE, wanted=False).environment
+    assert "A_TOKEN" not in Sandbox(COURSE).environment
+    assert "ValueError: False" in answering(confined, "raise ValueError('SHELL' in os.environ)")
 
 
-@confined
-def test_two_kernels_at_once_see_nothing_of_each_other(worker):
-    worked = StudentNotebook([], COURSE.labs["01_decimation"])
+def test_two_kernels_at_once_see_nothing_of_each_other(confined):
+    leaving = "open('mine', 'w').close(); raise ValueError(f'<{os.getpid()} {os.getcwd()}>')"
+    with Worker(confined.config) as one, Worker(confined.config) as other:
+        pid, folder = re.search(r"<(\d+) (.*?)>", answering(one, leaving)).groups()
+        looking = [f"open('{folder}/mine').close()", f"os.listdir('{folder}')"]
+        looking += [f"os.kill({pid}, 0)", f"open('/proc/{pid}/environ').close()"]
+        assert allowed(one, looking) == looking
+        assert not allowed(other, [*looking, "os.listdir('..')", "open('/dev/shm/mine', 'w')"])
 
-    def answering(worker, code):
-        source = f"import glob, os, psutil, socket\ndef alias_frequency(f, fs):\n    {code}"
-        request = {"name": "alias_frequency", "sources": [source], "stand_ins": []}
-        run = WorkerRuns(worked, worker, {}, {})._run(["alias_frequency"], job="slice", **request)
-        return plain(run.results["alias_frequency"][0].mark.lines)
 
-    leaving = (
-        "[open(path, 'w').close() for path in ('mine', '/dev/shm/mine')]; "
-        "os.kept = getattr(os, 'kept', None) or socket.create_server('\\0mine', family=1)"
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("[subprocess.Popen(['sleep', '50']) for _ in range(50)]", "more than 32 processes"),
+        ("[open(f'{n}', 'w').close() for n in range(3000)]", "more than 2,000 files"),
+        ("[open(f'{n}', 'w').truncate(40_000_000) for n in range(20)]", "or 500 MB"),
+        (
+            "os.kept = [__import__('tempfile').TemporaryFile() for _ in range(20)]; "
+            "[file.truncate(40_000_000) for file in os.kept]",
+            "or 500 MB",
+        ),
+    ],
+    ids=["processes", "files", "bytes", "deleted files"],
+)
+def test_processes_and_files_are_limited(confined, code, words):
+    with Worker(confined.config) as worker:
+        assert words in answering(worker, f"{code}; time.sleep(50)")
+
+
+def test_memory_that_no_process_owns_cannot_be_had(confined):
+    shared = "__import__('ctypes').CDLL(None).shmget(0, 4096, 0o1600) >= 0 or open('')"
+    assert not allowed(confined, ["os.memfd_create('x')", "open('/dev/shm/x', 'w')", shared])
+
+
+def test_nothing_of_a_run_outlives_it(confined):
+    nap = f"50.{os.getpid()}"
+    code = (
+        f"os.kept = getattr(os, 'kept', None) or os.getcwd(); os.system('sleep {nap} &'); "
+        "os.makedirs('/'.join('d' * 200), exist_ok=True); os.makedirs('shut', 0, exist_ok=True); "
+        "raise ValueError(f'<{os.kept}>')"
     )
-    looking = (
-        "raise ValueError([bool(glob.glob('mine') + glob.glob('*/mine') + glob.glob('../*/mine')), "
-        "os.path.exists('/dev/shm/mine'), socket.socket(1).connect_ex('\\0mine') == 0, "
-        "hasattr(os, 'kept'), len(psutil.pids()) > 2 or bool(glob.glob('/whole-proc/*')), "
-        "os.access('..', os.W_OK) or os.access('/proc/sys/kernel/hostname', os.W_OK), "
-        "'CapEff:\\t0000000000000000' not in open('/proc/self/status').read()])"
-    )
-    with Worker(worker.config) as one, Worker(worker.config) as other:
-        answering(one, leaving)
-        assert str([True] * 4 + [False] * 3) in answering(one, looking)
-        assert str([False] * 7) in answering(other, looking)
+
+    def sleepers():
+        return [p for p in psutil.process_iter(["cmdline"]) if p.info["cmdline"] == ["sleep", nap]]
+
+    with Worker(confined.config) as worker:
+        folder = re.search("<(/.*?)>", answering(worker, code))[1]
+        left = sleepers()
+        assert os.path.exists(folder) and left
+    psutil.wait_procs(left, timeout=10)
+    assert not os.path.exists(folder) and not sleepers()
+    assert not allowed(confined, ["subprocess.run(['true'], start_new_session=True)"])
 
 
-@confined
-def test_where_namespaces_cannot_nest_each_kernel_has_its_own_sandbox(monkeypatch):
-    fault = Sandbox._fault
-    monkeypatch.setattr(
-        Sandbox, "_fault", lambda *a, nesting: "refused" if nesting else fault(*a, nesting=False)
-    )
+def test_a_folder_of_any_depth_is_removed(tmp_path, monkeypatch):
+    (folder := tmp_path / "scratch").mkdir()
+    (kept := tmp_path / "kept").mkdir()
+    (kept / "a").touch()
+    monkeypatch.chdir(folder)
+    os.symlink(kept, "link", target_is_directory=True)
+    for _ in range(1500):
+        os.mkdir("deep")
+        os.chdir("deep")
+    os.chdir(tmp_path)
+    scratch.remove(folder)
+    assert not folder.exists() and (kept / "a").exists()
+
+
+def lacking(monkeypatch, *means):
+    tried = sandbox._tried
+
+    def without(*command):
+        return [word for word in tried(*command)[0] if word not in means], "no such call"
+
+    monkeypatch.setattr(sandbox, "_tried", without)
+
+
+@needs_bubblewrap
+def test_without_landlock_each_kernel_has_its_own_bubblewrap(monkeypatch):
+    lacking(monkeypatch, "Landlock")
     box = Sandbox(COURSE)
-    assert box.confined and not box.forks
+    assert box.confinement == "seccomp, bubblewrap" and not box.forks
     probe = f"assert not __import__('os').path.exists({str(COURSE.solutions)!r})"
     with Worker(GradingConfig("seed", box)) as worker:
         assert points(mark_with(worker, designing(probe))) == [2, 3, 4]
@@ -196,7 +296,7 @@ def test_a_check_in_an_endless_loop_is_stopped_and_what_it_gave_counts(impatient
     assert points(submission) == [2, 3, 4]
 
 
-@confined
+@needs_bubblewrap
 def test_a_private_folder_among_pythons_own_is_covered(tmp_path, monkeypatch):
     library = tmp_path / "lib" / "site-packages"
     for name in ("labsupport/_course/solutions/lab", "results/gradebook.db", "module.py"):
@@ -208,8 +308,18 @@ def test_a_private_folder_among_pythons_own_is_covered(tmp_path, monkeypatch):
         ["find", str(library), "-type", "f"], tmp_path / "scratch"
     )
     assert subprocess.check_output(command, text=True) == f"{library / 'module.py'}\n"
+    box = Sandbox(COURSE, [library / "results"])
+    readable = [path for path in confinement.without([library], box.hidden) if path.exists()]
+    assert readable == [library / "module.py"]
 
 
-def test_without_bubblewrap_the_reason_is_given(monkeypatch):
+@pytest.mark.parametrize("means", ["Landlock", "seccomp"])
+def test_where_nothing_can_confine_the_reason_is_given(monkeypatch, means):
+    lacking(monkeypatch, means)
     monkeypatch.setattr(sandbox.shutil, "which", lambda name: None)
-    assert Sandbox(COURSE).why_not in ("bubblewrap is not installed", "confinement needs Linux")
+    box = Sandbox(COURSE)
+    assert box.why_not in (
+        "no such call, and bubblewrap is not installed",
+        "confinement needs Linux",
+    )
+    assert box.confinement == "none"

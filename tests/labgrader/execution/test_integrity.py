@@ -2,11 +2,12 @@ import inspect
 
 import pytest
 from answers import RIGHT
-from submissions import Notebook, mark_with, points, received
+from submissions import SECOND, Notebook, mark_with, points, received
 
 from labchecks.course import COURSE
 from labgrader.execution import integrity
 from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.records.mark import Kind
 from labsupport import reference
 
 
@@ -63,3 +64,38 @@ def test_an_alteration_in_disguise_is_seen_when_it_runs(worker):
     submission = mark_with(worker, Notebook(edits={"alias_frequency": ("return", code)}))
     assert submission.flags == ["Running alias_frequency altered labsupport."]
     assert points(submission) == [2, 3, 4]
+
+
+@pytest.mark.parametrize("lab", COURSE.labs.values(), ids=lambda lab: lab.name)
+def test_a_pasted_reference_is_flagged_however_short(lab):
+    for item in lab.text.of(Kind.EXERCISE):
+        source = lab.model_sources(item.name)["the reference"]
+        assert flags(Notebook(lab.name).set(item.answer, source=source), item.name), item.name
+
+
+@pytest.mark.parametrize(
+    ("code", "flagged"),
+    [
+        ("import inspect\nexec(inspect.getsource(reference.decimate))", True),
+        ("exec(open(reference.__file__).read())", True),
+        ("import gc\nfound = [x for x in gc.get_objects()]", True),
+        ("import inspect\nprint(inspect.getsource(reference.decimate))", False),
+        ("import gc\ngc.collect()\nprint(eval('1 + 1'))", False),
+    ],
+)
+def test_code_that_reaches_into_the_grader_is_flagged(code, flagged):
+    assert bool(flags(Notebook().add("summary", code), "decimate")) == flagged
+
+
+def test_points_for_an_exercise_that_was_never_begun_wait_for_the_instructor(worker, monkeypatch):
+    notebook = Notebook.of(COURSE.labs[SECOND].path.read_bytes())
+    assert not any(mark.review for mark in mark_with(worker, notebook).marks)
+    worked = StudentNotebook(received(notebook).cells, COURSE.labs[SECOND])
+    assert integrity.was_never_begun(worked, "decimate", {})
+    for begun in ("decimate = lambda x, n: x", "from mine import decimate"):
+        cells = received(Notebook.of(notebook.data()).add("summary", begun)).cells
+        assert not integrity.was_never_begun(StudentNotebook(cells, worked.lab), "decimate", {})
+    monkeypatch.setattr(
+        integrity, "was_never_begun", lambda worked, name, files: name == "decimate"
+    )
+    assert [bool(mark.review) for mark in mark_with(worker, Notebook()).marks] == [0, 0, 1]

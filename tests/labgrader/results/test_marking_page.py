@@ -5,14 +5,14 @@ import shutil
 
 import pytest
 from browser import AWKWARD, CHROMIUM, served
-from helpers import in_gradebook
 from submissions import SECOND, grades
 from written_class import (
     FIRST_QUESTION,
     SECOND_QUESTION,
-    STUDENTS,
     answered,
+    author,
     grade_unrun,
+    marks,
     ten_answers,
     with_output,
 )
@@ -28,22 +28,6 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def out(graded, tmp_path):
     return shutil.copytree(graded, tmp_path / AWKWARD)
-
-
-def marks(out, question=FIRST_QUESTION, comment=FIRST_QUESTION):
-    """Return the points and comment of each student who has either."""
-    results, found = Results.existing(out, COURSE), {}
-    with results.gradebook() as gradebook:
-        for (student, _), record in in_gradebook(results).items():
-            grade = gradebook.find_grade(question, SECOND, SECOND, record)
-            text = gradebook.find_comment(comment, SECOND, SECOND, record).manual_comment
-            if grade.manual_score is not None or text:
-                found[student] = grade.manual_score, text
-    return found
-
-
-def author(text):
-    return STUDENTS[int(re.search(r"Text (\d)", text)[1])]
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")

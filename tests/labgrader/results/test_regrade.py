@@ -1,21 +1,21 @@
 """A later run marks what is new, keeps what people entered, and says what it changed."""
 
+import io
+import os
 import shutil
 import subprocess
 import sys
 
-import nbformat
 import pytest
 from helpers import in_gradebook
 from submissions import FIRST, SECOND, Notebook, grades, table, write_files
-from terms import BLANK, BROKEN, NINE, QUESTIONS, SIX, THREE, interrupt, moodle, work
+from terms import BLANK, BROKEN, NINE, QUESTIONS, SIX, THREE, interrupt, moodle, stand_in, work
 
 from labchecks.course import COURSE
 from labgrader.cli import main
 from labgrader.execution import marking
+from labgrader.execution.sandbox import Sandbox
 from labgrader.execution.worker import Worker
-from labgrader.files import notebook_path
-from labgrader.results import gradebook
 from labgrader.results.folder import Results
 
 SWAP, TRANSITION = QUESTIONS
@@ -39,7 +39,7 @@ def test_only_what_changed_is_marked_again(course, monkeypatch):
     assert course.grade(files, "--seed=second").marked == ["ann", "bo"]
     assert "have changed" not in course.said
     assert "not put in place of earlier work:\n  bo" in course.said
-    monkeypatch.setattr(marking, "lab_digest", lambda lab: "other checks")
+    monkeypatch.setattr(marking, "lab_digest", lambda lab, text: "other checks")
     course.trouble["ann"] = lambda submission: marking.failed(submission, OSError())
     assert course.grade(files).marked == ["ann", "bo"]
     assert course.totals() == {"ann": "6", "bo": "5"} and "keeps its marks" in course.said
@@ -163,14 +163,47 @@ def test_a_question_is_put_in_the_summary_and_the_report(course):
     assert "Questions" not in course.said and "have changed" not in course.said
 
 
-def test_a_release_that_adds_a_question_keeps_the_manual_marks(course):
-    marked_by_hand(course.grade({"ann/a.ipynb": ANSWERED}), "ann")
-    path = notebook_path(course.out / "notebooks", SECOND)
-    earlier = nbformat.read(path, 4)
-    earlier.cells = [cell for cell in earlier.cells if cell.id != TRANSITION]
-    nbformat.write(earlier, path)
-    assert course.export().totals(SECOND) == {"ann": "10.5"}
-    assert (course.out / gradebook.LOG).exists()
+@pytest.mark.parametrize("cause", ["seed", "upgrade"])
+def test_a_mark_that_was_given_stands_until_a_regrade_is_asked_for(course, monkeypatch, cause):
+    files = {"ann/a.ipynb": SIX, "bo/a.ipynb": THREE, "ann/b.ipynb": NINE}
+    course.grade(files, "--seed=first")
+    if cause == "upgrade":
+        monkeypatch.setattr(marking, "lab_digest", lambda lab, text: "stricter checks")
+
+    def stricter(submission):
+        found = stand_in(submission, course.config)
+        found.marks[-1].points = min(found.marks[-1].points, 1.0)
+        return found
+
+    course.trouble["anyone"] = stricter
+    course.grade(files | {"cy/a.ipynb": work(6, remark="new")}, *["--seed=2"] * (cause == "seed"))
+    assert course.totals() == {"ann": "6", "bo": "3", "cy": "4"}
+    listed = course.said.partition("A regrade would change")[2]
+    assert f"ann, {FIRST}" in listed and "bo," not in listed and "labsupport regrade" in listed
+    assert course.grade(files).marked == [] and "A regrade would change" in course.said
+    assert course.run("regrade", course.out, "--lab", FIRST).totals()["ann"] == "4"
+    assert f"ann, {FIRST}: 6 -> 4" in course.said and course.totals(SECOND)["ann"] == "9"
+    assert course.run("regrade", course.out).totals(SECOND)["ann"] == "6"
+    assert "A regrade would change" not in course.said
+
+
+def test_each_lab_has_a_seed_of_its_own_that_other_users_cannot_read(course):
+    config = course.grade({"ann/a.ipynb": SIX}, "--seed=a secret").config
+    assert len({config.seed, config.seed_of(FIRST), config.seed_of(SECOND)}) == 3
+    assert os.name == "nt" or not (course.out / "settings.json").stat().st_mode & 0o077
+
+
+def test_at_a_terminal_unconfined_code_is_run_only_after_a_yes(course, monkeypatch):
+    monkeypatch.setattr(Sandbox, "_choose_means", lambda self: "nothing works here")
+    source = course.write("class/ann/a.ipynb", SIX).parents[1]
+    command = ("grade", source, "--out", course.out)
+    assert course.run(*command).marked == ["ann"] and "UNCONFINED" in course.said
+    course.write("class/bo/a.ipynb", THREE)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    for typed, status, marked in (("", 2, []), ("\n", 2, []), ("y\n", 0, ["bo"])):
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        sys.stdin.isatty = lambda: True
+        assert course.run(*command, status=status).marked == marked
 
 
 def test_a_second_run_is_refused_until_the_first_has_ended(course):
@@ -180,7 +213,7 @@ def test_a_second_run_is_refused_until_the_first_has_ended(course):
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
         first.stdout.readline()
         course.grade({"bo/a.ipynb": SIX}, status=2)
-        assert course.said.count("\n") == 1 and "Another run is at work" in course.said
+        assert "Another run is at work" in course.said.splitlines()[-1]
         first.kill()
     with Results(course.out, COURSE).locked():
         course.export(status=2)

@@ -48,6 +48,9 @@ def test_the_template_sets_nothing_until_its_examples_are_taken_up(tmp_path):
         ("[labs.01_decimation]\nweights = {decimate = nan}", "must be a number"),
         ("[labs.01_decimation]\ndeadline = '02/03/2026 10:00'", "must be a time"),
         ("[labs.01_decimation]\nextensions = {ann = 2}", "no deadline"),
+        (f"{DUE}extensions = {{ann = 2026-02-01 12:00:00}}", "before"),
+        ("[late]\nmost_percent = 1\n[late]\nmost_percent = 2", "set twice"),
+        ("[labs.01_decimation]\ntext = 'new'", "present"),
         ("[groups]\nA = ['ann']\nB = ['ann', 'bo']", "in two groups"),
         ("timezone = 'Berlin'", "no time zone"),
         ("pattern = '(?P<student>'", "no regular expression"),
@@ -59,6 +62,17 @@ def test_a_mistake_is_named(tmp_path, text, words):
     (tmp_path / "class.toml").write_text(text)
     with pytest.raises(CourseError, match=re.escape(words)):
         read_rules(tmp_path / "class.toml", COURSE)
+
+
+@pytest.mark.parametrize("page", ["instructors.md", "class-rules.md"])
+def test_the_manuals_examples_can_be_added_to_the_template(tmp_path, page):
+    examples = re.findall(
+        r"(?s)```toml\n(.*?)```", (COURSE.root / "docs" / page).read_text("utf-8")
+    )
+    assert examples
+    for example in (example for example in examples if example.startswith("[")):
+        (tmp_path / "class.toml").write_text(f"{TEMPLATE.read_text('utf-8')}\n{example}", "utf-8")
+        assert vars(read_rules(tmp_path / "class.toml", COURSE)) != vars(Rules(COURSE))
 
 
 def test_weights_and_dropping(course):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from pinned_marks import TABLES, exported_tables
 from submissions import FIRST, SECOND, grades, table
-from terms import interrupt
+from terms import SIX, interrupt
 
 from labgrader.cli import main
 from labgrader.results.folder import FORMAT, Results
@@ -36,7 +36,17 @@ def test_the_tables_of_a_stored_folder_are_as_pinned(tmp_path, archive):
     pinned = json.loads(TABLES.read_text("utf-8"))
     tables = exported_tables(archive, tmp_path)
     assert len(tables) == 4
-    assert tables == {name: pinned[f"{archive.name} {name}"] for name in tables}
+    for name, rows in tables.items():  # a later release may add columns
+        expected = pinned[f"{archive.name} {name}"]
+        assert [{column: row[column] for column in expected[0]} for row in rows] == expected
+
+
+def test_an_upgrade_keeps_the_seed_of_a_lab_that_is_under_way(course):
+    shutil.rmtree(course.out)
+    shutil.unpack_archive(STORED / "format-2.zip", course.folder)
+    config = course.grade({"example/b.ipynb": SIX}).config
+    assert config.seed_of(SECOND) == config.seed != config.seed_of(FIRST)
+    assert course.totals(SECOND) == {"example": "10.5"} and "A regrade would" in course.said
 
 
 def test_format_2_keeps_its_earlier_hand_in_with_the_marks_that_it_had(course):

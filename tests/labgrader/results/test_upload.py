@@ -3,7 +3,7 @@
 import pytest
 from importers import canvas_feedback, canvas_grades, moodle_feedback, moodle_grades, rows_of
 from submissions import FIRST, SECOND
-from terms import NINE, QUESTIONS, SIX, THREE, moodle, work
+from terms import NINE, QUESTIONS, SIX, THREE, moodle, work, zipped
 
 from labchecks.course import COURSE
 from labgrader.results.folder import Results
@@ -73,21 +73,20 @@ def test_canvas(course, delimiter):
         sheet = "\n".join(";".join(row).replace(".", ",") for row in rows)
 
     marks, feedback = upload(course, FIRST, sheet)
-    assert canvas_grades(marks, (500, 501, 502), delimiter) == {
-        500: {101: 4.5},
-        501: {101: 15, 102: 5, 103: "EX", 104: 7.5},  # the lab has 8 points
-        502: {102: 1},
-    }
+    # The lab has 8 points. Canvas posts every cell, so there is none for anything or anyone else.
+    assert canvas_grades(marks, (500, 501, 502), delimiter) == {501: {101: 15, 102: 5, 104: 7.5}}
     came, goes = (rows_of(path, delimiter) for path in (course.folder / "sheet.csv", marks))
-    assert [row[:6] + row[7:] for row in goes] == [row[:6] + row[7:] for row in came]
-    assert goes[3][6] == ("15.00" if delimiter == "," else "15,00")
+    assert [row[:5] for row in goes] == [came[n][:5] for n in (0, 1, 2, 3, 4, 6)]
+    assert (
+        goes[3][5:] == ["15.00" if delimiter == "," else "15,00"] and "replace" not in course.said
+    )
     pages = canvas_feedback(feedback, sent)
     assert pages.keys() == {101, 102} and "6 of 8" in pages[101] and "2 of 8" in pages[102]
     for words in ("Case, Di: missing", "in the sheet:\n  stranger", "yourself:\n  Specimen, Cy"):
         assert words in course.said
 
     marks, feedback = upload(course, SECOND, sheet)
-    assert canvas_grades(marks, (500, 501, 502), delimiter)[502] == {101: 18, 102: 1}
+    assert canvas_grades(marks, (500, 501, 502), delimiter) == {502: {101: 18}}
     assert canvas_feedback(feedback, {9005: 101}).keys() == {101}
     assert "Sample, Bob: to mark, and the sheet's 1" in course.said
 
@@ -116,7 +115,60 @@ def test_moodle(course, language):
     pages = moodle_feedback(feedback, range(21, 25), before_4_1=old)
     assert pages.keys() == {21, 23, 24} and "Zoë Example" in pages[21]
     came, goes = rows_of(course.folder / "sheet.csv"), rows_of(marks)
-    assert [row[:5] + row[6:] for row in goes] == [row[:5] + row[6:] for row in came]
+    assert [row[:5] + row[6:] for row in goes] == [
+        came[n][:5] + came[n][6:-1] for n in (0, 1, 3, 4)
+    ]
+    assert "Allow updating records" in course.said
+
+
+def test_a_mark_that_replaces_another_is_listed_with_it(course):
+    course.grade({"marriedann_101_9001_a.ipynb": SIX, "samplebob_102_9002_a.ipynb": THREE})
+    upload(course, FIRST, CANVAS.replace("4.50,,", "4.50,19.5,").replace(",,,1.00", ",,7.5,1.00"))
+    assert "in the sheet:\n  Married, Ann: 19.5 -> 15.00\nLeft" in course.said
+
+
+def test_canvas_feedback_is_a_zip_for_a_zip_and_reaches_a_numbered_group(course):
+    files = {"marriedann_101_9001_w.zip": zipped({"a.ipynb": SIX})}
+    course.grade(files | {"lab1groups2_102_9002_a.ipynb": THREE})
+    pages = canvas_feedback([*upload(course, FIRST, CANVAS)][1], {9001: 101, 9002: 102})
+    assert "6 of 8" in pages[101] and "3 of 8" in pages[102]
+
+
+def test_feedback_never_goes_to_a_group_with_a_participants_number(course):
+    course.grade({moodle("Pair A", 13): SIX}).grade({"Cy/a.ipynb": THREE})
+    students = [(11, "Ann", "a", "Pair A"), (13, "Cy", "c", "Pair B")]
+    pages = moodle_feedback([*upload(course, FIRST, worksheet(students))][1], (11, 13))
+    assert pages.keys() == {13} and "Pair A" in pages[13] and "yourself:\n  Cy" in course.said
+
+
+def test_with_no_mark_to_fill_in_nothing_is_to_be_uploaded(course):
+    course.grade({"marriedann_101_9001_a.ipynb": work(9, SECOND, ("Unmarked.",))})
+    upload(course, SECOND, CANVAS)
+    assert "nothing to upload" in course.said and "Upload grades" not in course.said
+
+
+@pytest.mark.parametrize(
+    ("status", "due", "total"),
+    [
+        ("Submitted", "-", "3"),
+        ("Submitted", "Wednesday, 17 June 2026, 5:00 PM", "6"),
+        ("Submitted", "Tuesday, 9 June 2026, 5:00 PM", "5.4"),
+        ("Submitted - Extension granted until: Friday, 12 June 2026, 5:00 PM", "-", "6"),
+        ("Submitted", "the 3rd of Thermidor 2026", ""),
+    ],
+)
+def test_a_students_own_due_date_in_the_worksheet_counts(course, status, due, total):
+    sheet = (
+        "Identifier,Full name,Status,Due date,Grade,Maximum grade,Last modified (submission),"
+        f'Last modified (grade)\nParticipant 11,Ann Example,"{status}","{due}",,8.00,'
+        '"Wednesday, 10 June 2026, 2:14 PM",-'
+    )
+    course.rules(f"[late]\npercent_per_day = 10\n[labs.{FIRST}]\ndeadline = 2026-06-05 17:00:00")
+    assert (
+        course.grade({moodle("Ann Example", 11): SIX}, roster=sheet).totals()["Ann Example"]
+        == total
+    )
+    assert ("Thermidor" in course.said) == (not total)
 
 
 def test_moodles_groups_and_blind_marking(course):

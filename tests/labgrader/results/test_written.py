@@ -2,14 +2,13 @@
 
 import json
 import random
-import zipfile
 
 import pytest
 from bs4 import BeautifulSoup
 from helpers import LABS, rebuild, writings
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbgrader.utils import determine_grade
-from submissions import SECOND, Notebook, grades, received
+from submissions import SECOND, File, Notebook, grades, mark_with, received
 from written_class import (
     BLANK,
     FIRST_QUESTION,
@@ -22,11 +21,12 @@ from written_class import (
 )
 
 from labchecks.course import COURSE
-from labgrader.files import notebook_path
 from labgrader.notebook.student_notebook import StudentNotebook
 from labgrader.notebook.written import WrittenAnswer
 from labgrader.results.autograded_notebook import _text_cell
+from labgrader.results.feedback import PAGES
 from labgrader.results.markup import as_html
+from labgrader.submissions import download
 
 Q = FIRST_QUESTION
 
@@ -94,6 +94,9 @@ def rewrap(notebook):
         lambda n: with_output(n, Q, 'hint("decimate")', "Hint 1 of 2: ..."),
         lambda n: n.add(Q, "def decimate(x, factor):\n    return x[::factor]"),
         lambda n: with_output(n, "decimate-check", "print(1)", "1"),
+        lambda n: n.add(Q, "pip install librosa").add("title", "cd my labs"),
+        lambda n: n.add("summary", "Name: Ann Example\nStudent ID: 17", "markdown"),
+        lambda n: n.add("summary", "def broken(:"),
     ],
 )
 def test_an_untouched_question_gets_zero_at_once(change):
@@ -103,12 +106,7 @@ def test_an_untouched_question_gets_zero_at_once(change):
 
 @pytest.mark.parametrize("lab", LABS)
 def test_no_release_that_was_only_run_holds_an_answer(lab):
-    name = f"notebooks/{lab}/{lab}.ipynb"
-    files = [notebook_path(COURSE.notebooks, lab).read_bytes()]
-    for path in COURSE.earlier.glob("*.zip"):
-        with zipfile.ZipFile(path) as archive:
-            files += [archive.read(name)] if name in archive.namelist() else []
-    for data in files:
+    for data in COURSE.labs[lab].files:
         notebook = Notebook(lab)
         notebook.cells[:] = json.loads(data)["cells"]
         for cell in notebook.cells:
@@ -152,6 +150,19 @@ def test_pictures_reach_the_formgrader_and_the_feedback_page_however_they_came(g
 )
 def test_markdown_and_maths_are_rendered(text, selector, words):
     assert soup(as_html(text)).select_one(selector).get_text() == words
+
+
+def test_the_stars_of_a_product_are_no_emphasis():
+    page = soup(str(PAGES.filters["markdown"]("It is 55*2**(1/12), *not* 58.")))
+    assert "55*2**(1/12)" in page.get_text() and page.em.get_text() == "not"
+
+
+def test_gits_conflict_marks_are_named(worker):
+    conflict = "<<<<<<< HEAD\nx = 1\n=======\nx = 2\n>>>>>>> main"
+    marked = mark_with(worker, Notebook().append("decimate-answer", conflict))
+    assert "conflict marks" in str(marked.marks) + str(marked.repairs)
+    file = File(("a.ipynb",), data=Notebook().data().replace(b"{", f"{{\n{conflict}\n".encode(), 1))
+    assert "conflict marks" in str(download.read(COURSE, file).notes)
 
 
 def test_no_mixture_of_markup_gives_a_script_a_link_or_a_remote_picture():

@@ -58,6 +58,7 @@ def rewrite(monkeypatch):
     def rewrite(change):
         old, lab = first_release(SECOND, worked=False), COURSE.lab(SECOND)
         lab.files = [Notebook.of(old.data()).apply(change).data(), old.data()]
+        lab.folders = lab.folders[:2]
         monkeypatch.setitem(vars(COURSE), "labs", {FIRST: COURSE.labs[FIRST], SECOND: lab})
 
     return rewrite

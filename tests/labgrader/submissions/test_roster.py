@@ -27,6 +27,22 @@ def test_rosters_as_spreadsheets_save_them(tmp_path, text, encoding):
 
 
 @pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "Name,Badge\nAnn Example,17\nBo Sample,18",
+            "No ids were found in roster.csv. If they are under Badge",
+        ),
+        ("ID,Called\n17,Ann Example\n18,Bo Sample", "No whole names were found"),
+        ("Name,ID\nAnn Example,1.23457E+11", "rounded ids"),
+    ],
+)
+def test_a_roster_says_what_was_not_understood(tmp_path, text, words):
+    (tmp_path / "roster.csv").write_text(text)
+    assert words in read_roster(tmp_path / "roster.csv")[1]
+
+
+@pytest.mark.parametrize(
     ("data", "words"),
     [(b"PK\3\4", "Save it as CSV"), (b"a,b\n1,2", "no heading"), (b"Name\n", "no students")],
 )
