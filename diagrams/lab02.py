@@ -31,9 +31,9 @@ def _unit_circle(ax: Axes) -> None:
     ax.tick_params(labelsize=8.5)
 
 
-def _crosses(ax: Axes, places: ArrayLike, label: str = "") -> None:
+def _crosses(ax: Axes, places: ArrayLike) -> None:
     z = np.asarray(places)
-    ax.plot(z.real, z.imag, "x", color=ORANGE, ms=6, mew=1.8, label=label)
+    ax.plot(z.real, z.imag, "x", color=ORANGE, ms=6, mew=1.8)
 
 
 def poles_and_ringing() -> Figure:
@@ -87,9 +87,9 @@ def crowded_poles() -> Figure:
         whole.annotate("four poles", (centre.real, y), (-0.4, 2 * y), arrowprops=arrow, size=9)
     for ax, (title, moved) in zip(close, forms.items(), strict=True):
         _unit_circle(ax)
-        _crosses(ax, poles, "as designed")
+        ax.plot(poles.real, poles.imag, "x", color=ORANGE, ms=10, mew=3, label="as designed")
         label = f"with coefficients rounded to {DIGITS} digits"
-        ax.plot(moved.real, moved.imag, "o", mfc="none", color=INK, ms=11, label=label)
+        ax.plot(moved.real, moved.imag, "x", color=INK, ms=6, mew=1.2, label=label)
         ax.set(xticks=[0.975, 0.985], yticks=[0.19, 0.2])
         ax.set_xlim(centre.real - 0.009, centre.real + 0.009)
         ax.set_ylim(centre.imag - 0.009, centre.imag + 0.009)

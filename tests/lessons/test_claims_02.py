@@ -1,14 +1,17 @@
-"""The numbers in the prose of lab 02 that no cell beside them prints, and its challenge."""
+"""The numbers in the prose of lab 02 that no cell beside them prints, and its challenges."""
 
 import itertools
+import re
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from helpers import db, marked
+from helpers import answer_from, db, marked, model_answer_to
 from scipy import signal
 
 from diagrams.lab02 import rounded_roots
 from labchecks.lab02.cheapest_rates import CHALLENGE
+from labchecks.lab02.quickest_band import CHALLENGE as QUICKEST
 from labgrader.checking import Case, Miss, Trial
 from labsupport import clip_notes, load_clip, reference
 from labsupport.display.plots import band_pass_roots
@@ -19,6 +22,14 @@ PRACTICE = (22050, 21, 108, 0.8, 3)
 
 def band_gain(sos, f):
     return db(signal.sosfreqz(sos, np.atleast_1d(f), fs=4410)[1])
+
+
+def run_experiment(**names):
+    """Run the code of the experiment's model answer, without drawing, and return its names."""
+    code = re.search(r"(?s)```python\n(.*?)```", model_answer_to("lab02-q3"))[1]
+    names |= {"np": np, "plt": Mock(), "reference": reference}
+    exec(code, names)
+    return names
 
 
 def test_all_bands_at_4410_hz_lie_below_1700_hz():
@@ -112,6 +123,79 @@ def test_a_q_of_17_or_20_keeps_a_note_40_cents_sharp_and_rejects_the_neighbour(q
     sections = signal.zpk2sos(*band_pass_roots(reference.band_edges(69, q), 4410))
     note, neighbour = 2 * band_gain(sections, midi_to_hz([69.4, 70]))
     assert (note > -2 and neighbour < -100) == (q in (17, 20))
+
+
+def seconds_of_ringing(poles, rate):
+    return np.log(0.001) / np.log(np.abs(poles).max()) / rate
+
+
+@pytest.mark.parametrize("pitch", [21, 40, 56, 57, 75, 92, 93, 108])
+def test_the_elliptic_filter_rings_almost_four_times_as_long_as_the_butterworth(pitch):
+    rate = 22050 / reference.band_factor(pitch)
+    elliptic = band_pass_roots(reference.band_edges(pitch), rate)[1]
+    smooth = band_pass_roots(reference.band_edges(pitch, 25 / 1.184), rate, family="butter")[1]
+    at_a0 = [seconds_of_ringing(p, rate) * 2 ** ((pitch - 21) / 12) for p in (elliptic, smooth)]
+    assert at_a0 == pytest.approx([17.1, 4.5], rel=0.04)
+
+
+def test_the_separations_that_the_experiment_finds():
+    found = run_experiment(midi_to_hz=midi_to_hz, subband=reference.subband)
+    a1, a3, a5 = (np.array(curve) for curve in found["separations"].values())
+    assert a1[2:] == pytest.approx(a3[:-2], abs=0.3) and a3[2:] == pytest.approx(a5[:-2], abs=0.3)
+    assert [a1[6], a3[4], a5[2]] == pytest.approx([20] * 3, abs=0.3)
+    assert np.diff(a5[2:]) == pytest.approx(3, abs=0.4) and a5.max() < 36 and a1[:3].max() < 2
+
+
+@pytest.mark.parametrize("pitch", [28, 45, 56, 57, 70, 92, 100])
+def test_a_note_of_any_pitch_needs_about_90_cycles_for_20_db(pitch):
+    def separation(cycles):
+        f = midi_to_hz(pitch)
+        x = np.pad(np.sin(2 * np.pi * f * np.arange(cycles * 22050 / f) / 22050), 44100)
+        own, above = (np.linalg.norm(reference.subband(x, p)) for p in (pitch, pitch + 1))
+        factors = reference.band_factor(pitch) / reference.band_factor(pitch + 1)
+        return db(own / above) + 10 * np.log10(factors)
+
+    assert separation(90) == pytest.approx(20, abs=1)
+    assert separation(220) == pytest.approx(24, abs=0.7)  # a second of A3
+
+
+def cycles_of_ringing(sections, specification=(69, 25, 50)):
+    return QUICKEST.score(Trial(QUICKEST.reference, Case(*specification), value=sections))
+
+
+def test_the_ringing_of_the_practice_filters():
+    bank, best = reference.design_band(69), QUICKEST.reference(69, 25, 50)
+    assert [round(cycles_of_ringing(sections)) for sections in (bank, best)] == [468, 150]
+    assert cycles_of_ringing(QUICKEST.baseline(69, 25, 50)) == pytest.approx(190, abs=5)
+    response = np.abs(signal.sosfilt(best, signal.unit_impulse(4410)))
+    last = np.flatnonzero(response > response.max() / 1000)[-1]
+    assert last / 4410 * 440 == pytest.approx(150, rel=0.2)
+
+
+@pytest.mark.parametrize("specification", [(21, 20, 54), (56, 25, 48), (92, 25, 54), (108, 20, 48)])
+def test_the_model_band_nears_the_best_at_the_ends_of_the_ranges(specification):
+    baseline, model, best = (
+        cycles_of_ringing(design(*specification), specification)
+        for design in (QUICKEST.baseline, answer_from("quickest_band"), QUICKEST.reference)
+    )
+    assert baseline - model > 0.75 * (baseline - best) > 10
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda sos: np.vstack([sos, [1, 0, 0, 1, 0, 0]]), "up to 4"),
+        (lambda sos: sos[0], "shape"),
+        (lambda sos: 2 * sos, "with a 1"),
+        (lambda sos: sos * [1, 1, 1, 1, 1, 1.1], "unstable"),
+        (lambda sos: sos * [1.1, 1.1, 1.1, 1, 1, 1], "Hz is \\S+ dB"),
+        (lambda sos: sos * [0, 0, 0, 1, 1, 1], "in the passband"),
+        (lambda sos: [[1, 0, 0, 1, 0, 0]], "in the stopband"),
+    ],
+)
+def test_a_band_that_breaks_a_rule_is_not_measured(change, words):
+    with pytest.raises(Miss, match=words):
+        cycles_of_ringing(change(reference.design_band(69)))
 
 
 def mean_rate(factors, bank=PRACTICE):
