@@ -1,10 +1,14 @@
 """The numbers in the prose of lab 01 that no cell beside them prints, and its challenge."""
 
+import re
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
-from helpers import db, marked, sine
+from helpers import answer_from, db, marked, model_answer_to, read_lab, sine
 from scipy import signal
 
+from labchecks.course import COURSE
 from labchecks.lab01.shortest_antialias import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
 from labsupport import load_clip, reference
@@ -20,6 +24,14 @@ def gain_of(taps):
 
 def length_of(taps, specification=PRACTICE):
     return CHALLENGE.score(Trial(CHALLENGE.reference, Case(*specification), value=taps))
+
+
+def run_experiment(**names):
+    """Run the code of the experiment's model answer, without drawing, and return its names."""
+    code = re.search(r"(?s)```python\n(.*?)```", model_answer_to("lab01-q3"))[1]
+    names |= {"np": np, "plt": Mock(), "reference": reference}
+    exec(code, names)
+    return names
 
 
 def test_the_tones_of_the_folded_strip_give_the_same_samples():
@@ -70,11 +82,46 @@ def test_the_wrong_cutoff_unit_deletes_pitches_86_to_92():
     assert gain[1:].max() < -64
 
 
-def test_the_leak_just_above_the_new_nyquist_frequency():
-    f = [2205, 2210, 2230, *range(2250, 5600, 10)]
-    gain = db(signal.freqz(reference.design_antialias(5), worN=np.array(f, float), fs=22050)[1])
-    assert gain[:3] == pytest.approx([-6, -8, -26], abs=0.5)
-    assert gain[3:].max() < -50
+def test_the_dft_of_the_taps_is_what_a_filter_does_to_a_tone():
+    assert np.fft.fft([0.5, 0.5], 4)[1] == pytest.approx(0.5 - 0.5j)
+    taps = np.random.default_rng(0).standard_normal(7)
+    for m, response in enumerate(np.fft.fft(taps, 16)):
+        x = np.exp(2j * np.pi * m / 16 * np.arange(30))
+        assert np.convolve(x, taps)[6:30] == pytest.approx(response * x[6:])
+
+
+@pytest.mark.parametrize("factor", [2, 5, 10, 25])
+@pytest.mark.parametrize("order", [160, 400, 1000])
+def test_the_rule_for_the_transition_and_the_group_delay_hold_at_any_factor(factor, order):
+    taps = reference.design_antialias(factor, order)
+    gain = gain_of(taps)
+    width = np.argmax(gain < -50) - np.argmax(gain < -0.03)
+    assert width == pytest.approx(3.3 * 22050 / order, rel=0.08)
+    delay = signal.group_delay((taps, 1), np.linspace(0, 11025 / factor, 20), fs=22050)[1]
+    assert delay == pytest.approx(order / 2)
+
+
+def test_order_160_is_just_enough_for_factor_25():
+    f = np.arange(11026)
+    harmful = (f > 212) & (reference.alias_frequency(f, 882) <= 212)
+    worst = [gain_of(reference.design_antialias(25, n))[harmful].max() for n in (150, 160)]
+    assert worst[0] > -50 > worst[1]
+
+
+def test_the_orders_that_the_experiment_finds():
+    names = {"np": np, "load_clip": load_clip}
+    cells = read_lab(COURSE.solutions, "01_decimation").cells
+    exec(next(cell.source for cell in cells if cell.id == "experiment-data"), names)
+    found = run_experiment(
+        **names,
+        alias_frequency=answer_from("alias_frequency"),
+        design_antialias=reference.design_antialias,
+    )
+    orders, levels = found["orders"], np.array(list(found["levels"].values()))
+    assert orders[np.argmax(levels < -30, axis=1)].tolist() == [8, 16, 34]
+    assert orders[np.argmax(levels < -60, axis=1)].tolist() == [50, 56, 66]
+    assert np.all(levels.argmax(axis=0) == 2)
+    assert np.all(levels[:, orders == 70][:, 0] - levels[:, -1] < 9)
 
 
 def test_order_46_is_the_lowest_that_meets_the_practice_specification():
