@@ -146,7 +146,8 @@ EXERCISE = Exercise(
         Mistake(
             "one-hop-for-all",
             "Your rows differ in length. Each needs the hop of its own factor from the table, "
-            "applied to a band that is decimated by that factor.",
+            "applied to a band that is decimated once by that factor. (`subband` decimates by "
+            "itself.)",
             error="inhomogeneous|must have the same shape|must match exactly",
         ),
         Mistake(
@@ -158,9 +159,13 @@ EXERCISE = Exercise(
         ),
     ],
     hints=[
-        "Loop over the pitches. Each gives one row, from `subband` and `short_time_power`.",
-        "A dictionary from the factor to `(length, hop)` saves you three branches.",
-        "For each pitch: get its factor and its subband, take the short-time power with that "
-        "factor's length and hop, and multiply by the factor. Then make an array of the 88 rows.",
+        "First make the three signals: `x` itself, and `x` decimated by 5 and by 25. Then loop "
+        "over the pitches, each of which gives one row.",
+        "Two dictionaries save you the branches: one from the factor to its signal, and one from "
+        "the factor to `(length, hop)`. Do not hand a decimated signal to `subband`, which would "
+        "decimate it again.",
+        "For each pitch: get its factor, run `signal.sosfiltfilt` with `design_band(pitch)` over "
+        "that factor's signal, take the short-time power with that factor's length and hop, and "
+        "multiply by the factor. Then make an array of the 88 rows.",
     ],
 )

@@ -33,6 +33,15 @@ def pitch_power_decimating_once(x, fs=22050):
     return power
 
 
+def pitch_power_band_by_band(x, fs=22050):
+    rows = []
+    for pitch in range(21, 109):
+        factor = reference.band_factor(pitch)
+        band, hop = reference.subband(x, pitch, fs), 250 // factor
+        rows.append(factor * reference.short_time_power(band, 2 * hop + 1, hop))
+    return rows
+
+
 PAD = "(length // 2, length)"
 FRAMES = "frame_signal(x, length, hop)\n"
 SUM = "np.sum(frames**2, axis=1)"
@@ -48,7 +57,7 @@ SLOW = {"pitch_power"}
 RIGHT = {
     "frame_signal": [frames_by_loops],
     "short_time_power": [power_by_fft_convolution, power_by_parseval],
-    "pitch_power": [pitch_power_decimating_once],
+    "pitch_power": [pitch_power_decimating_once, pitch_power_band_by_band],
 }
 WRONG = {
     "frame_signal": {

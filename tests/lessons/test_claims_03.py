@@ -1,9 +1,13 @@
 """The numbers in the prose of lab 03 that no cell beside them prints, and its challenge."""
 
+import re
+
 import numpy as np
 import pytest
+from helpers import answer_from, read_lab
 from scipy import signal
 
+from labchecks.course import COURSE
 from labchecks.lab03.note_starts import CHALLENGE
 from labchecks.lab03.plucked import plucked_piece
 from labgrader.checking import Case, Miss, Trial
@@ -63,6 +67,37 @@ def test_the_pulse_of_electronic_1_vanishes_in_frames_of_one_beat():
     kicks, _ = signal.find_peaks(short, height=short.max() / 2, distance=20)
     assert np.diff(kicks).mean() / 88.2 == pytest.approx(0.44, abs=0.01)
     assert short.min() < 0.1 * short.max() and beat.min() > 0.8 * beat.max()
+
+
+def test_the_model_decimates_once_for_each_rate():
+    pitch_power, factors = answer_from("pitch_power"), []
+
+    def counted(x, factor):
+        factors.append(factor)
+        return reference.decimate(x, factor)
+
+    pitch_power.__globals__["decimate"] = counted
+    pitch_power(tone(440, 0.1))
+    assert sorted(factors) == [5, 25]
+    assert sum(reference.band_factor(pitch) > 1 for pitch in reference.PITCHES) == 72
+
+
+@pytest.mark.parametrize("pitch", [21, 40, 56])
+def test_the_experiments_filters_for_the_full_rate_pass_the_same_band(pitch):
+    sections = reference.design_band(pitch, 25 * 22050)
+    gain = signal.sosfreqz(sections, reference.band_edges(pitch), fs=22050)[1]
+    assert 20 * np.log10(np.abs(gain)) == pytest.approx([-1, -1], abs=0.01)
+
+
+def test_the_subband_by_fft_is_that_of_the_filter():
+    cells = read_lab(COURSE.solutions, "03_short_time_power").cells
+    text = next(cell.source for cell in cells if cell.id == "fft-intro")
+    music = load_clip("minuet")[0]
+    g4 = reference.subband(music, 67)
+    names = {"np": np, "signal": signal, "design_band": reference.design_band}
+    names |= {"music": music, "g4": g4}
+    exec(re.search(r"(?s)```python\n(.*?)```", text)[1], names)
+    assert np.abs(names["g4_by_fft"] - g4).max() < 0.01 * np.abs(g4).max()
 
 
 def score(times, starts, x):
