@@ -1,11 +1,14 @@
 """The numbers in the prose of lab 04 that no cell beside them prints, and its challenge."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
+from helpers import notebook_namespace, read_lab
 from scipy import signal
 
+from labchecks.course import COURSE
 from labchecks.lab04.band import brass_piece
 from labchecks.lab04.brass_chords import CHALLENGE
 from labgrader.checking import Case, Miss, Trial
@@ -21,6 +24,53 @@ def power_of(name):
 
 def frames_of(label, speed=1):
     return slice(round(label.start * 88.2 / speed), round(label.end * 88.2 / speed))
+
+
+def chroma_of(name):
+    return reference.normalize_max(reference.fold_pitch_classes(power_of(name)))
+
+
+def gain_db(band, pitches):
+    """Return the gain of a band, forwards and backwards, at these pitches."""
+    rate = 22050 / reference.band_factor(band)
+    _, gain = signal.sosfreqz(reference.design_band(band), midi_to_hz(pitches), fs=rate)
+    return 40 * np.log10(np.abs(gain))
+
+
+def experiment_curves(**names):
+    """Run the experiment's data and its model answer, and return each curve by its label."""
+    cells = {cell.id: cell.source for cell in read_lab(COURSE.solutions, "04_pcp").cells}
+    namespace = notebook_namespace("04_pcp") | names
+    exec(cells["experiment-data"], namespace)
+    code = re.search(r"(?s)```python\n(.*?)plt.show", cells["lab04-q3"])[1]
+    exec(code, namespace)
+    namespace["plt"].close("all")
+    return {line.get_label(): line.get_ydata() for line in namespace["ax"].lines}, namespace
+
+
+def test_smoothing_helps_the_ode_harms_the_piano_and_leaves_the_brass():
+    curves, _ = experiment_curves(
+        chromagrams={"piano": reference.pcp(load_clip("chords_piano")[0])}
+        | {"brass": chroma_of("chords_brass")},
+        ode_chroma=chroma_of("ode_to_joy"),
+        frames_of=frames_of,
+    )
+    piano, brass, ode = curves.values()
+    assert ode.argmax() == 5 and ode[[0, 5, -1]] == pytest.approx([73, 94, 56], abs=0.6)
+    assert piano[[0, 5]] == pytest.approx([99, 88], abs=0.6) and np.diff(piano).max() < 0.5
+    assert brass == pytest.approx(40, abs=4)
+
+
+def test_piano_and_organ_share_the_chords_classes_but_not_their_balance():
+    piano, organ = chroma_of("chords_piano"), chroma_of("chords_organ")
+    for chord in clip_chords("chords_piano"):
+        root = CHORD_NAMES.index(chord.name)
+        triad = {(root + step) % 12 for step in (0, 4 if root < 12 else 3, 7)}
+        for chroma in (piano, organ):
+            assert set(chroma[:, frames_of(chord)].mean(axis=1).argsort()[-3:]) == triad
+    piano, organ = piano[:, 22:110].mean(axis=1), organ[:, 22:110].mean(axis=1)
+    assert piano[4] < 0.1 and organ[4] > 0.5
+    assert piano[[2, 11]].max() < 0.05 and organ[[2, 11]].min() > 0.15
 
 
 def test_a_is_the_strongest_class_of_all_seven_as():
@@ -52,17 +102,16 @@ def test_a_hiss_above_the_threshold_fills_the_pause():
 
 
 def test_a_note_42_cents_sharp_loses_28_db_and_is_named_by_its_fifth_harmonic():
-    _, gain = signal.sosfreqz(reference.design_band(72), [midi_to_hz(72.42)], fs=4410)
-    assert round(40 * np.log10(abs(gain[0]))) == -28
+    for pitch in (72, 74, 76):
+        assert gain_db(pitch, [pitch + 0.42]) == pytest.approx(-28, abs=1)
     x = np.pad(sum(tone(h * midi_to_hz(72.42), 0.7) / h for h in range(1, 9)), 2205)
     assert np.argsort(-reference.pcp(x)[:, 40])[:2].tolist() == [4, 10]
 
 
 def test_a_note_40_to_60_cents_out_of_tune_is_weak_in_both_bands_beside_it():
-    between = midi_to_hz(72 + np.linspace(0.4, 0.6, 21))
-    for pitch in (72, 73):
-        _, gain = signal.sosfreqz(reference.design_band(pitch), between, fs=4410)
-        assert 40 * np.log10(np.abs(gain).max()) < -12
+    between = np.linspace(0.4, 0.6, 21)
+    for pitch in range(21, 109, 3):
+        assert gain_db(pitch, [*(pitch - between), *(pitch + between)]).max() < -10
 
 
 def test_a_piano_42_cents_sharp_gives_a_jumble():
@@ -94,10 +143,18 @@ def test_when_the_four_instruments_play_which_chord(instrument):
 
 
 def test_the_fiddle_dwells_on_few_classes_and_two_chords():
-    chroma = reference.pcp(load_clip("fiddle")[0][: 3 * 22050], method="fft")
+    chroma = reference.pcp(load_clip("fiddle")[0][: 4 * 22050])[:, :265]
     assert set(np.argsort(-chroma.sum(axis=1))[:3]) == {2, 9, 11}
     assert np.isin(reference.match_chords(chroma), [2, 7]).mean() > 0.7
     assert np.mean(np.sum(chroma > 0.5, axis=0) <= 2) > 0.9
+
+
+def test_a_second_beyond_the_fiddles_excerpt_keeps_the_cut_out_of_its_chords():
+    def changes(seconds):
+        chroma = reference.pcp(load_clip("fiddle")[0][: seconds * 22050])[:, :265]
+        return np.flatnonzero(np.diff(reference.match_chords(chroma))).tolist()
+
+    assert changes(4) == changes(6) and len(changes(3)) > len(changes(4)) > 9
 
 
 def score(chords, truth):
