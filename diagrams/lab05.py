@@ -87,8 +87,8 @@ def seams() -> Figure:
     rows = figure.subplots(3, 2, sharex="col", width_ratios=[3, 2])
     cases = [
         (5.0, "boxcar", "5 periods in the frame: the copies join", "One bin"),
-        (5.5, "boxcar", "5½ periods: a break at each seam", "Leakage into all bins"),
-        (5.5, "hann", "5½ periods under a Hann window: no break", "Four bins, and little else"),
+        (5.5, "boxcar", "5½ periods: a jump at each edge", "Leakage into all bins"),
+        (5.5, "hann", "5½ periods under a Hann window: no jump", "Four bins, and little else"),
     ]
     for (wave, bins), (periods, name, cause, effect) in zip(rows, cases, strict=True):
         t = np.arange(1024) / 1024
@@ -102,7 +102,7 @@ def seams() -> Figure:
         bins.bar(range(17), _spectrum(frame[:: len(t) // length], length)[:17], color=BLUE)
         bins.set(ylabel="Magnitude", yticks=[0, 1], xticks=[0, 5, 10, 15])
         bins.set_title(effect, size=10)
-    wave.set_xticks([0, 0.5, 1], ["seam", "the frame", "seam"])
+    wave.set_xticks([0, 0.5, 1], ["edge", "the frame", "edge"])
     bins.set_xlabel("Bin")
     return figure
 

@@ -1,6 +1,7 @@
 """What the prose and the model answers of lab 05 say about numbers and pictures."""
 
 import ast
+import re
 
 import numpy as np
 import pytest
@@ -54,10 +55,41 @@ def test_drones_and_dominant_notes(study, table):
     assert set(highest(table["sparsest"])[:2]) == {"metal_1", "metal_2"}
 
 
-def test_the_flutes_weak_peaks_hardly_count(study):
-    x, fs = load_clip("classical_2")
-    change = reference.npcp(x, fs, threshold_db=-60) - study["classical_2"]
-    assert np.median(np.abs(change).sum(axis=0)) < 0.03
+def test_the_threshold_matters_most_for_the_band_and_above_20_db():
+    def changes(name):
+        x = load_clip(name, 11025)[0][2 * 11025 : 5 * 11025]
+        pictures = [reference.npcp(x, threshold_db=level) for level in (-5, -20, -60)]
+        return np.abs(np.diff(pictures, axis=0)).sum(axis=1).mean(axis=1)
+
+    flute, band = changes("classical_2"), changes("metal_1")
+    assert band[0] > 2 * flute[0] and flute[0] > 3 * flute[1] and band[0] > 3 * band[1]
+    spectra = reference.magnitude_spectra(load_clip("metal_1", 11025)[0][: 6 * 11025])
+    assert np.mean([len(reference.spectral_peaks(s, 11025)[0]) for s in spectra.T]) > 24
+
+
+def experiment_curves(**names):
+    """Run the experiment's data and its model answer, and return each curve by its label."""
+    cells = {cell.id: cell.source for cell in read_lab(COURSE.solutions, "05_npcp").cells}
+    namespace = notebook_namespace("05_npcp") | names
+    exec(cells["experiment-data"], namespace)
+    code = re.search(r"(?s)```python\n(.*?)plt.show", cells["lab05-q3"])[1]
+    exec(code, namespace)
+    namespace["plt"].close("all")
+    return {line.get_label(): line.get_ydata() for line in namespace["ax"].lines}, namespace
+
+
+def test_quick_notes_want_a_shorter_frame_and_a_bass_a_longer_one():
+    curves, namespace = experiment_curves(fs=11025, play=lambda *sound: None)
+    piano, jazz = curves.values()
+    assert namespace["lengths"][[piano.argmax(), jazz.argmax()]].tolist() == [1024, 4096]
+    assert [*piano[2:4], *jazz[3:5]] == pytest.approx([0.79, 0.77, 0.75, 0.82], abs=0.006)
+    limit = 11025 / 1024 / (2 ** (1 / 12) - 1)
+    assert limit == pytest.approx(180, abs=2)
+    for name, seconds, least, most in [("classical_1", 0.12, 0, 0.25), ("jazz_1", 0.4, 0.5, 1)]:
+        notes = [note for note in clip_notes(name) if note.start < 10]
+        assert np.median([n.end - n.start for n in notes]) == pytest.approx(seconds, abs=0.01)
+        strongest = reference.magnitude_spectra(namespace["excerpts"][name][0]).argmax(axis=0)
+        assert least <= np.mean(strongest * 11025 / 2048 < limit) <= most
 
 
 def test_below_90_hz_a_bin_is_wider_than_a_semitone():
@@ -175,6 +207,7 @@ def test_a_constant_chromagram_is_behind_the_challenges_baseline(value):
 @pytest.mark.parametrize("x", [np.zeros(5000), np.ones(3)], ids=["silence", "three samples"])
 def test_the_explorer_draws_any_excerpt(x):
     draw = function_of("05_npcp", "explorer", fs=11025, frame_rate=11025 / 1024)
+    draw.__globals__["profile_of"] = reference.npcp_frame
     sound, _ = draw(x, reference.spectral_peaks)
     draw.__globals__["plt"].close("all")
     assert sound.shape == x.shape and np.isfinite(sound).all()
