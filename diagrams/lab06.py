@@ -49,13 +49,15 @@ def hpcp_chain() -> Figure:
         "43.1 frames a second\n(2049, n/512)",
         "freqs and mags,\non bins 5.4 Hz apart",
         "freqs and mags,\nbetween the bins",
-        "12, 24 or 36 slots\n(size, n/512)",
+        "12, 24 or 36 chroma bins\n(size, n/512)",
     ]
     for start, end, flow in zip(starts, ends, flows, strict=True):
         sheet.arrow(start, end)
         middle = (start[0] + end[0]) / 2
         sheet.ax.plot([middle, middle], [y - 0.07, 1.0], ":", color=MUTED, lw=0.8)
         sheet.note(middle, 0.8, flow)
+    sheet.arrow(boxes[0].top, (1.5, 2.3), (5.1, 2.3), boxes[2].top)
+    sheet.note(3.3, 2.43, "the bins beside each peak")
     sheet.arrow((6.2, y), tuning.bottom)
     sheet.arrow(tuning.right, (7.35, 2.8), boxes[3].top)
     sheet.note(7.45, 2.4, "f_ref: one A4 for\nthe whole recording", ha="left")
@@ -117,7 +119,7 @@ def deviations() -> Figure:
         mean = np.average(np.exp(2j * np.pi * cents / 100), weights=weights)
         _arrow(right, 0, mean, ORANGE, lw=2.5)
         right.set(xlim=(-1.5, 1.5), ylim=(-1.4, 1.4))
-        right.set_title(f"As arrows: {MINUS}{-50 * np.angle(mean) / np.pi:.0f} cents", size=10)
+        right.set_title(f"As phasors: {MINUS}{-50 * np.angle(mean) / np.pi:.0f} cents", size=10)
     histogram.set_xlabel("Deviation (cents)")
     return figure
 
@@ -126,31 +128,31 @@ def soft_vote() -> Figure:
     figure, place = blank(3.0), -0.2
     dial, ax = figure.subplots(1, 2, width_ratios=[2, 3])
     _dial(dial, {0.25 - n / 12: name for n, name in enumerate(reference.CLASS_NAMES)}, 0.78)
-    for slot in range(36):
-        point = 1j * np.exp(-2j * np.pi * slot / 36)
-        dial.plot(point.real, point.imag, "o", color=INK, ms=2.5 if slot % 3 else 5)
-        tip = point * (1 + 0.5 * _spread((slot / 3 - place + 6) % 12 - 6))
+    for index in range(36):
+        point = 1j * np.exp(-2j * np.pi * index / 36)
+        dial.plot(point.real, point.imag, "o", color=INK, ms=2.5 if index % 3 else 5)
+        tip = point * (1 + 0.5 * _spread((index / 3 - place + 6) % 12 - 6))
         dial.plot([point.real, tip.real], [point.imag, tip.imag], color=BLUE, lw=5, zorder=1)
     for artist in dial.lines:
         artist.set_solid_capstyle("butt")
-    dial.set_title("36 slots on a circle", size=10)
-    places, slots = np.linspace(-1.2, 0.8, 200), np.arange(-3, 3)
+    dial.set_title("36 chroma bins on a circle", size=10)
+    places, bins = np.linspace(-1.2, 0.8, 200), np.arange(-3, 3)
     ax.plot(places, _spread(places - place), color=MUTED)
-    gains = _spread(slots / 3 - place)
-    ax.bar(slots / 3, gains, width=0.1, color=BLUE)
-    for centre, gain in zip(slots[gains > 0] / 3, gains[gains > 0], strict=True):
+    gains = _spread(bins / 3 - place)
+    ax.bar(bins / 3, gains, width=0.1, color=BLUE)
+    for centre, gain in zip(bins[gains > 0] / 3, gains[gains > 0], strict=True):
         aside = 0.13 * np.sign(centre - place)
         ax.text(centre + aside, gain + 0.01, f"{gain:.2f}", ha="center")
     ax.axvline(place, color=ORANGE, ls="--", lw=1)
     ax.set_title("A vote 0.2 semitone below C (dashed)", size=10)
-    ax.set_xticks(slots / 3, ["33\nB", "34", "35", "0\nC", "1", "2"])
-    ax.set(xlabel="Slot", ylabel="Fraction of the vote", ylim=(0, 1.15), yticks=[0, 0.5, 1])
+    ax.set_xticks(bins / 3, ["33\nB", "34", "35", "0\nC", "1", "2"])
+    ax.set(xlabel="Chroma bin", ylabel="Fraction of the vote", ylim=(0, 1.15), yticks=[0, 0.5, 1])
     return figure
 
 
 def one_peak() -> Figure:
     figure, peak = blank(5.6), 79
-    down, folded, slots = figure.subplots(3, height_ratios=[1.5, 1, 1])
+    down, folded, summed = figure.subplots(3, height_ratios=[1.5, 1, 1])
     places = np.linspace(-0.17, 11.83, 900)
     colours = [BLUE, BLUE, ORANGE, BLUE, GREEN, ORANGE, PURPLE, BLUE]
     for h, colour in enumerate(colours, start=1):
@@ -172,9 +174,34 @@ def one_peak() -> Figure:
         folded.text(x, y, label, color=colours[h - 1])
     folded.set_title("Each vote is folded into one octave, and spread out", size=10)
     profile = reference.hpcp_frame([float(reference.midi_to_hz(peak))], [1.0])
-    slots.bar(np.arange(36) / 3, profile, width=0.28, color=MUTED)
-    slots.set_title("The 36 slots add them up, and are divided by the largest", size=10)
-    for ax, label in [(folded, "Vote"), (slots, "Strength")]:
+    summed.bar(np.arange(36) / 3, profile, width=0.28, color=MUTED)
+    summed.set_title("The 36 bins add them up, and are divided by the largest", size=10)
+    for ax, label in [(folded, "Vote"), (summed, "Strength")]:
         ax.set_xticks(range(12), reference.CLASS_NAMES)
         ax.set(xlim=(-0.17, 11.83), ylim=(0, 1.08), ylabel=label)
+    return figure
+
+
+def faulty_profiles() -> dict[str, Any]:
+    """Return what three faulty versions of `hpcp_frame` make of one peak on C."""
+    h = np.arange(1, 9)
+    steps, weights, centres = 12 * np.log2(h)[:, None], 0.6 ** (h - 1), np.arange(36) / 3
+    votes = {
+        "A": weights @ _spread((steps - centres + 6) % 12 - 6),
+        "B": weights @ _spread(-steps % 12 - centres),
+        "C": _spread((-steps - centres + 6) % 12 - 6).sum(axis=0),
+    }
+    return {student: profile / profile.max() for student, profile in votes.items()}
+
+
+def three_profiles() -> Figure:
+    figure = blank(4.2)
+    for ax, (student, profile) in zip(figure.subplots(3), faulty_profiles().items(), strict=True):
+        ax.bar(range(36), profile, color=BLUE)
+        ax.set_xticks(range(0, 36, 3), reference.CLASS_NAMES)
+        ax.set(xlim=(-0.7, 35.7), ylim=(0, 1.05), yticks=[0, 0.5, 1], ylabel="Strength")
+        ax.set_axisbelow(True)
+        ax.grid(axis="y", color="0.85")
+        ax.text(17.5, 0.8, f"Student {student}", ha="center", weight="bold")
+    ax.set_xlabel("Chroma bins 0 to 35, three to a pitch class")
     return figure

@@ -85,7 +85,7 @@ EXERCISE = Exercise(
         Mistake(
             "plain-mean",
             "You take a plain mean of the deviations. But +48 and -48 cents are only 4 cents "
-            "apart, and their plain mean of 0 is far from both. Add them as arrows on a circle.",
+            "apart, and their plain mean of 0 is far from both. Add them as phasors on a circle.",
             like=[
                 partial(_tuning, mean=lambda d, mags: np.average(d, weights=mags)),
                 partial(_tuning, mean=lambda d, mags: d.mean()),
@@ -93,7 +93,7 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "wrong-weights",
-            "Each arrow should be as long as its peak's magnitude: not 1, and not its square.",
+            "Each phasor should be as long as its peak's magnitude: not 1, and not its square.",
             like=[
                 partial(_tuning, mean=lambda d, m: _circular(d, m**0)),
                 partial(_tuning, mean=lambda d, m: _circular(d, m**2)),
@@ -101,7 +101,7 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "half-circle",
-            "`arctan` of a quotient cannot tell an arrow from its opposite, so it fails beyond "
+            "`arctan` of a quotient cannot tell a phasor from its opposite, so it fails beyond "
             "25 cents. `np.angle` and `np.arctan2` know the whole circle.",
             like=[partial(_tuning, mean=lambda d, m: (_circular(d, m) + 0.25) % 0.5 - 0.25)],
         ),
@@ -138,10 +138,10 @@ EXERCISE = Exercise(
         ),
     ],
     hints=[
-        "`np.exp(1j * angle)` is an arrow of length 1, and `np.angle` gives an arrow's direction "
+        "`np.exp(1j * angle)` is a phasor of length 1, and `np.angle` gives a phasor's direction "
         "back, from -pi to pi.",
-        "Turn frequencies into semitones from 440 Hz, and those into arrows. Add them, take the "
-        "angle, and go back by the same steps. The sum of no arrows is 0, whose angle is 0.",
+        "Turn frequencies into semitones from 440 Hz, and those into phasors. Add them, take the "
+        "angle, and go back by the same steps. The sum of no phasors is 0, whose angle is 0.",
     ],
     constants=INTERVALS,
 )

@@ -24,7 +24,7 @@ BIN_HZ = FS / HPCP_LENGTH
 _HOPS = 8
 # Room for a parabola through magnitudes, their squares or their logarithms.
 _TOLERANCE = 0.2
-# Those readings all agree on sines that lie alike between the FFT's bins, and at 12 slots a few
+# Those readings all agree on sines that lie alike between the FFT's bins, and at size 12 a few
 # cents of tuning hardly show. So there, the weights of peaks and votes can be measured closely.
 _CLOSE_TOLERANCE = 0.01
 
@@ -150,7 +150,7 @@ def _judge_steady_frames(trial: Trial, tolerance: float = _TOLERANCE) -> None:
     chroma = _chroma_of(trial, finite=False)
     frames = np.arange(_HOPS // 2, chroma.shape[1], _HOPS)
     try:
-        judge_frames("slot", chroma, trial.expected, frames, tolerance)
+        judge_frames("chroma bin", chroma, trial.expected, frames, tolerance)
     except Miss as miss:
         inquiry = partial(_slip, trial, chroma[:, frames], trial.expected[:, frames], tolerance)
         raise Miss(miss.text, plot=miss.plot, inquiry=inquiry) from None
@@ -197,7 +197,7 @@ EXERCISE = Exercise(
     mistakes=[
         Mistake(
             "no-tuning",
-            "Your slots stay on the scale of 440 Hz. Estimate the tuning, and hand it to "
+            "Your chroma bins stay on the scale of 440 Hz. Estimate the tuning, and hand it to "
             "`hpcp_frame`.",
         ),
         Mistake(

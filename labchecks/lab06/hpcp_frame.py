@@ -101,13 +101,13 @@ def _with(**fixed: Any) -> Callable[..., Array]:
     return lambda *args: _profile(**dict(zip(names, args, strict=False)) | fixed)
 
 
-_strongest = partial(judge_strongest, "slot")
-_proportions = partial(judge_proportions, "slot")
+_strongest = partial(judge_strongest, "bin")
+_proportions = partial(judge_proportions, "bin")
 
 EXERCISE = Exercise(
     hpcp_frame,
     criteria=[
-        Criterion("a note's slot, at any size and tuning", 1, _notes_and_tunings, _strongest),
+        Criterion("a note's bin, at any size and tuning", 1, _notes_and_tunings, _strongest),
         Criterion("the window of a vote", 1, _one_vote, _proportions),
         Criterion("votes that reach from B to C", 1, _around_c, _proportions),
         Criterion("votes for the fundamentals", 1, _with_harmonics, _proportions),
@@ -119,7 +119,7 @@ EXERCISE = Exercise(
     mistakes=[
         Mistake(
             "starts-at-a",
-            "Your slot 0 is not C. `f_ref` is an A, which lies 9 semitones above C.",
+            "Your bin 0 is not C. `f_ref` is an A, which lies 9 semitones above C.",
             like=[partial(_profile, shift=shift) for shift in (0, 3)],
         ),
         Mistake(
@@ -130,7 +130,7 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "harmonic-weights",
-            "The votes land in the right slots, but their weights or their number are off. There "
+            "The votes land in the right bins, but their weights or their number are off. There "
             "are `harmonics` of them, and each has 0.6 times the weight of the one before.",
             like=[
                 partial(_profile, decay=lambda h: 1),
@@ -150,13 +150,13 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "no-wrap",
-            "A vote near C does not reach the slots on the other side of it. The profile is a "
+            "A vote near C does not reach the bins on the other side of it. The profile is a "
             "circle: take the shorter way round as the distance.",
             like=[partial(_profile, distance=lambda d, size: d)],
         ),
         Mistake(
             "no-modulo",
-            "Votes go astray when they lie outside one octave. There the difference from a slot "
+            "Votes go astray when they lie outside one octave. There the difference from a bin "
             "can exceed 12, and `12 - d` is then negative. Take the difference modulo 12 first.",
             like=[
                 partial(_profile, fold=False),
@@ -165,13 +165,13 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "distance-in-bins",
-            "Your window gets narrower as `size` grows, because you measure `d` in slots. Measure "
+            "Your window gets narrower as `size` grows, because you measure `d` in bins. Measure "
             "it in semitones.",
             like=[partial(_profile, distance=lambda d, size: np.minimum(d, 12 - d) * size / 12)],
         ),
         Mistake(
             "no-cutoff",
-            "Every slot gets a vote, because the cosine comes up again after its zero. Slots more "
+            "Every bin gets a vote, because the cosine comes up again after its zero. Bins more "
             "than 2/3 of a semitone away get nothing. If you do test for that, see whether your "
             "`d` is negative: the difference must be taken modulo 12 first.",
             like=[partial(_profile, window=lambda d: np.cos(np.pi * d / (4 / 3)) ** 2)],
@@ -208,12 +208,12 @@ EXERCISE = Exercise(
         ),
     ],
     hints=[
-        "Work in semitones above C throughout. Slot `c` lies at `12 * c / size`, and `f_ref` at "
+        "Work in semitones above C throughout. Bin `c` lies at `12 * c / size`, and `f_ref` at "
         "9. Get one peak with one harmonic right first.",
-        "If `d` is a difference of two places, `abs(d) % 12` is one way round the circle, and 12 "
+        "If `d` is a difference of two chromas, `abs(d) % 12` is one way round the circle, and 12 "
         "minus that is the other.",
-        "Loop over `h` only. `places[:, None] - centres` holds the difference for every peak and "
-        "slot. Turn it into window values, clear those that are too far, and sum over the peaks.",
+        "Loop over `h` only. `chromas[:, None] - centres` holds the difference for every peak and "
+        "bin. Turn it into window values, clear those that are too far, and sum over the peaks.",
     ],
     constants=INTERVALS,
 )

@@ -68,8 +68,8 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "missing-brackets",
-            "You multiply by the bend where you mean to divide by it. Python reads `x / 2 * y` as "
-            "`(x / 2) * y`, so a divisor of two factors needs brackets.",
+            "You multiply by the curvature where you mean to divide by it. Python reads "
+            "`x / 2 * y` as `(x / 2) * y`, so a divisor of two factors needs brackets.",
             like=[partial(_times_a, height=form) for form in ("parabola", "short", "direct")],
         ),
         Mistake(
@@ -86,9 +86,9 @@ EXERCISE = Exercise(
         ),
     ],
     hints=[
-        "Try the values 1, 4 and 3 on paper first. They give a slope of 1 and a bend of -2. The "
-        "vertex must lie between 0 and 0.5, towards the 3, and a little higher than 4.",
-        "The derivative `slope + 2 * bend * u` is zero at the vertex. Put that `u` back into the "
-        "parabola.",
+        "Try the values 1, 4 and 3 on paper first. They give a slope of 1 and a curvature of -2. "
+        "The vertex must lie between 0 and 0.5, towards the 3, and a little higher than 4.",
+        "The derivative `slope + 2 * curvature * u` is zero at the vertex. Put that `u` back into "
+        "the parabola.",
     ],
 )

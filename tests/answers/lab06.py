@@ -49,8 +49,8 @@ def hpcp_on_powers(x, fs=22050, size=36, *, power=1, threshold_db=-20, most=60):
     return np.column_stack([reference.hpcp_frame(*pair, size, f_ref) for pair in peaks])
 
 
-HEIGHT = "centre + slope * offset + bend * offset**2"
-MEAN = "np.angle(arrows.sum()) / (2 * np.pi)"
+HEIGHT = "centre + slope * offset + curvature * offset**2"
+MEAN = "np.angle(phasors.sum()) / (2 * np.pi)"
 HERTZ = "440 * 2 ** (deviation / 12)"
 DECAY = "+= 0.6 ** (h - 1)"
 SHORTER = "np.minimum(d, 12 - d)"
@@ -67,10 +67,10 @@ RIGHT = {
 WRONG = {
     "interpolate_peak": {
         "mirrored": [("(right - left)", "(left - right)"), ("-slope / (2", "slope / (2")],
-        "factor-of-two": [("(2 * bend)", "bend"), ("(2 * bend)", "(4 * bend)")],
+        "factor-of-two": [("(2 * curvature)", "curvature"), ("(2 * curvature)", "(4 * curvature)")],
         "missing-brackets": [
-            ("(2 * bend)", "2 * bend"),
-            ("(2 * bend)", "2 * bend", HEIGHT, "centre + slope * offset / 2"),
+            ("(2 * curvature)", "2 * curvature"),
+            ("(2 * curvature)", "2 * curvature", HEIGHT, "centre + slope * offset / 2"),
         ],
         "centre-as-height": (HEIGHT, "centre"),
         "height-terms": [
@@ -82,14 +82,14 @@ WRONG = {
         "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
         "wrong-weights": [("mags * np", "np"), ("mags * np", "mags**2 * np")],
         "half-circle": (
-            "np.angle(arrows.sum())",
-            "np.arctan(arrows.sum().imag / (arrows.sum().real or 1))",
+            "np.angle(phasors.sum())",
+            "np.arctan(phasors.sum().imag / (phasors.sum().real or 1))",
         ),
         "always-sharp": (MEAN, f"{MEAN} % 1"),
         "wrong-sign": ("freqs / 440", "440 / freqs"),
         "not-hertz": (HERTZ, "100 * deviation if len(freqs) else 440"),
         "wrong-unit": [(" / (2 * np.pi)", ""), ("deviation / 12", "deviation / 1200")],
-        "no-peaks": ("arrows.sum()", "arrows.mean()"),
+        "no-peaks": ("phasors.sum()", "phasors.mean()"),
     },
     "hpcp_frame": {
         "starts-at-a": [("+ 9", ""), ("+ 9", "- 9")],

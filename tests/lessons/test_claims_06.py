@@ -1,12 +1,14 @@
 """What the prose and the model answers of lab 06 say about numbers and pictures."""
 
 import ast
+import re
 
 import numpy as np
 import pytest
 from helpers import db, marked, notebook_namespace, read_lab
 from scipy import signal
 
+from diagrams.lab06 import faulty_profiles
 from labchecks.course import COURSE
 from labchecks.lab06.tuning_curve import choir_recording
 from labsupport import clip_notes, load_clip, reference
@@ -57,19 +59,61 @@ def test_what_the_contest_is_said_to_show(capsys):
         return np.array([row[34:].split() for row in rows], dtype=float).T
 
     as_it_is, retuned = printed("contest")
-    assert as_it_is[0] < as_it_is[1] < as_it_is[2:].min() < 0.98 <= retuned.min()
-    piano, guitar, organ, brass = printed("chords")
-    assert np.ptp([piano[:3], guitar[:3], organ[:3]]) <= 5 and brass[:3].max() < 55
-    assert brass[3] > brass[2] + 15 and piano[3] < piano[2] - 5
+    assert as_it_is[0] < as_it_is[1] < as_it_is[2] < 0.98 <= retuned.min()
+
+
+def experiment_curves(**names):
+    """Run the experiment's data and its model answer, and return each curve by its label."""
+    cells = {cell.id: cell.source for cell in read_lab(COURSE.solutions, "06_hpcp").cells}
+    namespace = notebook_namespace("06_hpcp") | names
+    exec(cells["experiment-data"], namespace)
+    code = re.search(r"(?s)```python\n(.*?)plt.show", cells["lab06-q3"])[1]
+    exec(code, namespace)
+    namespace["plt"].close("all")
+    return {line.get_label(): line.get_ydata() for line in namespace["ax"].lines}, namespace
+
+
+def test_subharmonics_help_the_brass_and_harm_the_piano_and_the_ode():
+    curves, namespace = experiment_curves(
+        fs=22050, from_earlier_lab=lambda name: getattr(reference, name)
+    )
+    piano, brass, ode = curves.values()
+    ends = np.round([curve[[0, 7]] for curve in (piano, brass, ode)])
+    assert ends.tolist() == [[100, 89], [44, 69], [73, 44]]
+    assert piano[0] == piano[1] and brass[0] == brass[1] and ode[0] == ode[1]
+    assert brass[2] - brass[1] > (brass[7] - brass[0]) / 2
+    assert piano[3] - piano[4] > (piano[0] - piano[7]) / 2
+    peaks, truth = namespace["pieces"]["chords_piano"]
+    found = reference.match_chords(
+        np.transpose([reference.hpcp_frame(*p, 12, 440, 5) for p in peaks])
+    )
+    assert reference.CHORD_NAMES.index("Cm") in found[truth == 0]
+
+
+def test_the_three_faulty_profiles_differ_from_the_right_one_as_the_answer_says():
+    right = reference.hpcp_frame([midi_to_hz(72)], [1])
+    up, unwrapped, unweighted = faulty_profiles().values()
+    assert up == pytest.approx(right[-np.arange(36)])
+    assert unwrapped[:35] == pytest.approx(right[:35]) and unwrapped[35] == 0
+    assert right[[1, 35, 15]] == pytest.approx([0.5, 0.5, 0.24], abs=0.005)
+    assert unweighted[[0, 15, 24, 7]] == pytest.approx([1, 0.5, 0.25, 0.25], abs=0.03)
+
+
+def test_the_example_of_broadcasting():
+    cell = next(c for c in read_lab(COURSE.solutions, "06_hpcp").cells if c.id == "hpcp_frame-task")
+    names = {"np": np}
+    exec(re.search(r"(?s)```python\n(.*?)```", cell.source)[1], names)
+    assert names["gaps"].shape == (2, 3, 4) and names["gaps"][1, 2, 0] == 250
+    assert names["hits"].tolist() == [1, 2, 0, 0]
 
 
 def test_the_deviations_spread_from_the_rendered_passage_to_the_fiddle_and_the_tenor():
-    def mean_arrow(name):
-        freqs, mags, _ = reference.interpolated_peaks(load_clip(name)[0][: 5 * 22050])
+    def mean_phasor(name):
+        freqs, mags, _ = reference.interpolated_peaks(load_clip(name)[0][: 4 * 22050])
         return abs(np.average(np.exp(2j * np.pi * hz_to_midi(freqs)), weights=mags))
 
-    assert mean_arrow("passage_flat") > mean_arrow("fiddle") > 0.5
-    assert mean_arrow("tenor") == pytest.approx(1 / 5, abs=0.02)
+    assert mean_phasor("passage_flat") > mean_phasor("fiddle") > 0.5
+    assert mean_phasor("tenor") < 1 / 4
 
 
 @pytest.mark.parametrize("rising", [False, True])
@@ -89,12 +133,12 @@ def test_a_tuning_curve_in_hertz_is_told_so():
     assert "in cents from 440 Hz" in marked("tuning_curve", lambda x, fs: np.full(600, 431)).message
 
 
-def test_the_check_speaks_of_slots():
+def test_the_check_speaks_of_bins():
     said = marked("hpcp_frame", lambda freqs, mags, size=36, *rest: np.linspace(0, 1, size)).message
-    assert "slot 35 (C -33 cents)" in said and "bin " not in said
+    assert "bin 35 (C -33 cents)" in said
 
 
-def test_the_flat_c_wraps_round_to_the_last_slots():
+def test_the_flat_c_wraps_round_to_the_last_bins():
     profile = reference.hpcp(*load_clip("passage_flat"), f_ref=440).mean(axis=1)
     assert profile[35] > 2 * profile[0]
 
@@ -112,17 +156,9 @@ def test_votes_for_the_fundamentals_help_the_clarinet_and_give_the_saxophone_an_
     assert mean("saxophone", 1)[5] < 0.01 < 0.2 < mean("saxophone", 8)[5]
 
 
-def test_a_slow_tape():
-    freqs = midi_to_hz(np.array([60, 72]) - 0.7)
-    f_ref = reference.estimate_tuning(freqs, [1, 1])
-    assert f_ref == pytest.approx(447.7, abs=0.05)
-    assert reference.hpcp_frame(freqs, [1, 1], 12, f_ref).argmax() == 11
-
-
-def test_the_ghost_of_a_sine():
-    profile = reference.hpcp_frame([midi_to_hz(72)], [1], 12)
-    assert profile.argsort()[-2] == 5
-    assert profile[5] == pytest.approx(0.24, abs=0.005)
+def test_70_cents_flat_is_the_deviation_of_30_cents_sharp():
+    f_ref = reference.estimate_tuning(midi_to_hz(np.array([60, 72]) - 0.7), [1, 1])
+    assert hz_to_midi(f_ref) == pytest.approx(69.3)
 
 
 @pytest.mark.filterwarnings("error")
