@@ -39,7 +39,7 @@ EXERCISE = Exercise(
         Mistake(
             "not-significant",
             "You stop at a small maximum that comes before the period. Strong harmonics make "
-            "such ripples. Ask that a peak comes close to the highest one.",
+            "such secondary peaks. Ask that a peak comes close to the highest one.",
         ),
         Mistake(
             "multiple",

@@ -1,4 +1,4 @@
-"""The challenge of lab 07: a pitch track that noise does not throw off."""
+"""The challenge in earlier texts of lab 07: a pitch track that noise does not throw off."""
 
 from collections.abc import Iterator
 

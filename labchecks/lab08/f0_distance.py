@@ -35,7 +35,7 @@ EXERCISE = Exercise(
         Mistake(
             "not-significant",
             "You stop at a shallow minimum that comes before the period. Strong harmonics make "
-            "such ripples, so ask that a dip comes close to the deepest one.",
+            "such secondary dips, so ask that a dip comes close to the deepest one.",
         ),
     ],
     hints=[
