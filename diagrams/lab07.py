@@ -75,7 +75,7 @@ def peak_choice() -> Figure:
     note.hlines(0.9 * r[225], 0, last, color=ORANGE, ls="--", lw=1.2)
     note.text(last + 6, 0.9 * r[225], "Step 4: 90% of the\nhighest peak", color=ORANGE, va="center")
     point_at(note, "Step 2: skip the lobe", (92, 1.16), (8, 0.98), colour="C3")
-    point_at(note, "ripples", (112, 0.86), *[(t, r[t]) for t in peaks[:2]])
+    point_at(note, "secondary peaks", (112, 0.86), *[(t, r[t]) for t in peaks[:2]])
     point_at(note, "the period: 225", (250, 1.02), (225, r[225]), colour=ORANGE)
     point_at(note, "twice the period", (415, 0.86), (450, r[450]))
     note.text(last + 6, 1.1, "Step 1: these lags\nare not searched", va="center", color=INK)
@@ -88,7 +88,7 @@ def peak_choice() -> Figure:
 
     noise.plot(_likeness(np.random.default_rng(0).standard_normal(1024)), color=BLUE, lw=1)
     noise.set(ylim=(-0.25, 1.05), xlim=(-3, 620), xlabel="Lag t (samples)")
-    noise.set_title("White noise: no peak passes step 3, so there is no pitch")
+    noise.set_title("White noise: no peak passes step 3, so the block is unvoiced")
     for ax in (note, noise):
         ax.axvspan(last, 620, color="white", alpha=0.75, lw=0, zorder=2.5)
         ax.axvspan(last, 620, color=MUTED, alpha=0.13, lw=0, zorder=2.6)
