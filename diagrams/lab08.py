@@ -1,4 +1,4 @@
-"""Lab 08: the three estimators, what the difference function compares, and YIN's dip."""
+"""Lab 08: the estimators, what the difference function compares, YIN's dip, and a faulty track."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -90,4 +90,20 @@ def yin_dip() -> Figure:
     point_at(ax, text, (71.8, -0.016), (vertex, -0.016), colour=ORANGE)
     ax.set(xlim=(69.5, 80.5), ylim=(-0.03, 0.2), xticks=range(70, 81), yticks=[0, 0.1, 0.2])
     ax.set(xlabel="Lag t (samples)", ylabel="d'[t]", title="The first dip of the D5, close up")
+    return figure
+
+
+def glide() -> Figure:
+    """The track of the written question."""
+    fs, true = 44100, np.linspace(1000, 1100, 160)
+    periods = fs / true
+    figure = blank(2.9)
+    ax = figure.subplots()
+    times = np.linspace(0, 4, len(true))
+    ax.plot(times, true, color="0.8", lw=4, label="played")
+    ax.plot(times, fs / (2 * periods.round() - periods), ".", color=BLUE, ms=4, label="found")
+    ax.set(xlabel="Time (s)", ylabel="Frequency (Hz)", title="Her track", xlim=(0, 4))
+    ax.set_yticks(range(1000, 1126, 25))
+    ax.grid(alpha=0.3)
+    ax.legend(loc="upper left", ncols=2)
     return figure

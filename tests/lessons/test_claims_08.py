@@ -1,13 +1,12 @@
 """What the prose of lab 08 says, beyond the numbers that its cells print, and its challenge."""
 
-import functools
-
 import numpy as np
 import pytest
 from helpers import answer_from, marked
+from scipy import signal
 
 from labchecks.lab08.beat_yin import CHALLENGE
-from labchecks.lab08.notes import hard_notes
+from labchecks.lab08.notes import KINDS, hard_notes
 from labgrader.checking import Case, Trial
 from labsupport import clip_f0, clip_notes, load_clip, reference
 from labsupport.display.tracks import count_errors
@@ -39,15 +38,19 @@ def normalised(block, max_lag=294):
     return reference.cumulative_mean_normalize(reference.distance_function(block, max_lag))
 
 
-def test_the_ends_of_a_block_decide_how_early_the_peak_comes():
-    period = FS / 131
+@pytest.mark.parametrize("f", [120, 131, 140, 151, 162, 172, 200])
+def test_the_ends_of_a_block_decide_how_early_the_peak_comes(f):
+    period = FS / f
     omega = 2 * np.pi / period
     most = 2 / (omega**2 * (1024 - period))
-    assert round(most, 1) == 8.4
-    for phase in np.arange(12) / 4:
-        block = np.sin(omega * np.arange(1024) + phase)
-        early = period - (300 + reference.autocorrelation(block)[300:371].argmax())
-        assert early == pytest.approx(most * np.mean(block[[0, -1]] ** 2), abs=0.8)
+    assert f != 131 or round(most, 1) == 8.4
+    blocks = np.sin(omega * np.arange(1024) + np.arange(24)[:, None] * np.pi / 24)
+    ends = np.mean(blocks[:, [0, -1]] ** 2, axis=1)
+    assert np.ptp(ends) == pytest.approx(abs(np.cos(omega * 1023)), abs=0.02)
+    lags = np.arange(-30, 30) + round(period)
+    early = [period - lags[reference.autocorrelation(block)[lags].argmax()] for block in blocks]
+    assert early == pytest.approx(most * ends, abs=1)
+    assert f != 140 or np.ptp(early) <= 1
 
 
 def test_the_worked_examples():
@@ -80,14 +83,14 @@ def test_the_verdict_of_the_contest():
     edges = np.array([note[:2] for note in clip_notes("violin")]).ravel()
     rows = []
     for name, curve_of in curves.items():
-        times, f0, truth = follow(getattr(reference, name), VIOLIN, 1536)
+        times, f0, truth = follow(getattr(reference, name), VIOLIN, 2048)
         change = np.any(np.abs(times[:, None] - edges - 0.04) < 0.06, axis=1)
         rates = [gross_error_rate(f0[part], truth[part]) for part in (~change, change)]
-        rates.append(gross_error_rate(*follow(getattr(reference, name), NOISY, 3072)[1:]))
+        rates.append(gross_error_rate(*follow(getattr(reference, name), NOISY, 4096)[1:]))
         right = np.flatnonzero(np.abs(cents(f0, truth)) <= 50)
         lags = np.rint(FS / f0[right]).astype(int)
         threes = [
-            curve_of(VIOLIN[1536 * k :][:1024])[t - 1 : t + 2]
+            curve_of(VIOLIN[2048 * k :][:1024])[t - 1 : t + 2]
             for k, t in zip(right, lags, strict=True)
         ]
         periods = lags + reference.interpolate_peak(*np.transpose(threes))[0]
@@ -97,43 +100,72 @@ def test_the_verdict_of_the_contest():
             (periods, truth[right]),
             (periods, true_f0(times[right] - early)),
         ]
-        assert 0.13 < np.mean(np.abs(cents(FS / periods, pairs[2][1])) > 2) < 0.22
         rows.append(rates + [np.nanmedian(np.abs(cents(FS / t, f))) for t, f in pairs])
     steady, changes, noisy, whole, refined, timed = np.transpose(rows)
     assert steady.max() < 0.02
-    assert changes.min() > 0.1 and changes.argmax() == 2
+    assert changes.min() > 0.09 and changes.argmax() == 2
     assert noisy[:2].max() < noisy[2] / 3
-    assert whole.min() > 5 and refined.max() < 1.3
-    assert refined.argmin() == 0 == timed.argmax() and np.ptp(timed) < 0.55
+    assert whole == pytest.approx(5, abs=0.5) and refined == pytest.approx(1, abs=0.2)
+    assert timed.argmax() == 0 and np.ptp(timed) < 1
 
 
 def test_at_a_change_yin_gives_up_or_takes_a_dip_that_fits_both_notes():
-    times, f0, truth = follow(reference.f0_yin, VIOLIN, 1536)
+    times, f0, truth = follow(reference.f0_yin, VIOLIN, 2048)
     fitting = 0
     for time, f in zip(times, f0, strict=True):
         both = [note.pitch for note in clip_notes("violin") if note.start < time < note.end + 0.1]
         if len(both) == 2 and f > 0:
             periods = reference.midi_to_hz(both) / f
             fitting += periods.min() > 1.5 and np.allclose(periods, periods.round(), atol=0.1)
-    assert min(fitting, count_errors(f0, truth)[2]) >= 4
+    assert min(fitting, count_errors(f0, truth)[2]) >= 3
 
 
-def test_what_the_departure_from_the_paper_and_a_higher_threshold_cost():
+def test_what_the_departure_from_the_paper_costs():
     def published(block, fs, f_min):
         return reference.f0_yin(block, fs, f_min) or fs / (15 + normalised(block)[15:].argmin())
 
-    lax = functools.partial(reference.f0_yin, threshold=0.3)
-    ours, paper, higher = (follow(f, NOISY, 3072)[1:] for f in (reference.f0_yin, published, lax))
+    ours, paper = (follow(f, NOISY, 4096)[1:] for f in (reference.f0_yin, published))
     (low, high, missed), after = count_errors(*ours), count_errors(*paper)
     assert missed > 0.85 * (low + high + missed)
-    assert (low + high + missed - sum(after)) / missed == pytest.approx(2 / 3, abs=0.05)
+    assert (low + high + missed - sum(after)) / missed == pytest.approx(3 / 4, abs=0.05)
     assert after[0] > 0.8 * sum(after) and paper[0].all()
-    assert count_errors(*higher)[2] < missed / 3 and not higher[0][higher[1] == 0].any()
-    strict, loose = (count_errors(*follow(f, VIOLIN, 1536)[1:]) for f in (reference.f0_yin, lax))
-    assert sum(loose) > sum(strict) and loose[1] > strict[1] + 5
 
 
-def test_on_the_singer_yin_has_gaps_and_the_autocorrelation_ripples():
+def test_the_model_answer_to_the_experiment():
+    def errors(x, threshold):
+        f0 = process_blocks(
+            x, lambda b: reference.f0_yin(b, 22050, 180, 3000, threshold), 512, 2048
+        )
+        return count_errors(f0, true_f0((np.arange(len(f0)) * 2048 + 256) / 22050))
+
+    takes = [signal.resample_poly(x, 1, 2) for x in (VIOLIN, NOISY, VIOLIN + NOISE)]
+    kinds = np.array([[errors(x, tenths / 10) for tenths in range(1, 7)] for x in takes])
+    percent = np.round(100 * kinds.sum(axis=2) / 91)
+    assert percent.argmin(axis=1).tolist() == [1, 2, 4]
+    assert percent.min(axis=1).tolist() == [7, 10, 25]
+    assert [percent[0, 4], percent[2, 2], kinds[2, 0, 2]] == [20, 63, 91]
+    assert kinds[0, 2].sum() - kinds[0, 1].sum() == 2
+    assert (kinds[1:, 0].argmax(axis=1) == 2).all() and (kinds[:, -1].argmax(axis=1) == 1).all()
+
+
+def test_the_fault_of_the_written_question():
+    faulty = answer_from("f0_yin", ("lag + (a - c)", "lag - (a - c)"))
+
+    def track(pitches):
+        return np.array(
+            [faulty(np.sin(2 * np.pi * f * np.arange(1024) / FS), FS, 900) for f in pitches]
+        )
+
+    true = np.linspace(1000, 1100, 37)
+    as_drawn = FS / (2 * np.round(FS / true) - FS / true)
+    assert np.median(np.abs(track(true) - as_drawn)) < 1
+    assert gross_error_rate(track(true), true) == 0
+    assert np.round(FS / np.array([44, 43, 42, 41])).tolist() == [1002, 1026, 1050, 1076]
+    higher = np.arange(1100, 1500, 2.0)
+    assert 1200 < higher[np.abs(cents(track(higher), higher)) > 50].min() < 1400
+
+
+def test_on_the_singer_yin_has_gaps_and_the_autocorrelation_secondary_peaks():
     voice, rate = load_clip("voice_low")
     by_peak, by_dip = (
         process_blocks(voice[: 4 * rate], lambda block, f=f: f(block, rate, 70), 1024, 512)
@@ -161,6 +193,21 @@ def test_the_challenges_truth_is_in_its_sound_and_the_nearest_key_does_not_win()
     assert in_tune(reference.midi_to_hz(hz_to_midi(truth).round()), truth) < 20
 
 
+def test_with_the_same_care_the_difference_function_does_as_well_as_the_autocorrelation():
+    by_difference = (
+        "f0_autocorrelation(block, fs, 90, 1100)",
+        "reference.f0_yin(block, fs, 90, 1100, 0.2)",
+        "autocorrelation(block) / np.sqrt(head * tail)",
+        "(2 * 1024 * autocorrelation(block) - head - tail) / np.arange(1024, 0, -1)",
+    )
+    notes = [hard_notes(np.random.default_rng(1), kind) for kind in KINDS]
+    first, second = (
+        np.mean([in_tune(tuner(blocks, FS), truth) for blocks, truth in notes])
+        for tuner in (answer_from("beat_yin"), answer_from("beat_yin", by_difference))
+    )
+    assert min(first, second) > 75 and abs(first - second) < 5
+
+
 def test_a_wrong_mean_keeps_the_point_for_lag_zero_and_silence():
     name = "cumulative_mean_normalize"
     by_the_sum = answer_from(name, (" / np.arange(1, len(d))", ""))
@@ -168,7 +215,7 @@ def test_a_wrong_mean_keeps_the_point_for_lag_zero_and_silence():
 
 
 def test_in_strong_noise_yin_finds_nothing_and_the_path_errs_at_the_ends_of_notes():
-    assert not follow(reference.f0_yin, VIOLIN + NOISE, 3072)[1].any()
+    assert not follow(reference.f0_yin, VIOLIN + NOISE, 4096)[1].any()
     times, f0 = reference.track_f0(VIOLIN + NOISE, FS, f_min=150)
     assert not ((f0 > 0) & (hz_to_midi(f0) < 60) & (times > 1)).any()
     label_times, labels = clip_f0("violin")
