@@ -1,6 +1,7 @@
 """The page of the site that lists the helper's functions."""
 
 import inspect
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -27,4 +28,6 @@ def reference_page() -> str:
 def _entry(function: Any) -> str:
     own = inspect.signature(function).parameters.values()
     bare = inspect.Signature([argument.replace(annotation=argument.empty) for argument in own])
-    return f"````{{py:function}} {function.__name__}{bare}\n\n{inspect.getdoc(function)}\n````"
+    # Markdown would take an example's ">>>" for three nested quotations.
+    text = re.sub(r"(?m)^>>> .*(\n.+)*", r"```pycon\n\g<0>\n```", inspect.getdoc(function) or "")
+    return f"````{{py:function}} {function.__name__}{bare}\n\n{text}\n````"

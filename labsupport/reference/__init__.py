@@ -2,6 +2,7 @@
 
 Audio is a 1-D float array `x` at `fs` Hz, and features have the shape `(bins, frames)`.
 Pitches are MIDI numbers, and pitch class 0 is C. No function changes its arguments.
+The examples assume `from labsupport import load_clip` and `from labsupport.reference import *`.
 """
 
 from .bank import BANK_RATE, PITCHES, band_edges, band_factor, design_band, subband

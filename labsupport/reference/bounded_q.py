@@ -89,6 +89,10 @@ def bqffb_channels(
     `edges` is `(C, 2)` in Hz, and `levels` holds amplitudes, `(C, frames)`. Frame `k` is at
     `k * 512 / 44100` seconds. `compensate=False` leaves the droop of the octave filters in, and
     `end_channel=False` silences every channel 0.
+
+    >>> times, edges, levels = bqffb_channels(*load_clip("saxophone"), range(6, 7))
+    >>> edges[levels.sum(axis=1).argmax()].round().tolist()  # around C4, at 262 Hz
+    [261.0, 266.0]
     """
     x, fs = as_signal(x), positive(fs, "fs")
     _check_octaves(octaves)
@@ -120,6 +124,10 @@ def bqffb_pitches(
 
     A steady sine of amplitude 1 gives its pitch a level near 1. The frames and the switches are
     those of `bqffb_channels`. Only the octaves that the pitches touch are computed.
+
+    >>> times, levels = bqffb_pitches(*load_clip("saxophone"), [59, 60, 61])
+    >>> levels[:, 86].round(2).tolist()  # after 1 s of a C4
+    [0.0, 0.14, 0.0]
     """
     pitches = as_signal(pitches, "pitches")
     if len(pitches) == 0 or pitches.min() < 18 or pitches.max() > 135:

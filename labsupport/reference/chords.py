@@ -35,6 +35,10 @@ def find_chords(x: ArrayLike, fs: float) -> tuple[Array, NDArray[np.intp]]:
     A chord earns its likeness to each frame, and a little more if its root is in the bass or its
     notes are in the key. Every change has a cost. So a clear change is followed at once, however
     fast the music, and a passing note is not worth two changes.
+
+    >>> times, chords = find_chords(*load_clip("chords_piano"))
+    >>> [CHORD_NAMES[chords[times > t][0]] for t in (0.7, 1.7, 2.7, 3.7)]
+    ['C', 'Am', 'F', 'G']
     """
     levels = tone_levels(clean(x, fs, RATE))
     chroma = unit_length(fold_compressed(levels, HALVING))

@@ -40,6 +40,9 @@ def pcp(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters") -> Arra
     The bank rings on into a rest. So frames in which the input itself is 60 dB or more below
     its loudest frame are zero; in all others the strongest class is 1. `method` is that of
     `pitch_power`.
+
+    >>> CLASS_NAMES[pcp(*load_clip("saxophone")).sum(axis=1).argmax()]
+    'C'
     """
     x = resample(x, fs, BANK_RATE)
     audible = audible_frames(short_time_power(x, *WINDOWS[1]))

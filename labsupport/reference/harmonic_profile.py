@@ -38,7 +38,7 @@ def hpcp_frame(
 ) -> Array:
     """Return the harmonic profile of the peaks at `freqs` Hz, of shape `(size,)`.
 
-    `size` is 12, 24 or 36, and slot 0 is centred on the C of the scale whose A4 is `f_ref`. Each
+    `size` is 12, 24 or 36, and bin 0 is centred on the C of the scale whose A4 is `f_ref`. Each
     peak votes at `f / h` for `h = 1..harmonics`, with the weight `0.6**(h - 1) * mag**2`, through
     a squared cosine 4/3 semitone wide. The maximum is 1, or all is zero if there is no peak.
     """
@@ -59,6 +59,9 @@ def hpcp(
 
     Audio at another rate is resampled to 22,050 Hz, so frame `k` is always at `k * 512 / 22050`
     seconds. Unless `f_ref` is given, one tuning is estimated from all peaks of the recording.
+
+    >>> CLASS_NAMES[hpcp(*load_clip("saxophone"), size=12).sum(axis=1).argmax()]
+    'C'
     """
     table = _votes_by_cent(_size(size), whole(harmonics, "harmonics"))
     freqs, mags, starts = interpolated_peaks(x, fs)
@@ -81,6 +84,10 @@ def interpolated_peaks(
     strongest bin, and are refined by a parabola through the logarithms of three bins. A frame
     that stays 80 dB or more below the recording's strongest bin has none. A constant offset is
     removed first, or it would be the strongest bin of a quiet recording.
+
+    >>> freqs, mags, starts = interpolated_peaks(*load_clip("saxophone"))
+    >>> [note_name(round(hz_to_midi(f))) for f in freqs[starts[40] : starts[41]][:3]]
+    ['C4', 'C5', 'G5']
     """
     x = resample(remove_offset(x, fs), fs, HPCP_RATE)
     # Single precision makes the FFT faster, and its errors lie far below the weakest peak.
@@ -115,7 +122,7 @@ def _above_c(freqs: Array, f_ref: float) -> Array:
 
 
 def _votes(semitones: Array, size: int, harmonics: int) -> Array:
-    """Return what peaks of magnitude 1, `semitones` above a C, give each slot: `(peaks, size)`."""
+    """Return what peaks of magnitude 1, `semitones` above a C, give each bin: `(peaks, size)`."""
     votes, centres = np.zeros((len(semitones), size)), np.arange(size) * 12 / size
     for h in range(1, harmonics + 1):
         distance = (semitones[:, None] - 12 * np.log2(h) - centres + 6) % 12 - 6

@@ -63,6 +63,9 @@ def find_key(x: ArrayLike, fs: float) -> str:
     Any other sound gets one of `KEY_NAMES`, even music that changes its key or has none. Keys a
     fifth apart share six of their seven notes. To tell them apart the opening counts extra,
     because most music starts at home.
+
+    >>> find_key(*load_clip("classical_1"))
+    'D minor'
     """
     # This is `robust_chroma`, of only those frames that have a clear tone.
     chroma = normalize_max(fold_compressed(tone_levels(clean(x, fs, RATE))))

@@ -42,6 +42,10 @@ def transcribe(x: ArrayLike, fs: float) -> tuple[Array, NDArray[np.bool_]]:
     Frame `k` is at `k * 512 / 44100` seconds. The partials of each frame are explained as notes
     with harmonics. A note sounds while it rises, and then until later notes drown it or it has
     died away. Silence, noise, hum and clicks have no notes.
+
+    >>> times, active = transcribe(*load_clip("chords_piano"))
+    >>> [note_name(PITCHES[row]) for row in active[:, 60].nonzero()[0]]  # at 0.7 s
+    ['C3', 'G3', 'C4', 'E4']
     """
     x = clean(x, fs, RATE)
     levels = find_partials(x, LENGTH, HOP, 1.0, ROWS[-1]).amplitudes(ROWS)

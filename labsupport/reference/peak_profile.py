@@ -33,6 +33,9 @@ def npcp(x: ArrayLike, fs: float = NPCP_RATE, *, threshold_db: float = -20.0) ->
 
     Audio at another rate is resampled to 11,025 Hz, so frame `k` is always at `k * 1024 / 11025`
     seconds. Frames that stay 80 dB or more below the recording's strongest bin are zero.
+
+    >>> CLASS_NAMES[npcp(*load_clip("saxophone")).sum(axis=1).argmax()]
+    'C'
     """
     spectra = magnitude_spectra(resample(x, fs, NPCP_RATE), NPCP_LENGTH, NPCP_HOP)
     level = spectra.max(axis=0)

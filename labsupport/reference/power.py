@@ -40,6 +40,10 @@ def pitch_power(x: ArrayLike, fs: float = BANK_RATE, *, method: str = "filters")
 
     `method="fft"` applies the same bank in the frequency domain, many times faster. On music
     with silence at both ends, the difference is under 3% of the result's Frobenius norm.
+
+    >>> power = pitch_power(*load_clip("saxophone"))  # a C4, with a strong second harmonic
+    >>> note_name(PITCHES[power.sum(axis=1).argmax()])
+    'C5'
     """
     if method not in ("filters", "fft"):
         raise ValueError(f'method must be "filters" or "fft", not {method!r}.')

@@ -31,6 +31,9 @@ def robust_chroma(x: ArrayLike, fs: float) -> Array:
 
     Frames that are 60 dB or more below the loudest, have no peak, or are a pause with only noise
     in it are zero. In all others the strongest class is 1.
+
+    >>> CLASS_NAMES[robust_chroma(*load_clip("clarinet")).sum(axis=1).argmax()]
+    'C'
     """
     return normalize_max(fold_compressed(tone_levels(clean(x, fs, RATE), keep_loud=True)))
 

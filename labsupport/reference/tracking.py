@@ -45,6 +45,10 @@ def track_f0(
     seconds. Silence, noise and a pitch outside `f_min..f_max` give 0.0. A frame spans three
     periods of `f_min`, so a higher `f_min` follows fast music more closely. A leap up an octave
     and back within about 0.1 s may be taken for an error, and smoothed away.
+
+    >>> times, f0 = track_f0(*load_clip("saxophone"))
+    >>> round(f0[times > 1][0])  # in Hz: a C4, slightly flat
+    260
     """
     check_range(f_min, f_max)
     freqs, strengths = f0_candidates(x, fs, f_min)
@@ -58,6 +62,10 @@ def f0_candidates(x: ArrayLike, fs: float, f_min: float = 50.0) -> tuple[Array, 
 
     Row 0 is the candidate "no pitch", at 0 Hz. The others are the strongest peaks of the
     autocorrelation, best first; a frame with fewer is filled with 0 Hz at strength -inf.
+
+    >>> freqs, strengths = f0_candidates(*load_clip("saxophone"))
+    >>> freqs[:3, 86].round().tolist()  # after 1 s of a C4
+    [0.0, 260.0, 65.0]
     """
     if positive(f_min, "f_min") < LOWEST_F_MIN:
         raise ValueError(f"f_min must be {LOWEST_F_MIN:g} Hz or more, not {f_min!r}.")
