@@ -43,7 +43,7 @@ def machine() -> Figure:
         cut = sheet.box(2.65, y, "Octave filter", f"{band};\nkeep 1 sample in 4", size=(1.6, 0.7))
         bank = sheet.box(5.35, y, "FFB", "a tree with\n64 channels", "now", (1.3, 0.7))
         kept = "keep 33 channels,\n86 frames a second"
-        mend = sheet.box(7.8, y, "Mend the seams", kept, size=(1.5, 0.7))
+        mend = sheet.box(7.8, y, "Join the octaves", kept, size=(1.5, 0.7))
         sheet.arrow(above, change.top)
         sheet.arrow(change.right, cut.left)
         sheet.arrow(cut.right, bank.left, label=slow)
@@ -151,9 +151,9 @@ def stretch_and_shift() -> Figure:
     rows = figure.subplots(3, 2, width_ratios=[1, 2], sharex="col")
     f, kernel = np.linspace(0, 1, 801), FFB_KERNELS[5]
     steps = [
-        ("A kernel of 11 taps", 1, 0, "A low-pass: one tooth, around 0"),
-        ("Stretched: M = 4", 4, 0, "Four teeth, on the even channels of 8"),
-        ("Then shifted (real part)", 4, 1, "The teeth have moved up by one channel"),
+        ("A kernel of 11 taps", 1, 0, "A low-pass: one passband, around 0"),
+        ("Stretched: M = 4", 4, 0, "Four passbands, on the even channels of 8"),
+        ("Then shifted (real part)", 4, 1, "The passbands have moved up by one channel"),
     ]
     for (left, right), (title, spacing, k, result) in zip(rows, steps, strict=True):
         taps = signal.upfirdn([1], kernel, spacing)
@@ -265,12 +265,12 @@ def octave_steps() -> Figure:
     bottom.set_xticks([0, TOP / 2, TOP], ["0\nchannel 0", "345\nchannel 32", "689\nchannel 0"])
     bottom.set_xlabel("Frequency (Hz), and the tree's channels")
     bottom.text(TOP / 4, 0.65, "channels 1 to 31\nare not used", ha="center", color=MUTED)
-    for ax, tone, twin, dx in [(top, 440, -440, 25), (bottom, 440, TOP - 440, 6)]:
+    for ax, tone, image, dx in [(top, 440, -440, 25), (bottom, 440, TOP - 440, 6)]:
         ax.axvspan(TOP / 2, TOP, color="0.92", zorder=0)
-        ax.vlines([tone, twin], 0, 0.45, color=ORANGE, linestyles=["-", ":"], lw=2)
+        ax.vlines([tone, image], 0, 0.45, color=ORANGE, linestyles=["-", ":"], lw=2)
         ax.text(tone + dx, 0.2, "A4", color=ORANGE)
-        name = "twin" if ax is top else "where its twin would land"
-        ax.text(twin - dx, 0.2, name, color=ORANGE, ha="right")
+        name = "image" if ax is top else "where its image would land"
+        ax.text(image - dx, 0.2, name, color=ORANGE, ha="right")
         ax.set(ylabel="Gain", ylim=(0, 1.15))
     return figure
 

@@ -82,8 +82,8 @@ def _result(value: Any, length: int) -> Complex:
     if not is_complex:
         numbers(value, (length,))
         raise Miss(
-            "Your result is real, so each tone in it has a twin at the negative frequency. "
-            "The octave stage must remove the twins, and that leaves a complex signal."
+            "Your result is real, so each tone in it has an image at the negative frequency. "
+            "The octave stage must remove the images, which leaves a complex signal."
         )
     return numbers(np.real(value), (length,)) + 1j * numbers(np.imag(value))
 

@@ -1,8 +1,11 @@
 """The numbers in the prose of lab 09 that no cell beside them prints."""
 
+import re
+from unittest.mock import MagicMock
+
 import numpy as np
 import pytest
-from helpers import answer_from, db, marked, notebook_namespace, read_lab, sine
+from helpers import answer_from, db, marked, model_answer_to, notebook_namespace, read_lab, sine
 from scipy import ndimage, signal
 
 from labchecks.course import COURSE
@@ -16,12 +19,32 @@ BOUNDARY = 44100 / 64
 
 
 @pytest.fixture(scope="module")
-def seam():
-    """The sum of the lesson's own model of the seam."""
+def boundary():
+    """The sum of the lesson's own model of the boundary at 689 Hz."""
     namespace = notebook_namespace(LAB)
     cells = read_lab(COURSE.solutions, LAB).cells
     exec(next(cell.source for cell in cells if cell.id == "seam-model"), namespace)
-    return lambda f, **switches: namespace["seam"](np.array(f), ffb_response, **switches).sum(0)
+    gains = namespace["boundary_gains"]
+    return lambda f, **switches: gains(np.array(f), ffb_response, **switches).sum(0)
+
+
+def after_cells(*ids):
+    """Return the lesson's variables after some of its demonstrations, which draw nothing here."""
+    names = notebook_namespace(LAB)
+    names |= {name: MagicMock() for name in names if name.startswith(("pl", "print"))}
+    names["panels"] = lambda rows=1, columns=1, **_: (
+        MagicMock() if rows * columns == 1 else [MagicMock() for _ in range(rows * columns)]
+    )
+    names |= {"use": lambda name, function: function, "weights_of": names["note_weights"]}
+    for cell in read_lab(COURSE.solutions, LAB).cells:
+        if cell.id in ids:
+            exec(cell.source, names)
+    return names
+
+
+@pytest.fixture(scope="module")
+def section_3():
+    return after_cells("hidden", "tree-on-music")
 
 
 def test_the_run_has_nearly_ten_notes_a_second_mostly_a_semitone_apart():
@@ -80,6 +103,44 @@ def test_the_price_of_each_window():
         assert round(db(gain[50:][signal.argrelmax(gain[50:])].max())) == first_lobe
 
 
+def test_only_the_ffb_follows_the_quiet_tone(section_3):
+    notes, rests = 700 + np.array([200, 600, 1000]), 700 + np.array([400, 800])
+    ffb, short, long = (db(level) for level in section_3["channel_44"].values())
+    assert ffb[notes] == pytest.approx(-40, abs=1) and ffb[rests].max() < -60
+    assert short[rests] == pytest.approx(-31, abs=0.6)
+    assert np.ptp(long[700:1900]) < 1
+
+
+def test_the_ffb_wins_beside_any_loud_tone_and_against_any_hann_window():
+    gain = ffb_response(FFB_KERNELS, 44, np.linspace(0, 43, 4301) / 64)
+    assert db(gain.max()) < -66.5
+    for length in range(64, 1336, 31):
+        window = signal.get_window("hann", length)
+        step, hann = np.cumsum(window) / window.sum(), np.abs(np.fft.rfft(window, 6400))
+        rise = np.argmax(step > 0.9) - np.argmax(step > 0.1)
+        assert rise > 2 * 58 or db(hann[100:].max() / hann[0]) > -50
+        if length >= 126:  # far off, it is the FFB that leaks more
+            assert hann[1000:].max() / hann[0] < gain[:3400].max() / 10
+
+
+def test_the_gain_and_the_price_on_the_guitar(section_3):
+    ffb, stft = section_3["views"].values()
+    ringing, before = slice(689, 3 * 689), slice(380, 440)
+    assert set(32 + np.argsort(-ffb[:10, ringing].mean(axis=1))[:2]) == {35, 37}
+    assert round(12 * np.log2(37 / 35)) == 1
+    assert db(np.median(ffb[36 - 32, ringing] / stft[36 - 32, ringing])) < -4
+    assert 32 + ffb.max(axis=1).argmax() == 55
+    assert db(ffb[55 - 32, before].mean() / stft[55 - 32, before].mean()) > 10
+
+
+def test_the_figures_of_the_experiment():
+    names = after_cells("run", "transcription", "experiment-data")
+    exec(re.search(r"(?s)```python\n(.*?)```", model_answer_to("lab09-q3"))[1], names)
+    by_level, by_power = names["stft"].T
+    assert names["bank"].round().tolist() == [67, 66] and round(by_level.max()) == 53
+    assert by_power[2:4].round().tolist() == [70, 71] and by_power[[0, 1, 4]].max() < 66
+
+
 def test_the_octave_filter_passes_an_eighth_to_a_quarter_of_four_times_the_rate():
     f = np.linspace(0, 1, 801)
     passed = f[ffb_response(OCTAVE_KERNELS, reference.OCTAVE_CHANNEL, f) > 0.49]
@@ -96,11 +157,11 @@ def test_q_climbs_from_32_to_64_and_the_lowest_channels_are_two_thirds_of_a_hert
     assert round(width, 2) == round(44100 / 2**16, 2) == 0.67
 
 
-def test_the_octave_filter_is_still_open_at_700_hz_and_shut_for_its_twin():
+def test_the_octave_filter_is_still_open_at_700_hz_and_shut_for_its_image():
     f = np.array([700, -700]) / (4 * BOUNDARY)
-    tone, twin = ffb_response(OCTAVE_KERNELS, reference.OCTAVE_CHANNEL, f)
+    tone, image = ffb_response(OCTAVE_KERNELS, reference.OCTAVE_CHANNEL, f)
     assert round(tone, 1) == 0.3
-    assert db(twin) < -67
+    assert db(image) < -67
 
 
 @pytest.mark.parametrize("hz", [360, 695])
@@ -109,16 +170,6 @@ def test_the_whole_bank_keeps_the_side_lobes_of_its_trees(hz):
     middle = levels[:, len(times) // 2]
     far = np.abs(edges.mean(axis=1) - hz) > 3 * np.diff(edges)[:, 0]
     assert db(middle[far].max() / middle.max()) < -65
-
-
-def test_the_bins_of_the_contest_are_as_wide_as_the_channels_of_three_octaves():
-    spectrum = np.abs(np.fft.fft(signal.get_window("hann", 64)))
-    assert spectrum[1] / spectrum[0] == pytest.approx(0.5)  # so a bin is two spacings wide
-    widths = [np.diff(channel_edges(octave)[1])[0] for octave in (4, 5, 6)]
-    assert widths == pytest.approx([2 * 22050 / length for length in (2048, 4096, 8192)])
-    pitches = np.array([note.pitch for note in clip_notes("piano_run")])
-    assert [pitches.min(), np.ptp(pitches)] == [45, 48]  # four octaves, from A2
-    assert np.mean((pitches >= 53) & (pitches <= 88)) > 0.8
 
 
 def test_the_places_in_the_689_hz_octave():
@@ -137,41 +188,38 @@ def test_the_channels_of_a5_a2_and_e2(octave, f, width):
     assert round(edges[1, 1] - edges[1, 0], 1) == width
 
 
-def test_the_seam_and_what_each_switch_breaks(seam):
+def test_the_boundary_and_what_each_switch_breaks(boundary):
     f = np.linspace(630, 770, 1401)
-    assert np.abs(db(seam(f))).max() < 3
-    hole, dip = f[db(seam(f, channel_0=False)) < -3], f[db(seam(f, compensation=False)) < -3]
+    assert np.abs(db(boundary(f))).max() < 3
+    hole, dip = (
+        f[db(boundary(f, channel_0=False)) < -3],
+        f[db(boundary(f, compensation=False)) < -3],
+    )
     assert hole.min() > 683 and hole.max() < 693
     assert dip.min() < 683 and dip.max() > 700
-    assert seam([BOUNDARY], fading=False) == pytest.approx(2, abs=0.01)
+    assert boundary([BOUNDARY], fading=False) == pytest.approx(2, abs=0.01)
+    all_off = dict.fromkeys(["channel_0", "compensation", "fading"], False)
+    assert boundary([BOUNDARY], **all_off) == pytest.approx(0.5, abs=0.01)
     droop = ffb_response(OCTAVE_KERNELS, reference.OCTAVE_CHANNEL, [1 / 8, 1 / 4])
     assert droop == pytest.approx(0.5, abs=0.005)
 
 
-def test_what_reads_too_low_in_the_simplified_bank_of_question_1(seam):
-    f = np.arange(640, 760, 0.25)
-    gain = seam(f, channel_0=False, compensation=False, fading=False)
-    assert 684 < f[gain.argmin()] < 689 and 0.45 < gain.min() < 0.5
-    assert f[db(gain) < -1][[0, -1]] == pytest.approx([665, 735], abs=3)
-    assert gain[f == 681] > 1
-
-
 @pytest.mark.parametrize(("compensate", "channel_0"), [(True, True), (False, False)])
-def test_the_model_of_the_seam_is_what_the_bank_does_to_sines(seam, compensate, channel_0):
+def test_the_model_of_the_boundary_is_what_the_bank_does_to_sines(boundary, compensate, channel_0):
     f = [650, 674, 685, 689, 692, 698, 703, 740]
     x = np.concatenate([sine(hz, 1.5, 5512.5) for hz in f])
     times, _, levels = reference.bqffb_channels(
         x, 5512.5, range(4, 6), compensate=compensate, end_channel=channel_0
     )
     measured = levels.sum(axis=0)[np.searchsorted(times, 1.5 * np.arange(8) + 0.75)]
-    expected = seam(f, compensation=compensate, channel_0=channel_0)
+    expected = boundary(f, compensation=compensate, channel_0=channel_0)
     assert measured == pytest.approx(expected, abs=0.03)
 
 
-def test_an_f_is_nearly_5_db_too_weak_without_compensation_and_1_db_too_strong_with_it(seam):
+def test_an_f_is_nearly_5_db_too_weak_without_compensation_and_1_db_too_strong_with_it(boundary):
     assert reference.midi_to_hz(76.5) < BOUNDARY < reference.midi_to_hz(77)
-    assert db(seam([reference.midi_to_hz(77)]))[0] == pytest.approx(1, abs=0.2)
-    assert -5 < db(seam([reference.midi_to_hz(77)], compensation=False))[0] < -4
+    assert db(boundary([reference.midi_to_hz(77)]))[0] == pytest.approx(1, abs=0.2)
+    assert -5 < db(boundary([reference.midi_to_hz(77)], compensation=False))[0] < -4
 
 
 def test_the_false_notes_of_transcribe_are_brief_and_lie_above_or_below_the_music():
