@@ -1,4 +1,4 @@
-"""The diagrams of lab 10: its tasks, scales, key profiles, an ideal matrix and hard sounds."""
+"""The diagrams of lab 10: its tasks, scales, key profiles, matrices and hard sounds."""
 
 from typing import Any
 
@@ -119,6 +119,27 @@ def ideal_matrix() -> Figure:
         pointer = {"arrowstyle": "->", "color": "cyan", "lw": 1.5}
         style: dict[str, Any] = {"ha": "center", "va": "center", "color": "cyan", "weight": "bold"}
         right.annotate("a stripe", (x + 1.1 * side, y), (5.5, y), arrowprops=pointer, **style)
+    return figure
+
+
+def two_matrices() -> Figure:
+    """The picture for the written question."""
+    rng, rate = np.random.default_rng(3), 8
+    opening = np.zeros((12, 4 * rate))
+    for step, tune in enumerate([0, 7, 4, 9, 2, 11, 5, 8, 3, 10, 1, 6]):
+        # A melody note, over an accompaniment that is thin at some times and full at others.
+        frame = rng.random(12) * (0.85 if step % 4 == 1 else 0.12)
+        frame[tune] = 1
+        opening[:, round(step * rate / 3) :] = frame[:, np.newaxis]
+    chroma = np.hstack([opening, opening.repeat(2, axis=1), opening[:, ::-1]])
+    right = similarity_matrix(chroma, chroma)
+    matrices = {"The piece": right, "Your friend's result": right * np.linalg.norm(chroma, axis=0)}
+    figure = blank(3.9)
+    for ax, (title, matrix) in zip(figure.subplots(1, 2), matrices.items(), strict=True):
+        image = ax.imshow(matrix, "magma", origin="lower", extent=(0, 16, 0, 16), vmin=0)
+        figure.colorbar(image, ax=ax, label="Similarity", shrink=0.8)
+        ax.set(title=title, xlabel="Time of frame $j$ (s)", ylabel="Time of frame $i$ (s)")
+        ax.set(xticks=range(0, 17, 4), yticks=range(0, 17, 4))
     return figure
 
 

@@ -1,12 +1,15 @@
 """What the prose and the model answers of lab 10 say about its results."""
 
+import re
+from unittest.mock import MagicMock
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from helpers import notebook_namespace, read_lab
+from helpers import model_answer_to, notebook_namespace, read_lab
 from scipy import signal
 
-from diagrams.lab10 import hard_cases
+from diagrams.lab10 import hard_cases, two_matrices
 from labchecks.course import COURSE
 from labchecks.lab10.follow_version import CHALLENGE
 from labgrader.checking import Case, Trial
@@ -16,7 +19,7 @@ from labsupport.reference import KEY_NAMES, match_excerpt, robust_chroma
 LAB = "10_applications"
 RATE = reference.ROBUST_FRAME_RATE
 DISCUSSED = {"mystery", "keys", "cover", "solved", "letters", "real", "explorer", "neighbours"}
-DISCUSSED |= {"mystery-picture", "proof"}
+DISCUSSED |= {"mystery-picture", "proof", "experiment-data"}
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +28,7 @@ def lab():
     names = notebook_namespace(LAB)
     names |= dict.fromkeys(["play", "plot_chroma", "explore", "print"], lambda *_, **__: None)
     names["use"] = lambda name, function: function
+    names["from_earlier_lab"] = lambda name: getattr(reference, name)
     names["similarity"] = names["similarity_matrix"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plt, "show", lambda: plt.close("all"))
@@ -147,6 +151,41 @@ def test_slices_of_a_track_find_each_other(lab):
     pieces = [np.array_split(chroma, 10, axis=1) for chroma in lab["chromagrams"].values()]
     table = [piece.mean(axis=1) for track in pieces for piece in track]
     assert np.mean(reference.nearest_neighbours(table) // 10 == np.arange(120) // 10) > 0.7
+
+
+def test_the_figures_of_the_experiment(lab):
+    noisy, sharp = MagicMock(), MagicMock()
+    names = lab | {"panels": lambda *_, **__: (noisy, sharp), "plt": MagicMock()}
+    names["pcp"] = lambda x, fs: reference.pcp(x, fs, method="fft")  # faster, and one hit apart
+    exec(re.search(r"(?s)```python\n(.*?)```", model_answer_to("lab10-q3"))[1], names)
+    noisy, sharp = (np.round([c.args[1] for c in ax.plot.call_args_list]) for ax in (noisy, sharp))
+    assert noisy[0, 2] == pytest.approx(86, abs=3.5)
+    assert (noisy[1:, 2].tolist(), sharp[:, 2].tolist()) == ([93, 31], [76, 59, 100])
+    assert (noisy[:, -1] == 100).tolist() == [True, True, False] and sharp[2].min() == 100
+    power = np.abs(np.fft.rfft(lab["clean"])) ** 2
+    assert power[: 5 * 100].sum() > 0.3 * power.sum()
+
+
+@pytest.mark.parametrize(("snr_db", "cents"), [(-3, 40), (-10, -30)])
+def test_the_experiment_has_the_same_winners_at_other_settings(lab, snr_db, cents):
+    clean = lab["clean"]
+    noisy = clean + np.random.default_rng(1).normal(
+        0, clean.std() / 10 ** (snr_db / 20), len(clean)
+    )
+    mistuned = reference.resample(clean, 22050 * 2 ** (cents / 1200), 22050)
+    rates = []
+    for method in (lambda x: reference.npcp(x, 22050), lambda x: reference.hpcp(x, 22050, 12)):
+        track = method(clean)
+        rates += [[lab["hit_rate"](match_excerpt, method(x), track, 1) for x in (noisy, mistuned)]]
+    assert np.argmax(rates, axis=0).tolist() == [0, 1]
+
+
+def test_the_two_matrices_of_the_question():
+    right, wrong = (ax.images[0].get_array() for ax in two_matrices().axes[:2])
+    frames = np.arange(32)  # eight to a second
+    assert np.allclose([right[frames, 32 + 2 * frames], right[frames, 127 - frames]], 1)
+    assert not np.allclose(wrong, wrong.T) and round(wrong.max()) == 2
+    assert np.allclose(wrong, right * wrong.diagonal())
 
 
 def test_the_three_hard_cases():
