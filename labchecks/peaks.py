@@ -46,9 +46,9 @@ def features(trial: Trial, *, finite: bool = True) -> Array:
 
 
 def _named(word: str, index: int, size: int) -> str:
-    """Return a place in a profile, with its note: "slot 4 (C# +33 cents)".
+    """Return a place in a profile, with its note: "bin 4 (C# +33 cents)".
 
-    `word` is what the lesson calls such a place: "class" in lab 05, and "slot" in lab 06.
+    `word` is what the lesson calls such a place: "class" in lab 05, and "bin" in lab 06.
     """
     semitone, cents = divmod(round(index * 1200 / size) + 49, 100)
     offset = f" {cents - 49:+d} cents" if cents != 49 else ""

@@ -38,6 +38,8 @@ def test_every_name_is_there_and_takes_the_same_arguments(file):
         module, _, name = path.rpartition(".")
         value = getattr(importlib.import_module(module), name)
         now = interface.parameters(value)
+        required = [p[:2] for p in old["parameters"] if p[2] is None]  # these may gain a default
+        now = [[*p[:2], None] if p[:2] in required else p for p in now]
         positional = [p for p in old["parameters"] if "POSITIONAL" in p[1]]
         assert now[: len(positional)] == positional, path
         assert all(parameter in now for parameter in old["parameters"]), path

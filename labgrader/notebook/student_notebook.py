@@ -10,7 +10,7 @@ from ..records.mark import FUNCTIONS, Item
 from ..records.submission import Cell, Submission
 from .cells import defines
 from .lab import CHECK_CALL, Lab
-from .statements import Statement, split
+from .statements import CONFLICT, Statement, split
 
 MOST_VERSIONS = 4
 SETUP = -1  # the cell number of the set-up as it was handed out
@@ -135,7 +135,12 @@ class StudentNotebook:
             if saved.kind != given[cell.id].kind:
                 found["Cells of the wrong type"].append(cell.id)
         for number in self.syntax_errors:
-            found["Syntax errors, left out"].append(self.cells[number].id or f"cell {number + 1}")
+            what = (
+                "Git's conflict marks"
+                if CONFLICT.search(self.cells[number].source)
+                else "Syntax errors"
+            )
+            found[f"{what}, left out"].append(self.cells[number].id or f"cell {number + 1}")
         notes = [f"{what}: {', '.join(dict.fromkeys(ids))}." for what, ids in found.items()]
         if any(saved.role != cell.role for saved, cell in pairs):
             notes.append("Cell metadata was lost or changed, and was restored.")

@@ -49,6 +49,7 @@ class ManualGrade:
     content: str = field(default="", compare=False)
     cell: str = field(default="", compare=False)
     answer: str | None = field(default=None, compare=False)  # if the content is not kept
+    out_of: float | None = field(default=None, compare=False)  # the maximum that the marker saw
     marker: str = field(default="", compare=False)  # who gave the score
     id: str = field(default="", compare=False)
     after: list[str] = field(default_factory=list, compare=False)  # the ids that it replaced

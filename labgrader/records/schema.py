@@ -32,7 +32,8 @@ SCHEMA: dict[type, str] = {
     Roster: "entries run lab lists_class",
     Entry: "name ids group alias number time due",
     # hand-ins/manual-marks.json and hand-ins/published.json, each a list
-    ManualGrade: "score extra comment is_open hand_in content cell answer marker id after time",
+    ManualGrade: """score extra comment is_open hand_in content cell answer out_of marker id after
+        time""",
     Published: "student lab hand_in auto_score total",
     # entries/RECORD/LAB.json
     GradebookEntry: """record lab student hand_in content pool outcome reopened is_filled answers

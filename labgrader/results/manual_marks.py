@@ -49,9 +49,9 @@ class ManualMarks:
             n for key in (shown.hand_in, *shown.pool) for n in self._places.get(key, ())
         )
         given = [self.entries[n] for n in places if self.entries[n].cell == cell]
-        same = [
-            entry for entry in given if not entry.is_open and self._is_for(entry, shown.content)
-        ]
+        most = self._most(shown, cell)
+        same = [entry for entry in given if not entry.is_open and entry.out_of in (None, most)]
+        same = [entry for entry in same if self._is_for(entry, shown.content)]
         replaced = {name for entry in given for name in entry.after}
         # Before format 3 an entry had no time, and replaced all before it.
         replaced.update([entry.id for entry in same if not entry.time][:-1])
@@ -72,6 +72,7 @@ class ManualMarks:
     def add(self, new: ManualGrade, shown: GradebookEntry, cell: str, after: list[str]) -> None:
         new.hand_in, new.content, new.cell = shown.hand_in, shown.content, cell
         new.answer = None if shown.content else shown.answers.get(cell, "")
+        new.out_of = self._most(shown, cell)
         last = self.entries[-1].time if self.entries else 0.0
         new.id, new.after, new.time = new.id or secrets.token_hex(6), after, max(time.time(), last)
         self._places[new.hand_in].append(len(self.entries))
@@ -95,6 +96,10 @@ class ManualMarks:
                 known[entry.id] = entry
         self._index(known.values())
         return new
+
+    def _most(self, shown: GradebookEntry, cell: str) -> float | None:
+        texts = (text for text in self._store.lab(shown.lab).texts if text.digest == shown.text)
+        return next((i.max_points for text in texts for i in text.items if i.cell == cell), None)
 
     def _is_for(self, entry: ManualGrade, content: str) -> bool:
         if entry.content == content:

@@ -18,7 +18,7 @@ from ..notebook.lab import Lab
 from ..notebook.pictures import attached_to
 from ..notebook.statements import split
 from ..notebook.student_notebook import StudentNotebook
-from ..notebook.written import BLANK, REWORDED, own_text, under_questions
+from ..notebook.written import BLANK, REWORDED, own_text, question_text, under_questions
 from ..records.mark import FUNCTIONS
 from ..records.submission import Cell
 from .borrowing import Borrowing
@@ -150,6 +150,8 @@ class _Update:
                 question = question if is_addition else ""
             elif cell.source.strip() == BLANK or (self.typed[number].source and not cell.source):
                 continue  # a stub, or a diagram, that has lost its id
+            elif cell.role == "written" and cell.id not in self.place:
+                kept = self._as_saved(number, self._without_its_question(number))
             else:
                 kept = self._as_saved(number, self.typed[number].source)
             if kept:
@@ -161,6 +163,15 @@ class _Update:
     def _as_saved(self, number: int, source: str) -> Json:
         cell = dataclasses.replace(self.worked.cells[number], source=source)
         return as_saved(self.saved[number], cell, self.attached)
+
+    def _without_its_question(self, number: int) -> str:
+        """Return the answer to a question that the lab no longer asks, and say what it answers."""
+        cell, text = self.typed[number], self.worked.text
+        prompt = text.cells.get(text.named[self.worked.cells[number].id].prompt)
+        if cell.kind == "code" or not prompt:
+            return cell.source
+        asked = re.sub(r"(?m)^", "> ", question_text(prompt.source))
+        return f"*{REWORDED} this question is no longer asked.*\n\n{asked}\n\n{cell.source}"
 
     def _fill(self, stub: _Placed, number: int) -> None:
         cell = self._as_saved(number, self.typed[number].source)

@@ -16,7 +16,7 @@ from .spectra import as_peaks, interpolate_peak, spectra_in_blocks, threshold_ra
 
 HPCP_RATE, HPCP_LENGTH, HPCP_HOP = 22050, 4096, 512
 F_MIN, F_MAX, THRESHOLD_DB = 100.0, 5000.0, -40.0  # which peaks count
-WIDTH = 4 / 3  # of the window through which a vote reaches the slots, in semitones
+WIDTH = 4 / 3  # of the window through which a vote reaches the chroma bins, in semitones
 DECAY = 0.6  # of a vote's weight, from each harmonic to the next
 _BLOCK = 256  # frames that vote at one time
 

@@ -65,8 +65,8 @@ def interpolate_peak(left: ArrayLike, centre: ArrayLike, right: ArrayLike) -> tu
     Arrays are taken element by element. Values on a straight line give `(0, centre)`.
     """
     left, centre, right = _finite(left, "left"), _finite(centre, "centre"), _finite(right, "right")
-    slope, bend = (right - left) / 2, 2 * centre - left - right
-    offset = slope / np.where(bend == 0, np.inf, bend)
+    slope, curvature = (right - left) / 2, 2 * centre - left - right
+    offset = slope / np.where(curvature == 0, np.inf, curvature)
     return offset, centre + slope * offset / 2
 
 

@@ -4,7 +4,7 @@ import inspect
 import os
 
 import pytest
-from helpers import answer_from, marked, read_lab, role
+from helpers import answer_from, marked
 
 from labchecks.course import COURSE
 from labgrader import exercises
@@ -36,10 +36,10 @@ def test_an_answer_that_breaks_the_rules_is_told_so(name):
 
 @pytest.mark.parametrize("name", CHALLENGES)
 def test_a_challenge_has_its_cells_and_no_points_in_the_notebook(name):
-    cells = {cell.id: cell for cell in read_lab(COURSE.solutions, exercises.lab_of(name)).cells}
+    cells = next(text for text in COURSE.lab_with(name).texts if name in text.named).cells
     answer, check = cells[f"{name}-answer"], cells[f"{name}-check"]
-    assert role(answer)["solution"] and not role(answer)["grade"]
-    assert check.source == f'check("{name}", {name})' and check.metadata == {"tags": ["demo"]}
+    assert (answer.role, answer.points, check.role, check.points) == ("answer", None, "demo", None)
+    assert check.source == f'check("{name}", {name})'
     wanted = inspect.signature(CHALLENGES[name].reference).parameters
     assert list(inspect.signature(answer_from(name)).parameters) == list(wanted)
     assert len(CHALLENGES[name].hints) >= 2

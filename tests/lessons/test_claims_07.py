@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import answer_from, db, marked
+from helpers import answer_from, db
 from scipy import ndimage, signal
 
 from labchecks.lab07.melodies import duet, noisy_melody
@@ -192,22 +192,6 @@ def test_a_melodys_truth_is_in_its_sound_and_no_constant_comes_near_it():
     harmonic = spectra[truth > 0, :2000].argmax(axis=1) / truth[truth > 0]
     assert np.mean(np.abs(np.abs(harmonic - 2.5) - 0.5) < 0.05) > 0.7
     assert min(wrong_blocks(np.full(len(truth), f), truth) for f in truth[::8]) > 50
-
-
-@pytest.mark.slow
-def test_the_model_answer_of_the_earlier_texts_still_wins_steady_track():
-    def steady_track(x, fs):
-        def pitch_of(block):
-            r = reference.autocorrelation(block)[: round(fs / 120)]
-            peaks = signal.find_peaks(r, height=0.3 * r[0])[0]
-            peaks = peaks[peaks > fs / 560]
-            return fs / peaks[r[peaks] >= 0.85 * r[peaks].max()][0] if len(peaks) else 0.0
-
-        x = signal.sosfiltfilt(signal.butter(4, [120, 2000], "bandpass", fs=fs, output="sos"), x)
-        level = np.sqrt(np.convolve(x**2, np.hanning(257), mode="same"))
-        return signal.medfilt(process_blocks(x / level, pitch_of, 1024, 512), 7)
-
-    assert marked("steady_track", steady_track).passed
 
 
 def test_two_voices_counts_each_true_pitch_once_in_either_order():

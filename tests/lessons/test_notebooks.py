@@ -13,6 +13,7 @@ from labchecks.course import COURSE
 from labgrader import exercises
 from labgrader.authoring.build import build
 from labgrader.files import notebook_path
+from labgrader.records.mark import FUNCTIONS, Kind
 from labgrader.systems import CourseError
 from labsupport import performances
 
@@ -77,7 +78,9 @@ def test_a_lab_has_the_parts_of_a_lesson(lab):
         if role(cell).get("grade") and role(cell)["solution"]:
             assert f'model_answer("{cell.id}")' in text
     if lab != LABS[0]:
-        assert len(exercises.CHALLENGES[lab]) == 1
+        assert len(COURSE.labs[lab].text.of(Kind.CHALLENGE)) == 1
+        experiment = COURSE.labs[lab].text.named[f"lab{lab[:2]}-q3"]
+        assert COURSE.labs[lab].wordings(experiment.prompt)[0].startswith("## Your experiment")
         assert "\n## Challenge" in text and "\n## Further reading" in text
     if lab >= "04":
         assert any(f'"{p.name}"' in text for p in performances()), "it meets a real performance"
@@ -99,12 +102,20 @@ def test_the_start_page_and_the_readme_give_the_labs_own_time(lab):
 def test_the_grade_ids_of_the_releases_are_all_still_there():
     """Gradebooks and worked notebooks depend on these, and on their points."""
     lines = (COURSE.root / "tests" / "grade_ids.txt").read_text().splitlines()
-    assert lines == [
-        f"{lab} {cell.id} {role(cell).get('points', '-')}"
-        for lab in LABS
-        for cell in read_lab(COURSE.notebooks, lab).cells
-        if role(cell)
-    ]
+    found = {
+        f"{lab.name} {name} {'-' if (points := text.cells[name].points) is None else points}"
+        for lab in COURSE.labs.values()
+        for text in lab.texts
+        for name in text.graded
+    }
+    assert set(lines) == found
+
+
+@pytest.mark.parametrize("lab", COURSE.labs.values(), ids=lambda lab: lab.name)
+def test_every_text_of_a_lab_has_the_same_maximum_and_its_own_rubrics(lab):
+    assert len({text.max_points(Kind.EXERCISE, Kind.QUESTION) for text in lab.texts}) == 1
+    for text in lab.texts:
+        assert all("**Rubric.**" in lab.model_answer(i.name, text) for i in text.of(Kind.QUESTION))
 
 
 SMALL_PICTURES = "%config InlineBackend.print_figure_kwargs = {'bbox_inches': None, 'dpi': 40}"
@@ -127,7 +138,9 @@ def check_outputs(lab, cells, status, whose):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     shown = [output for output in outputs if "data" in output]
     records = [output.metadata["labsupport"] for output in shown if "labsupport" in output.metadata]
-    assert [record["status"] for record in records] == [status] * len(exercises.TASKS[lab])
+    assert [record["status"] for record in records] == [status] * len(
+        COURSE.labs[lab].text.of(*FUNCTIONS)
+    )
     choices = [o.data["text/plain"] for o in shown if o.data["text/plain"].startswith("Using ")]
     assert choices and all(choice.startswith(whose) for choice in choices)
     widgets = [o for o in shown if "application/vnd.jupyter.widget-view+json" in o.data]

@@ -73,7 +73,7 @@ def test_another_check_is_named_as_the_reason(worker):
     assert "another version of the check" in plain(mark.lines)
 
 
-OTHER_NUMPY = {"points": 3, "libraries": {"numpy": "1.0"}}
+OTHER_NUMPY = {"points": 3, "libraries": {"NumPy": "1.0"}}
 BY_A4 = RIGHT.replace("69", "A4")
 FIRST_RELEASE = {"exercise": "midi_to_hz", "status": "passed", "points": 3.0, "mistakes": []}
 
@@ -89,8 +89,8 @@ FIRST_RELEASE = {"exercise": "midi_to_hz", "status": "passed", "points": 3.0, "m
         (
             RIGHT.replace("69", "np.gone(69)"),
             lambda: record_for(RIGHT.replace("69", "np.gone(69)")) | OTHER_NUMPY,
-            0,
-            "had numpy 1.0",
+            1,
+            "had NumPy 1.0",
         ),
         (f"from absent import A4\n{BY_A4}", lambda: record_for(RIGHT), 0, "named 'absent'"),
         (f"A4 = np.load('a4.npy')\n{BY_A4}", lambda: record_for(RIGHT), 0, "a4.npy"),

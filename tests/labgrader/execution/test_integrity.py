@@ -5,7 +5,7 @@ from answers import RIGHT
 from submissions import SECOND, Notebook, mark_with, points, received
 
 from labchecks.course import COURSE
-from labgrader.execution import integrity
+from labgrader.execution import grader, integrity
 from labgrader.notebook.student_notebook import StudentNotebook
 from labgrader.records.mark import Kind
 from labsupport import reference
@@ -95,7 +95,5 @@ def test_points_for_an_exercise_that_was_never_begun_wait_for_the_instructor(wor
     for begun in ("decimate = lambda x, n: x", "from mine import decimate"):
         cells = received(Notebook.of(notebook.data()).add("summary", begun)).cells
         assert not integrity.was_never_begun(StudentNotebook(cells, worked.lab), "decimate", {})
-    monkeypatch.setattr(
-        integrity, "was_never_begun", lambda worked, name, files: name == "decimate"
-    )
+    monkeypatch.setattr(grader, "was_never_begun", lambda worked, name, files: name == "decimate")
     assert [bool(mark.review) for mark in mark_with(worker, Notebook()).marks] == [0, 0, 1]

@@ -311,9 +311,9 @@ BLANK = "YOUR ANSWER HERE"
     ],
 )
 def test_a_written_answer_is_found_near_its_question(change):
-    notebook = Notebook().set("lab01-swap", source=BLANK).set("lab01-transition", source=BLANK)
+    notebook = Notebook().set("lab01-swap", source=BLANK).set("lab01-q3", source=BLANK)
     worked = StudentNotebook(received(change(notebook)).cells, COURSE.labs[SECOND])
-    assert written_answers(worked) == ({"lab01-swap": "Mine.", "lab01-transition": ""}, [])
+    assert written_answers(worked) == ({"lab01-swap": "Mine.", "lab01-q3": ""}, [])
 
 
 def test_a_blank_answer_goes_to_the_marker_if_there_is_text_elsewhere(worker):

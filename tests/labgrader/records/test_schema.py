@@ -11,7 +11,7 @@ from labgrader.records.hand_in import GradebookEntry, History, Published
 from labgrader.records.mark import ManualGrade
 from labgrader.records.submission import Submission
 
-ARCHIVE = Path(__file__).parents[2] / "stored" / "format-2.zip"
+ARCHIVE = Path(__file__).parents[2] / "stored" / "format-3.zip"
 
 
 @pytest.mark.parametrize(

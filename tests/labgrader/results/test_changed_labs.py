@@ -83,7 +83,8 @@ def test_each_student_has_their_own_tests_files_questions_and_rubrics(teacher):
         ("", "9"),
     ]
     rules.write_text(f'[labs.{LAB}]\ntext = "present"')
-    assert teacher.grade({})["ann"] == {"t": "3", "u": "1", "q": ""}
+    assert teacher.grade({})["ann"]["q"] == "" and "u 0 -> 1" in teacher.said
+    assert teacher.run("regrade", teacher.out).grade({})["ann"] == {"t": "3", "u": "1", "q": ""}
     rules.write_text("")
     assert teacher.grade({})["ann"] == found["ann"]
 

@@ -99,7 +99,7 @@ def test_copies_are_merged_and_two_marks_for_one_answer_are_both_shown(out, tmp_
     for _ in range(2):
         assert main(["merge", str(out), str(copy)]) == 0
         said = capsys.readouterr().out.partition("Marks that you must decide:")[2]
-        assert all(words in said for words in (students[3], "2 ", "0.5 ", "A", "B"))
+        assert all(words in said for words in (students[3], "A gave 2", "B gave 0.5"))
         assert given(out) == dict(zip(students, [("2", "A"), ("1", "B"), ("1", "B")], strict=False))
         assert grades(out, "total")[students[3], SECOND] == ("",)
     judge = MarkingPage(out, "C")
@@ -134,4 +134,4 @@ def test_an_old_tab_of_the_formgrader_cannot_mark_a_new_file(out, tmp_path):
     assert old and old.isdisjoint(grade_ids())
     page.act("next")
     assert "11 to mark" in page.view["parts"]["answers"]
-    assert "Written answers to mark: 12" in (out / "report.html").read_text("utf-8")
+    assert "Answers that wait to be marked: 12" in (out / "report.html").read_text("utf-8")

@@ -46,7 +46,7 @@ def test_the_whole_chain_is_the_students_own(save):
     finally:
         sys.setprofile(None)
     assert files["decimate"] == files["design_antialias"] == {"01_decimation.ipynb"}
-    assert files["subband"] == files["design_band"] == {"02_elliptic_bank.ipynb"}
+    assert files["band_factor"] == files["design_band"] == {"02_elliptic_bank.ipynb"}
     assert files["short_time_power"] == {"03_short_time_power.ipynb"}
     np.testing.assert_allclose(power, reference.pitch_power(x), atol=1e-8)
 

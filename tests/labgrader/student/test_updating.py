@@ -10,7 +10,7 @@ import pytest
 from habits import Habitual
 from helpers import LABS, writings
 from nbgrader.utils import compute_checksum
-from submissions import FIRST, SECOND, Notebook, first_release, mark_with, points
+from submissions import FIRST, SECOND, Notebook, first_release, mark_with, points, received
 from written_class import BLANK, png, with_output
 from written_class import FIRST_QUESTION as Q
 from written_class import SECOND_QUESTION as OTHER
@@ -260,3 +260,14 @@ def test_damaged_parts_give_a_valid_notebook_with_the_same_answer():
     assert writings(worked(update(data))) == writings(
         StudentNotebook(read_cells(data)[0], COURSE.labs[SECOND])
     )
+
+
+def test_the_answer_to_a_replaced_question_is_kept_and_answers_no_other():
+    old = first_release(SECOND).set("lab01-transition", source="No harm.")
+    new = Notebook.of(updated(COURSE, old.data(), COURSE.labs[SECOND]).encode())
+    (kept,) = (
+        "".join(cell["source"]) for cell in new.cells if "No harm." in "".join(cell["source"])
+    )
+    assert "no longer asked" in kept and "\n> " in kept
+    answers, others = writings(StudentNotebook(received(new).cells, COURSE.labs[SECOND]))
+    assert not any(answer.text for answer in answers.values()) and not others
