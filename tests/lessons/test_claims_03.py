@@ -36,6 +36,14 @@ def test_the_ripple_follows_the_formula_and_vanishes_at_whole_half_periods(perio
     assert ripple(20, round(200 * periods), 4000) == pytest.approx(formula, abs=0.001)
 
 
+@pytest.mark.parametrize("length", [7, 11, 20, 25, 101])
+@pytest.mark.parametrize(("period", "low", "high"), [(6, 1.15, 1.25), (3, 2, 2.5)])
+def test_the_formula_is_too_low_for_a_period_of_few_samples(period, low, high, length):
+    f = 1.001 * 4410 / period  # a little off, so that the frames meet every phase
+    formula = abs(np.sinc(2 * f * length / 4410))
+    assert low < ripple(f, length, 4410) / formula < high
+
+
 def test_the_ripples_that_the_text_names():
     assert round(ripple(20, 150, 4000), 2) == 0.21
     assert [round(ripple(midi_to_hz(pitch), 21, 882), 2) for pitch in (28, 32)] == [0.02, 0.13]
