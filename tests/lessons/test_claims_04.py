@@ -175,3 +175,30 @@ def test_no_fixed_chord_scores_and_averaged_chord_numbers_are_refused():
     assert score([0, 21, 5, -1], np.array([0, 21, 17, 7])) == 0.5
     with pytest.raises(Miss, match="only names"):
         score(np.convolve(truth, np.ones(5) / 5, "same"), truth)
+
+
+@pytest.mark.parametrize("pitch", range(21, 109, 3))
+def test_every_band_takes_about_28_db_from_a_note_42_cents_sharp(pitch):
+    assert gain_db(pitch, [pitch + 0.42]) == pytest.approx(-28, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("pitches", "cents", "error"),
+    [(range(60, 81, 4), 42, 4), (range(81, 89), 42, 0), (range(48, 73, 6), 50, 10)],
+)
+def test_the_class_of_a_sharp_note_depends_on_its_pitch_and_its_cents(pitches, cents, error):
+    for pitch in pitches:
+        x = sum(tone(h * midi_to_hz(pitch + cents / 100), 0.7) / h for h in range(1, 9))
+        assert (reference.pcp(np.pad(x, 2205), method="fft")[:, 40].argmax() - pitch) % 12 == error
+
+
+@pytest.mark.parametrize("name", ["piano", "organ"])
+def test_the_first_clips_fade_to_exact_zeros(name):
+    assert not load_clip(f"chords_{name}")[0][round(5.7 * 22050) : round(6.2 * 22050)].any()
+
+
+def test_harmonics_3_and_5_of_e_major_meet_on_d_sharp_and_favour_g_sharp_minor():
+    chord = np.array([4, 8, 11])
+    assert set((chord + 7) % 12) & set((chord + 4) % 12) - set(chord) == {3}
+    transposed = np.roll(chroma_of("chords_brass")[:, 22:110], 4, axis=0)
+    assert np.mean(reference.match_chords(transposed) == CHORD_NAMES.index("G#m")) > 0.4
