@@ -211,3 +211,12 @@ def test_the_explorer_draws_any_excerpt(x):
     sound, _ = draw(x, reference.spectral_peaks)
     draw.__globals__["plt"].close("all")
     assert sound.shape == x.shape and np.isfinite(sound).all()
+
+
+@pytest.mark.parametrize("position", [20, 20.25, 49.5, 300, 300.8])
+def test_a_tone_covers_three_or_four_bins(position):
+    x = np.sin(2 * np.pi * position * np.arange(4096) / 2048)
+    spectrum = reference.magnitude_spectra(x, 2048, 1024)[:, 2]
+    inside = np.abs(np.arange(1025) - position) < 2
+    assert inside.sum() == (4 if position % 1 else 3)
+    assert spectrum[inside].min() > spectrum[~inside].max()
