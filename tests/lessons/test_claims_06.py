@@ -168,3 +168,23 @@ def test_the_explorer_draws_any_excerpt(x):
     sound, _ = draw(x, reference.hpcp_frame)
     draw.__globals__["plt"].close("all")
     assert sound.shape == x.shape and np.isfinite(sound).all()
+
+
+@pytest.mark.parametrize("cents", [-40, -35, 35, 40])
+def test_refined_peaks_cross_into_the_next_class_less_often(cents):
+    rough = refined = 0
+    for pitch in range(45, 82):
+        x = np.sin(2 * np.pi * midi_to_hz(pitch + cents / 100) * np.arange(8192) / 22050)
+        spectrum = reference.magnitude_spectra(x, 4096, 4096)[:, 1]
+        b = spectrum.argmax()
+        offset, _ = reference.interpolate_peak(*np.log(spectrum[b - 1 : b + 2]))
+        rough += np.round(hz_to_midi(b * 22050 / 4096)) != pitch
+        refined += np.round(hz_to_midi((b + offset) * 22050 / 4096)) != pitch
+    assert refined == 0 < rough
+
+
+@pytest.mark.parametrize("cents", [-49, -47, -45, 45, 47, 49])
+def test_near_50_cents_a_soft_vote_is_split_between_two_classes(cents):
+    for pitch in range(48, 84, 5):
+        profile = reference.hpcp_frame([midi_to_hz(pitch + cents / 100)], [1], 12, harmonics=1)
+        assert profile[pitch % 12] == 1 and profile[(pitch + np.sign(cents)) % 12] > 0.25
