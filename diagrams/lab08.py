@@ -102,6 +102,10 @@ def glide() -> Figure:
     times = np.linspace(0, 4, len(true))
     ax.plot(times, true, color="0.8", lw=4, label="played")
     ax.plot(times, fs / (2 * periods.round() - periods), ".", color=BLUE, ms=4, label="found")
+    for f in fs / np.arange(41, 45):
+        crossing = (np.interp(f, true, times), f)
+        ax.annotate(f"{f:,.0f} Hz", crossing, (0, 11), textcoords="offset points", color=INK)
+        ax.plot(*crossing, "o", color=INK, mfc="none")
     ax.set(xlabel="Time (s)", ylabel="Frequency (Hz)", title="Her track", xlim=(0, 4))
     ax.set_yticks(range(1000, 1126, 25))
     ax.grid(alpha=0.3)

@@ -139,6 +139,8 @@ def test_the_model_answer_to_the_experiment():
         return count_errors(f0, true_f0((np.arange(len(f0)) * 2048 + 256) / 22050))
 
     takes = [signal.resample_poly(x, 1, 2) for x in (VIOLIN, NOISY, VIOLIN + NOISE)]
+    levels = [20 * np.log10((x - takes[0]).std() / takes[0].std()) for x in takes[1:]]
+    assert np.round(levels).tolist() == [-13, -3]
     kinds = np.array([[errors(x, tenths / 10) for tenths in range(1, 7)] for x in takes])
     percent = np.round(100 * kinds.sum(axis=2) / 91)
     assert percent.argmin(axis=1).tolist() == [1, 2, 4]
