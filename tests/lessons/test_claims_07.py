@@ -122,6 +122,30 @@ def test_a_short_block_takes_the_low_gs_secondary_peaks(estimate):
     assert np.mean(f0[truth > 0] > 280) > 0.5
 
 
+@pytest.mark.parametrize("length", [512, 1024, 2048])
+def test_three_periods_name_the_note_unless_an_upper_harmonic_dominates(estimate, length):
+    def share_right(amplitudes, periods):
+        phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (10, len(amplitudes), 1))
+        cycles = np.outer(np.arange(1, len(amplitudes) + 1), np.arange(length) * periods / length)
+        blocks = np.array(amplitudes) @ np.sin(2 * np.pi * cycles + phases)
+        found = [estimate(block, FS) for block in blocks]
+        return np.mean(np.abs(cents(found, periods * FS / length)) <= 50)
+
+    for periods in (3, 3.25, 3.5, 4):
+        assert share_right([1, 0.5, 0.3], periods) == 1
+        assert share_right([0.1, 0.3, 1, 0.2, 0.1], periods) == 0
+    for periods in (9, 10, 12):
+        assert share_right([0.1, 0.3, 1, 0.2, 0.1], periods) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_noise_the_wrong_pitches_lie_inside_the_narrow_range(estimate, seed):
+    noisy = PHRASE + PHRASE.std() * np.random.default_rng(seed).standard_normal(len(PHRASE))
+    _, f0, truth = follow(estimate, noisy)
+    found = f0[(truth > 0) & (f0 > 0)]
+    assert found.min() > 180 and found.max() < 1500
+
+
 def test_in_noise_step_4_takes_peaks_on_the_flank_and_the_low_pass_helps(estimate):
     _, f0, truth = follow(estimate, NOISY)
     low, high, missed = plain = count_errors(f0, truth)
