@@ -123,6 +123,22 @@ def test_the_ffb_wins_beside_any_loud_tone_and_against_any_hann_window():
             assert hann[1000:].max() / hann[0] < gain[:3400].max() / 10
 
 
+def test_a_hann_window_in_between_shows_the_quiet_tone_with_shallower_rests():
+    n = np.arange(-700, 1900)
+    quiet = 0.01 * ((n + 100) // 200 % 2)
+    signals = quiet + np.exp(2j * np.pi * np.outer(np.linspace(-3, -1, 41), n) / 64)
+
+    def least_dip(window):
+        level = np.abs(signal.fftconvolve(signals, window[np.newaxis], "same", axes=1))
+        return db(
+            level[:, [900, 1300, 1700]].min(axis=1) / level[:, [1100, 1500]].max(axis=1)
+        ).min()
+
+    dips = {length: least_dip(signal.get_window("hann", length)) for length in range(128, 1336, 32)}
+    assert round(dips[320]) == 9 and max(dips.values()) < 12
+    assert least_dip(channel_taps(FFB_KERNELS, 0)) > 30
+
+
 def test_the_gain_and_the_price_on_the_guitar(section_3):
     ffb, stft = section_3["views"].values()
     ringing, before = slice(689, 3 * 689), slice(380, 440)
