@@ -147,10 +147,26 @@ def test_the_styles_that_find_their_partners(lab):
         assert (styles[nearest] == styles).sum() < hits.sum()
 
 
-def test_slices_of_a_track_find_each_other(lab):
-    pieces = [np.array_split(chroma, 10, axis=1) for chroma in lab["chromagrams"].values()]
-    table = [piece.mean(axis=1) for track in pieces for piece in track]
-    assert np.mean(reference.nearest_neighbours(table) // 10 == np.arange(120) // 10) > 0.7
+@pytest.mark.parametrize("count", [8, 10, 12])
+@pytest.mark.parametrize("features", [2, 3])
+def test_about_half_of_the_slices_find_their_own_track(lab, count, features):
+    pieces = [np.array_split(chroma, count, axis=1) for chroma in lab["chromagrams"].values()]
+    table = [lab["describe"](piece)[:features] for track in pieces for piece in track]
+    own = reference.nearest_neighbours(table) // count == np.arange(12 * count) // count
+    assert 0.35 < own.mean() < 0.65
+
+
+def test_the_search_often_names_a_repeat_in_electronic_2(lab):
+    x, track = lab["audio"]["electronic_2"], lab["chromagrams"]["electronic_2"]
+    elsewhere = 0
+    for start in range(1, 20, 2):
+        excerpt = robust_chroma(lab["with_noise"](x[start * 11025 :][:22050], 0), 11025)
+        scores = match_excerpt(excerpt, track)
+        found = scores.argmax()
+        elsewhere += abs(found / RATE - start) > 0.3
+        passage = track[:, round(start * RATE) :][:, : excerpt.shape[1]]
+        assert match_excerpt(passage, track)[found] > 0.9
+    assert elsewhere >= 3
 
 
 def test_the_figures_of_the_experiment(lab):
@@ -178,6 +194,22 @@ def test_the_experiment_has_the_same_winners_at_other_settings(lab, snr_db, cent
         track = method(clean)
         rates += [[lab["hit_rate"](match_excerpt, method(x), track, 1) for x in (noisy, mistuned)]]
     assert np.argmax(rates, axis=0).tolist() == [0, 1]
+
+
+def test_the_reasons_that_the_model_answer_gives_for_the_hpcp(lab):
+    names = notebook_namespace("06_hpcp")
+    cells = read_lab(COURSE.solutions, "06_hpcp").cells
+    source = next(cell.source for cell in cells if "def hpcp(" in cell.source)
+
+    def rates(copy, old, new):
+        assert old in source
+        exec(source.replace(old, new), names)
+        track, damaged = (names["hpcp"](x, 22050, 12) for x in (lab["clean"], lab["copies"][copy]))
+        return np.array([lab["hit_rate"](match_excerpt, damaged, track, s) for s in (0.25, 1, 2)])
+
+    assert rates("sharp", "estimate_tuning(*np.hstack(peaks))", "440").min() > 0.9
+    assert rates("noisy", "100 <= f", "40 <= f")[1:].round(2).tolist() == [0.76, 1]
+    assert (rates("noisy", "fs, -40", "fs, -20") < [0.2, 0.45, 0.75]).all()
 
 
 def test_the_two_matrices_of_the_question():
