@@ -85,8 +85,9 @@ def _with_earlier(namespace):
 
 
 def answer_source(name):
-    cells = _solution_cells(exercises.lab_of(name))
-    return next(cell.source for cell in cells if cell.id == f"{name}-answer")
+    lab = COURSE.lab_with(name)
+    text = next(text for text in lab.texts if name in text.named)
+    return lab.solution_cells(text)[f"{name}-answer"].source
 
 
 def answer_from(name, edits=()):

@@ -23,7 +23,7 @@ from labgrader.submissions.download import open_download
 from labgrader.submissions.ledger import Ledger
 from labgrader.submissions.roster import read_roster
 
-QUESTIONS = ("lab01-swap", "lab01-q3")  # of the second lab, with 2 points each
+QUESTIONS = ("lab01-q4", "lab01-q3")  # of the second lab, with 2 points each
 
 
 @cache

@@ -17,7 +17,7 @@ from labgrader.execution import marking
 from labgrader.records.mark import Mark, Status
 from labgrader.results.folder import Results
 
-FIRST_QUESTION, SECOND_QUESTION = "lab01-swap", "lab01-q3"
+FIRST_QUESTION, SECOND_QUESTION = "lab01-q4", "lab01-q3"
 STUDENTS = [f"example-{letter}" for letter in "abcdefghij"]
 BLANK = "YOUR ANSWER HERE"
 

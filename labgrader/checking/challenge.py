@@ -107,11 +107,13 @@ def _placed(
     goal = baseline + (STEPS[-1] - allowance) * way
     # The best method would give the challenge away, so it is named only to those who have won.
     method = f", by {challenge.best_label}" if points == len(STEPS) else ""
+    is_just_short = points < len(STEPS) and written(own) == written(goal)
+    words = "You miss it by less than the rounding." if is_just_short else _words(share, points)
     rows = [
         ("Baseline", f"{written(baseline)}, by {challenge.baseline_label}."),
         ("Yours", f"{written(own)}."),
         ("Course's best", f"{written(best)}{method}."),
-        ("Goal", f"{written(goal)} or {'more' if way > 0 else 'less'}. {_words(share, points)}"),
+        ("Goal", f"{written(goal)} or {'more' if way > 0 else 'less'}. {words}"),
     ]
     lags = [(theirs - mine) * way for mine, theirs in zip(scores, bests, strict=True)]
     if points < len(STEPS) and len(scores) > 1 and max(lags) > 0:

@@ -5,7 +5,8 @@ import os
 import re
 import sys
 from collections.abc import Collection, Iterator, Mapping
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from types import ModuleType
 from typing import Any
@@ -59,7 +60,7 @@ class _CoursePackages:
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         folder = self.packages.get(name)
-        return PathFinder.find_spec(name, [str(folder.parent)]) if folder else None
+        return spec_from_file_location(name, folder / "__init__.py") if folder else None
 
 
 @contextlib.contextmanager

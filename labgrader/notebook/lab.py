@@ -187,14 +187,15 @@ class Lab:
     def text_of(self, cells: Sequence[Cell], digest: str = "") -> Text:
         """Return the text that a notebook was begun on, which is the one with this digest if any.
 
-        Otherwise it is the one with most of the notebook's lines and graded cells.
+        Otherwise it is the one with most of the notebook's lines, ids and points.
         """
         own, points = _lines(cells), {(cell.id, cell.points) for cell in cells}
+        ids = {cell.id for cell in cells}
 
         def likeness(text: Text) -> tuple[int, ...]:
             given = _lines([cell for cell in text.cells.values() if cell.role != "answer"])
             graded = {(name, text.cells[name].points) for name in text.graded}
-            alike = len(given & own) + len(graded & points)
+            alike = len(given & own) + len(graded & points) + len(ids & text.cells.keys())
             return text.digest == digest, alike, -len(given - own), -len(graded)
 
         return max(self.texts, key=likeness)

@@ -167,3 +167,13 @@ def test_a_filter_may_not_amplify_what_folds_elsewhere():
 def test_the_filter_of_the_lesson_is_measured_and_earns_nothing():
     result = marked("shortest_antialias", lambda factor, *_: reference.design_antialias(factor))
     assert result.points == 0 and "1001.0 taps" in result.message
+
+
+def test_two_rates_tell_the_whistle():
+    def heard(f, factor):
+        x = np.cos(2 * np.pi * f * np.arange(48_000) / 48_000)[::factor]
+        return np.abs(np.fft.rfft(x)).argmax()
+
+    candidates = [f for f in range(500, 24_000, 500) if heard(f, 6) == 1000]
+    assert candidates == [1000, 7000, 9000, 15_000, 17_000, 23_000]
+    assert [heard(f, 5) for f in candidates] == [1000, 2600, 600, 4200, 2200, 3800]

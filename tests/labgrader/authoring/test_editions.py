@@ -59,7 +59,7 @@ def test_the_wheel_grades_and_its_kit_works_without_solutions(tmp_path):
         ["start", "--copy-only"],
         ["check", source / "ann/a.ipynb"],
         "from labsupport import *; print(load_clip('scale')[1]); solution('decimate')",
-        "import labgrader; labgrader.model_answer('lab01-swap')",
+        "import labgrader; labgrader.model_answer('lab01-q4')",
         "from labsupport import display; print(display.recording('fiddle').record._esm)",
         ["grade", source, "--out", tmp_path / "no"],
     )

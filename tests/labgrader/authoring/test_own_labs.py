@@ -191,7 +191,7 @@ def test_our_lab_takes_both_kinds_and_gives_up_an_exercise(tmp_path, capsys, mon
     models = {i.answer: lab.model_answer(i.name) for i in lab.text.items if i.kind == "exercise"}
     assert teacher.grade({"ann": teacher.handed_out(SECOND, **models)})["ann"] == {
         **{"alias_frequency": "2", "design_antialias": "3", "mean": "3", "taps": "1"},
-        **{"lab01-swap": "0", "lab01-q3": "0"},
+        **{"lab01-q4": "0", "lab01-q3": "0"},
     }
     assert teacher.row("ann", SECOND, "auto_score", "auto_max") == ("9", "9")
     monkeypatch.setenv(ADDRESS_VARIABLE, teacher.course.address)

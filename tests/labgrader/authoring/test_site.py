@@ -41,9 +41,11 @@ def check_the_files(site):
     assert all(f"{name}(" in functions for name in exercises.BY_NAME)
     assert "design_band(pitch, fs=22050)" in functions and "Return a pitch's band-pass" in functions
 
-    everything = " ".join(map(text_of, site.rglob("*.html")))
+    pages = {path.name: text_of(path) for path in site.rglob("*.html")}
+    everything = " ".join(pages.values())
     assert not [path for path in site.rglob("*") if path.suffix in (".ipynb", ".py", ".md")]
-    assert not re.search("Rubric|BEGIN SOLUTION", everything)
+    marked = [name for name, text in pages.items() if re.search("Rubric|BEGIN SOLUTION", text)]
+    assert marked == ["authors.html"]  # which explains the markers
     for cell in (cell for lab in LABS for cell in read_lab(COURSE.solutions, lab).cells):
         if role(cell).get("solution"):
             model = cell.source.split("### BEGIN SOLUTION")[-1].split("### END")[0]

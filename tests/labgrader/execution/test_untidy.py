@@ -300,25 +300,25 @@ BLANK = "YOUR ANSWER HERE"
 @pytest.mark.parametrize(
     "change",
     [
-        lambda n: n.set("lab01-swap", source="Mine."),
-        lambda n: n.set("lab01-swap", source=f"{BLANK}\nMine.").strip(),
-        lambda n: n.set("lab01-swap", source="Mine.", cell_type="code"),
-        lambda n: n.add("lab01-swap", "Mine.", "markdown"),
-        lambda n: n.add("question-swap", "Mine.", "markdown").delete("lab01-swap"),
-        lambda n: n.add("lab01-swap", "Mine."),
-        lambda n: n.append("question-swap", "Mine."),
-        lambda n: n.copy_cell("lab01-swap", BLANK, "Mine."),
+        lambda n: n.set("lab01-q4", source="Mine."),
+        lambda n: n.set("lab01-q4", source=f"{BLANK}\nMine.").strip(),
+        lambda n: n.set("lab01-q4", source="Mine.", cell_type="code"),
+        lambda n: n.add("lab01-q4", "Mine.", "markdown"),
+        lambda n: n.add("written-question", "Mine.", "markdown").delete("lab01-q4"),
+        lambda n: n.add("lab01-q4", "Mine."),
+        lambda n: n.append("written-question", "Mine."),
+        lambda n: n.copy_cell("lab01-q4", BLANK, "Mine."),
     ],
 )
 def test_a_written_answer_is_found_near_its_question(change):
-    notebook = Notebook().set("lab01-swap", source=BLANK).set("lab01-q3", source=BLANK)
+    notebook = Notebook().set("lab01-q4", source=BLANK).set("lab01-q3", source=BLANK)
     worked = StudentNotebook(received(change(notebook)).cells, COURSE.labs[SECOND])
-    assert written_answers(worked) == ({"lab01-swap": "Mine.", "lab01-q3": ""}, [])
+    assert written_answers(worked) == ({"lab01-q4": "Mine.", "lab01-q3": ""}, [])
 
 
 def test_a_blank_answer_goes_to_the_marker_if_there_is_text_elsewhere(worker):
-    notebook = Notebook().set("lab01-swap", source=BLANK).add("summary", "Q1: mine.", "markdown")
+    notebook = Notebook().set("lab01-q4", source=BLANK).add("summary", "Q1: mine.", "markdown")
     submission = mark_with(worker, notebook)
     cells = rebuild(StudentNotebook(submission.cells, COURSE.labs[SECOND]), submission.marks).cells
-    assert "Look there" in next(cell.source for cell in cells if cell.id == "lab01-swap")
+    assert "Look there" in next(cell.source for cell in cells if cell.id == "lab01-q4")
     assert cells[-1].source == "Q1: mine."

@@ -16,7 +16,7 @@ WON = {NAME: ("", "")}
 
 
 def without_written_answers(notebook):
-    return notebook.delete("lab01-swap", "lab01-q3")
+    return notebook.delete("lab01-q4", "lab01-q3")
 
 
 def test_it_adds_nothing_until_it_has_a_weight(tmp_path, empty_results):

@@ -21,7 +21,9 @@ SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "20"))
 
 @pytest.fixture
 def teacher(tmp_path, capsys):
-    return Instructor(course_copy(tmp_path / "course", []), capsys)
+    return Instructor(
+        replace(course_copy(tmp_path / "course", []), start_page=None, kit_files={}), capsys
+    )
 
 
 def release(teacher, tests, questions, *options, data="1"):

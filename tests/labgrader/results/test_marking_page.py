@@ -36,7 +36,7 @@ def test_ten_answers_are_marked_by_keys_in_a_browser(out, tmp_path):
     with served("mark", out, tmp_path) as page:
         saved, answer = page.get_by_text("Everything is saved."), page.locator("[data-part=answer]")
         saved.wait_for()
-        assert "3,970 Hz aliases to 440 Hz" in page.inner_text("aside")
+        assert "17,000 Hz, found by folding" in page.inner_text("aside")
         for turn in range(10):
             student, key = author(answer.inner_text()), list(keys)[turn % 4]
             assert "example-" not in page.content() and answer.locator("math").count() == 1

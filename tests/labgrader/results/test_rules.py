@@ -29,7 +29,7 @@ def test_the_template_sets_nothing_until_its_examples_are_taken_up(tmp_path):
     assert all(vars(rules.of(SECOND)).values())
     assert {item.name: rules.weight(SECOND, item) for item in COURSE.labs[SECOND].text.items} == {
         **{"alias_frequency": 0, "design_antialias": 1, "decimate": 2},
-        **{"lab01-swap": 0.5, "lab01-q3": 1},
+        **{"lab01-q4": 0.5, "lab01-q3": 1},
         **{challenge.name: 0 for challenge in CHALLENGES[SECOND]},
     }
 

@@ -51,7 +51,7 @@ def pairs(answers, honest=20, code=False):
     others = [" ".join(rng.choices(TEXT.split(), k=40)) for _ in range(honest)]
     others = [model_answer_to("decimate")] * honest if code else others
     for number, text in enumerate([*answers, *others]):
-        question = "lab01-swap"
+        question = "lab01-q4"
         written = SimpleNamespace(worked=SimpleNamespace(lab=lab), prompt=lambda name: QUESTION)
         written.answers = {question: WrittenAnswer(text, typed=text)}
         mark = lab.text.named["decimate" if code else question].mark(Status.PASSED)

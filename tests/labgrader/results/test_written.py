@@ -59,13 +59,18 @@ def pictures(page):
         (lambda n: n.add(Q, '"""It lands on 440 Hz."""'), "It lands on 440 Hz."),
         (lambda n: n.add(Q, "# It lands on\n# 440 Hz."), "It lands on\n440 Hz."),
         (lambda n: n.add(Q, "import math\n# It is 440."), "It is 440."),
-        (lambda n: n.add("question-swap", "print(4410 - 3970)"), "4410 - 3970"),
+        (lambda n: n.add("written-question", "print(4410 - 3970)"), "4410 - 3970"),
         (lambda n: with_output(n, Q, "print(f)", "440\n"), "440"),
         (lambda n: with_output(n, Q, "", "440\n"), "440"),
         (lambda n: with_output(n, Q, "print(f)", "```\n\x1b[31m440\x1b[0m"), "```\n440"),
-        (lambda n: with_output(n.delete(Q), "question-swap", "f", "440").strip(), "440"),
+        (lambda n: with_output(n.delete(Q), "written-question", "f", "440").strip(), "440"),
         (lambda n: n.set(Q, cell_type="code", source="x = 2 * 3 * 4"), "2 * 3 * 4"),
-        (lambda n: n.append("question-swap", "Mine.").set("question-swap", cell_type="code"), "Mi"),
+        (
+            lambda n: n.append("written-question", "Mine.").set(
+                "written-question", cell_type="code"
+            ),
+            "Mi",
+        ),
     ],
 )
 def test_a_code_cell_under_a_question_waits_for_the_marker(change, words):
@@ -80,8 +85,8 @@ def test_two_cells_that_print_the_same_both_show_it():
 
 
 def rewrap(notebook):
-    source = notebook.cell("question-swap")["source"]
-    return notebook.set("question-swap", source=source.replace(". ", ".\n"))
+    source = notebook.cell("written-question")["source"]
+    return notebook.set("written-question", source=source.replace(". ", ".\n"))
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def test_it_comes_with_its_rubric_once_that_question_is_answered(ask, function):
 def test_the_answer_may_be_wherever_the_grader_finds_it(ask):
     for notebook in (
         answered().add(Q, "Mine.", "markdown").strip(),
-        answered().append("question-swap", "Mine."),
+        answered().append("written-question", "Mine."),
         answered().add(Q, f"# It lands on 440 Hz.\n{CALL}"),
         answered("![](attachment:a.png)").set(Q, attachments={"a.png": {"image/png": png(1)}}),
     ):

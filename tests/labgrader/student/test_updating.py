@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+from collections import Counter
 
 import nbformat
 import pytest
@@ -12,18 +13,27 @@ from helpers import LABS, writings
 from nbgrader.utils import compute_checksum
 from submissions import FIRST, SECOND, Notebook, first_release, mark_with, points, received
 from written_class import BLANK, png, with_output
-from written_class import FIRST_QUESTION as Q
-from written_class import SECOND_QUESTION as OTHER
 
 from labchecks.course import COURSE
 from labgrader import exercises
 from labgrader.files import notebook_path
 from labgrader.notebook.cells import read_cells
 from labgrader.notebook.student_notebook import StudentNotebook
+from labgrader.notebook.written import WrittenAnswer
 from labgrader.student.updating import is_behind, updated
 
 SEEDS = int(os.environ.get("LABSUPPORT_TEST_NOTEBOOKS", "1"))
-LABS = LABS if SEEDS > 1 else [SECOND, "04_pcp", "08_f0_distance"]
+LABS = LABS if SEEDS > 1 else [SECOND, "07_f0_autocorrelation", "04_pcp", "08_f0_distance"]
+Q, OTHER = "lab01-swap", "lab01-transition"
+
+
+@pytest.fixture(autouse=True)
+def same_questions(request, monkeypatch):
+    """Most of these tests update the second lab to its last text that had these two questions."""
+    if "lab" not in request.fixturenames:
+        lab = COURSE.lab(SECOND)
+        lab.folders, lab.files = lab.folders[-3:], lab.files[-3:]
+        monkeypatch.setitem(vars(COURSE), "labs", COURSE.labs | {SECOND: lab})
 
 
 def update(notebook, lab=SECOND):
@@ -116,11 +126,13 @@ def test_random_work_is_all_there_and_a_second_update_changes_nothing(lab):
         new = update(old, lab)
         before, after = worked(old, lab), worked(new, lab)
         (answers, others), (old_answers, old_others) = writings(after), writings(before)
-        assert answers == old_answers, seed
+        assert answers == {name: old_answers.get(name, WrittenAnswer()) for name in answers}, seed
         # A question that the student reworded gets a line above it that says so.
-        assert sorted(re.sub(r"^\*A question of.*\n\n", "", w.text) for w in others) == sorted(
-            writing.text for writing in old_others
-        )
+        now = Counter(re.sub(r"^\*A question of.*\n\n", "", w.text) for w in others)
+        assert not Counter(writing.text for writing in old_others) - now
+        # The cells below a question that is gone are now the student's own.
+        gone = "".join(old_answers[name].text for name in old_answers.keys() - answers)
+        assert all(text in gone for text in now - Counter(w.text for w in old_others)), seed
         text = "\n".join(cell["source"] for cell in new.cells)
         assert [word for word in typed if word not in text] == [], seed
         statements = iter(s.source.strip() for s in after.own)
@@ -262,7 +274,8 @@ def test_damaged_parts_give_a_valid_notebook_with_the_same_answer():
     )
 
 
-def test_the_answer_to_a_replaced_question_is_kept_and_answers_no_other():
+@pytest.mark.parametrize("lab", [SECOND])
+def test_the_answer_to_a_replaced_question_is_kept_and_answers_no_other(lab):
     old = first_release(SECOND).set("lab01-transition", source="No harm.")
     new = Notebook.of(updated(COURSE, old.data(), COURSE.labs[SECOND]).encode())
     (kept,) = (
