@@ -1,5 +1,6 @@
 """The examples in the docstrings of the references."""
 
+import builtins
 import doctest
 import inspect
 import re
@@ -36,6 +37,7 @@ def test_an_example_gives_what_it_shows(name):
         exec(statement, names)
     example = doctest.DocTestParser().get_doctest(FUNCTIONS[name].__doc__, names, name, None, 0)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
+    vars(builtins).pop("_", None)  # or IPython would not set its own, in later tests
     assert attempted and not failed
 
 
