@@ -25,12 +25,13 @@ def read_roster(path: Path) -> tuple[list[Entry], str]:
 
 def _doubts(path: Path, sheet: Sheet) -> Iterator[str]:
     found, rows = sheet.columns.keys(), sheet.rows
-    unused = ", ".join(
-        tidy(title)
-        for n, title in enumerate(sheet.heading)
+    spare = [
+        n
+        for n in range(len(sheet.heading))
         if n not in sheet.columns.values()
         and len({tidy(row[n]) for row in rows} - {""}) > len(rows) / 2
-    )
+    ]
+    unused = ", ".join(tidy(sheet.heading[n]) for n in spare)
     if unused and not sheet.platform:
         if "name" not in found and not {"first", "last"} <= found:
             yield (
@@ -42,6 +43,10 @@ def _doubts(path: Path, sheet: Sheet) -> Iterator[str]:
                 f"No ids were found in {path.name}. If they are under {unused}, call the column "
                 "ID, Username or Email."
             )
+        elif "id" not in found and any(
+            all(re.fullmatch(r"[A-Za-z]*\d{4,}\w*", tidy(row[n])) for row in rows) for n in spare
+        ):
+            yield f"If {path.name} has students' numbers under {unused}, call that column ID."
     ids = (sheet.value(row, kind) for row in rows for kind in ID_KINDS)
     if rounded := next((value for value in ids if re.fullmatch(r"\d([.,]\d+)?E\+\d+", value)), ""):
         yield f"A spreadsheet has rounded ids in {path.name}, such as {rounded}. Download it anew."

@@ -23,8 +23,9 @@ _HEADINGS = {
     "last": "last name, surname, family name, last, Nachname, nom de famille, achternaam, "
     "apellidos, apellido(s)",
     "id": "student id, id, identifier, id number, student number, user id, SIS user id, "
-    "OrgDefinedId, Matrikelnummer, ID-Nummer",
-    "login": "username, login, SIS login id, login id, user, Benutzername, Anmeldename",
+    "SID, student no, matriculation number, candidate number, OrgDefinedId, Matrikelnummer, "
+    "ID-Nummer, numéro étudiant, studentnummer, matricola",
+    "login": "username, login, SIS login id, login id, user, NetID, Benutzername, Anmeldename",
     "github": "GitHub username, GitHub",
     "canvas": "Canvas user id",
     "email": "email, email address, mail, E-Mail-Adresse, adresse de courriel, courriel",

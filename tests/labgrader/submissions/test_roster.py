@@ -34,6 +34,7 @@ def test_rosters_as_spreadsheets_save_them(tmp_path, text, encoding):
             "No ids were found in roster.csv. If they are under Badge",
         ),
         ("ID,Called\n17,Ann Example\n18,Bo Sample", "No whole names were found"),
+        ("Name,Email,Badge\nAnn Example,a@example.org,A1601", "numbers under Badge"),
         ("Name,ID\nAnn Example,1.23457E+11", "rounded ids"),
     ],
 )
@@ -107,3 +108,9 @@ def test_what_a_platforms_list_says_of_a_student(tmp_path, text, entry):
 )
 def test_times_in_any_language(text, time):
     assert str(parse_time(text)) == time
+
+
+def test_gradescopes_roster(tmp_path):
+    (tmp_path / "roster.csv").write_text("First Name,Last Name,SID,Email\nAnn,Example,A16,a@x.org")
+    entry = Entry("Ann Example", {"id": "A16", "email": "a@x.org"})
+    assert read_roster(tmp_path / "roster.csv") == ([entry], "")
