@@ -79,6 +79,17 @@ def test_a_code_cell_under_a_question_waits_for_the_marker(change, words):
     assert determine_grade(cells[SECOND_QUESTION])[0] == 0
 
 
+@pytest.mark.parametrize("damage", [lambda notebook: notebook, Notebook.strip])
+def test_an_experiment_reaches_the_marker_with_its_code_and_plot(damage):
+    outputs = [{"output_type": "display_data", "data": {"image/png": png(7)}}]
+    notebook = answered(second="Order 34 is enough.")
+    notebook.set(f"{SECOND_QUESTION}-work", source="plt.plot(orders, levels)", outputs=outputs)
+    cells = rebuilt(damage(notebook))
+    page = in_formgrader(cells[SECOND_QUESTION])
+    assert "plt.plot(orders" in page.get_text() and "Order 34" in page.get_text()
+    assert pictures(page) == [png(7)] and determine_grade(cells[Q])[0] == 0
+
+
 def test_two_cells_that_print_the_same_both_show_it():
     notebook = with_output(with_output(answered(), Q, "alias(440)", "440"), Q, "alias(3970)", "440")
     assert rebuilt(notebook)[Q].source.count("```\n440\n```") == 2
