@@ -1,4 +1,4 @@
-"""The helper of Pitch and Chroma Labs: reference functions, audio, clips and display."""
+"""The helper of Pitch and Chroma Labs: reference functions, audio, clips, labels and display."""
 
 from . import reference
 from ._moved import forward
@@ -13,11 +13,15 @@ from .clips import (
     performances,
     tracks,
 )
+from .labels import PitchLabels, Recording, Segments, load_collection, load_labels, performance_f0
 
 _MOVED = ("CheckResult", "check", "from_earlier_lab", "hint", "solution", "use")
 __getattr__ = forward(__name__, "labgrader", "checking", *_MOVED)
 
 __all__ = [
+    "PitchLabels",
+    "Recording",
+    "Segments",
     "clip_chords",
     "clip_f0",
     "clip_names",
@@ -25,6 +29,9 @@ __all__ = [
     "clip_sections",
     "load_audio",
     "load_clip",
+    "load_collection",
+    "load_labels",
+    "performance_f0",
     "performances",
     "reference",
     "tracks",
