@@ -15,6 +15,7 @@ from .reference._arguments import Array
 
 _AUDIO = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3", ".m4a", ".mp4", ".webm")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+_SKIPPED = re.compile(r"\s*(\\|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #VALUE!
 _BLANKS = {"": np.nan, "nan": np.nan, "na": np.nan, "--undefined--": 0.0}  # the last is Praat's
 _HEADINGS = ("time|start|onset|begin", "end|offset|stop", "label|chord|midi|note", "f0|freq|hz")
 _FORMS = "seconds and Hz, or start and end in seconds and a label"
@@ -125,7 +126,7 @@ def _table(data: bytes) -> _Rows:
     text = data.decode(encoding, errors="replace").replace("\N{MINUS SIGN}", "-")
     if "\0" in text or text.lstrip().startswith(("{", "<")):
         raise ValueError("it is no table in plain text, so export it as CSV in UTF-8")
-    lines = ["" if line.lstrip().startswith(("#", "\\")) else line for line in text.splitlines()]
+    lines = ["" if _SKIPPED.match(line) else line for line in text.splitlines()]
     splits = [[next(csv.reader([line], delimiter=mark)) for line in lines] for mark in "\t;,"]
     splits.insert(2, [line.split() for line in lines])  # before commas, which may be decimal
     splits = [[[cell.strip() for cell in row] for row in split] for split in splits]
@@ -180,6 +181,8 @@ def _segments(rows: _Rows, duration: float | None, name: str) -> Segments:
     rows = {n: row if row[2:] else [row[0], *row] for n, row in rows.items()}
     starts, ends = (_column(rows, index, "a time in seconds", {}) for index in (0, 1))
     labels = [" ".join(row[2:]).strip() for row in rows.values()]
+    if not any(labels):
+        raise ValueError("it holds times, but no frequency and no text for any label")
     if _numeric(labels) == len(labels) > 2 and np.median(ends[:-1] - starts[1:]) > 20:
         raise ValueError(f"its second column seems to be Hz, so keep only {_FORMS}")
     _require(rows, (starts >= 0) & (ends >= starts), "starts before 0 s or after its end")

@@ -101,6 +101,9 @@ def test_a_missing_frequency_is_unscored(load):
         ("start,duration,chord\n0,2,C\n2,3,G", "the column 'duration'"),
         ("0.5,220,0.3\n1,247,0.3\n1.5,262,0.3", "second column seems to be Hz"),
         ("1\t2\t\n3\t4\t\n", "no text for any label"),
+        ("1\t1\t\n3\t3\t\n", "no text for any label"),
+        ("time,f0\n0,\n1,", "no frequency"),
+        ("#VALUE!,220\n1,220", "line 1 has '#VALUE!'"),
         ("1\t1\tverse", "give the sound's `duration`"),
     ],
 )
