@@ -29,6 +29,7 @@ class Challenge(Exercise):
     `score` measures one trial, or raises `Miss` if the result breaks the rules. The figure of an
     answer is its mean score, and `figure` is the format of one, such as "{:.0f} taps".
     An answer may not call the reference, nor any function in `off_limits`.
+    Challenges with the same `choice` are alternatives, of which the best counts in the total.
     """
 
     baseline: Function
@@ -39,6 +40,7 @@ class Challenge(Exercise):
     measure: str  # such as "Length of the filter"
     figure: str
     off_limits: Sequence[Function] = ()
+    choice: str = ""
     criteria: Sequence[Criterion] = field(default=(), init=False)
     mistakes: Sequence[Mistake] = field(default=(), init=False)
 
@@ -82,7 +84,8 @@ def measure(challenge: Challenge, answer: Function, seed: str | None) -> CheckRe
     for case in _cases(challenge, seed):
         trial = try_case(answer, challenge.reference, case, bool(seed), challenge.off_limits)
         if trial.failure.is_stub:
-            text = "This challenge is optional. To try it, write your function and run both cells."
+            what = "You may choose this task" if challenge.choice else "This challenge is optional"
+            text = f"{what}. To try it, write your function and run both cells."
             return replace(result, status=Status.NOT_STARTED, standing=ChallengeScore("", text))
         if trial.called_reference:
             names = ", ".join(f"`{f.__name__}`" for f in challenge.off_limits)

@@ -80,6 +80,15 @@ class Registry:
         """Return the lab for which an exercise is declared."""
         return self._labs[self.find(name).name]
 
+    def alternatives(self, name: str) -> list[str]:
+        """Return the challenges, this one included, of which a student must choose one, if any."""
+        choices = {
+            other: (self._labs[other], task.choice)
+            for other, task in self.tasks.items()
+            if isinstance(task, Challenge) and task.choice
+        }
+        return [other for other in choices if choices[other] == choices.get(name)]
+
     def before(self, name: str) -> dict[str, Exercise]:
         """Return the exercises that come earlier in the course, by name."""
         earlier = itertools.takewhile(lambda other: other != name, self.tasks)

@@ -142,7 +142,7 @@ class _Publisher:
                 self.gradebook.db.rollback()
                 s, written = marking.failed(s, error), None
         for mark in marks:
-            mark.weight = self.term.rules.weight(s.lab, mark)
+            mark.weight = self.term.rules.weight(s.lab, mark, marks)
         marks = [
             mark
             for mark in marks

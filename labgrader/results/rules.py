@@ -15,7 +15,7 @@ from zoneinfo import ZoneInfo
 
 from ..course import Course
 from ..notebook.cells import decode
-from ..records.mark import Item, Kind, Mark
+from ..records.mark import Item, Kind, Mark, Status
 from ..submissions.identity import Groups, Identities
 from ..submissions.times import parse_time
 from ..systems import CourseError
@@ -54,9 +54,15 @@ class Rules:
     def of(self, lab: str) -> LabRules:
         return self.labs.get(lab, LabRules())
 
-    def weight(self, lab: str, part: Item | Mark) -> float:
-        """Return the factor on the points of a part of a lab."""
-        return self.of(lab).weights.get(part.name, float(part.kind is not Kind.CHALLENGE))
+    def weight(self, lab: str, part: Item | Mark, marks: Collection[Mark] = ()) -> float:
+        """Return the factor on a part's points. Of alternatives, the best in `marks` counts."""
+        given, is_challenge = self.of(lab).weights, part.kind is Kind.CHALLENGE
+        names = self.course.registry.alternatives(part.name) if is_challenge else []
+        if not (weights := {name: given.get(name, 1.0) for name in names if given.get(name, 1)}):
+            return given.get(part.name, float(not is_challenge))
+        tried = {mark.name: mark.points for mark in marks if mark.status is not Status.NOT_STARTED}
+        best = max(weights, key=lambda n: (weights[n] * tried.get(n, 0), n in tried, weights[n]))
+        return weights[best] if part.name == best else 0.0
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(self.zone).replace(tzinfo=None) if moment.tzinfo else moment

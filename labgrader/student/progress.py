@@ -155,13 +155,18 @@ class Progress:
         for own in sorted(self.labs, key=lambda s: not (s.marks or (s.problem and s.is_here))):
             if own.problem or own.to_do:
                 return "" if own.problem else own.to_do[0], own
+        alternatives = self.course.registry.alternatives
         for own in self.labs:
+            for names in map(alternatives, own.left(Kind.CHALLENGE)):
+                if names and not own.marks.keys() & names:
+                    return " or ".join(names), own
             for number, name in enumerate(own.questions, start=1):
                 if name not in own.answered:
                     return f"written question {number}", own
         for own in self.labs:
             for name in own.left(Kind.CHALLENGE):
-                return f"the optional challenge {name}", own
+                if not alternatives(name):
+                    return f"the optional challenge {name}", own
         return None
 
 
