@@ -11,12 +11,16 @@ from . import find_sources, follow_melody
 
 
 class Example(NamedTuple):
-    """An excerpt: its condition, its sound at 11,025 Hz, the right answer, and how it was made."""
+    """An excerpt: its condition, its sound at 11,025 Hz, the right answer, and how it was made.
+
+    `start` is its place in the unchanged recording, in seconds.
+    """
 
     condition: str
     x: Array
     truth: Any
     description: str
+    start: float = 0.0
 
 
 def melody_examples(seed: int | None = None) -> list[Example]:

@@ -67,8 +67,8 @@ def collection() -> dict[str, Array]:
     return {performance.name: recording(performance.name) for performance in performances()}
 
 
-def excerpts(rng: Generator) -> Iterator[tuple[str, Array, int, str]]:
-    """Yield each excerpt's condition, its sound, the number of its source, and how it was made."""
+def excerpts(rng: Generator) -> Iterator[tuple[str, Array, int, str, float]]:
+    """Yield each excerpt's condition, sound, number of its source, description and start."""
     sources = list(collection().items())
     for condition in CONDITIONS:
         for turn in rng.permutation(EACH * len(sources)):
@@ -77,7 +77,7 @@ def excerpts(rng: Generator) -> Iterator[tuple[str, Array, int, str]]:
             # One excerpt from each third of a recording keeps one draw as hard as the next.
             start = round((part + rng.random()) / EACH * (len(whole) - (SECONDS + 0.2) * RATE))
             x, how = _changed(rng, whole[start:][: round((SECONDS + 0.2) * RATE)], condition)
-            yield condition, x, source, f"{name} from {start / RATE:.1f} s, {how}"
+            yield condition, x, source, f"{name} from {start / RATE:.1f} s, {how}", start / RATE
 
 
 def _changed(rng: Generator, x: Array, condition: str) -> tuple[Array, str]:
@@ -109,7 +109,7 @@ def reciprocal_ranks(scores: ArrayLike, sources: ArrayLike) -> Array:
 def _cases(rng: Generator) -> Iterator[Case]:
     drawn = list(excerpts(rng))
     # The order must not tell an answer what was done to an excerpt.
-    _, sounds, sources, _ = zip(*(drawn[n] for n in rng.permutation(len(drawn))), strict=True)
+    _, sounds, sources, *_ = zip(*(drawn[n] for n in rng.permutation(len(drawn))), strict=True)
     where = f"there are {len(sounds)} excerpts and {len(collection())} recordings"
     yield Case(list(sounds), list(collection().values()), RATE, where=where, truth=sources)
 

@@ -13,6 +13,7 @@ from scipy import ndimage, signal
 
 from labgrader.checking import Case, Challenge, Miss, Trial, numbers
 from labsupport import load_audio, performance_f0, reference
+from labsupport.reference.path import best_path
 from labsupport.reference.tracking import f0_candidates
 
 from ..signals import Array
@@ -22,12 +23,28 @@ CONDITIONS = ("in a room", "in noise", "accompanied")
 SINGERS, BANDS = ("voice_high", "voice_low"), ("jazz_band", "rock_band")
 SECONDS, EACH = 3, 4  # of an excerpt; excerpts of each singer in each condition
 F_MIN, F_MAX = 70.0, 600.0
+_SIZE, _PITCHES = 2048, np.arange(38, 74, 0.25)
 Track = tuple[Array, Array]
 
 
 def follow_melody(x: Array, fs: float) -> Track:
-    """Return `(times, f0)` by `track_f0`."""
-    return reference.track_f0(x, fs, F_MIN, F_MAX)
+    """Return `(times, f0)`: a path through harmonic sums, made exact by `track_f0`.
+
+    The sums say which sound is the voice, where a period alone would follow the bass or the noise.
+    """
+    x = signal.sosfiltfilt(signal.butter(1, 150, "highpass", fs=fs, output="sos"), x)
+    _, times, spectra = signal.stft(x, fs, nperseg=896, noverlap=896 - 128, nfft=_SIZE)
+    peaks = np.abs(spectra)
+    peaks = np.maximum(peaks - ndimage.uniform_filter1d(peaks, 25, axis=0), 0)
+    freqs, harmonics = reference.midi_to_hz(_PITCHES), np.arange(1, 9)
+    bins = np.rint(np.outer(harmonics, freqs) * _SIZE / fs).astype(int)
+    sums = np.tensordot(0.85**harmonics, peaks[bins], 1).T  # frame, pitch
+    sums /= np.percentile(sums.max(axis=1), 75)
+    path = best_path(sums, 0.1 * np.minimum(np.abs(_PITCHES[:, None] - _PITCHES), 12))
+    sung = ndimage.median_filter(sums[np.arange(len(path)), path], 5) > 0.3
+    exact = np.interp(times, *reference.track_f0(x, fs, F_MIN, F_MAX))
+    agrees = np.abs(reference.hz_to_midi(exact) - _PITCHES[path]) < 0.7
+    return times, sung * np.where(agrees, exact, freqs[path])
 
 
 def yin_track(x: Array, fs: float) -> Track:
@@ -38,8 +55,8 @@ def yin_track(x: Array, fs: float) -> Track:
     return (256 + 256 * np.arange(len(f0))) / fs, f0
 
 
-def excerpts(rng: Generator) -> Iterator[tuple[str, Array, Track, str]]:
-    """Yield each excerpt's condition, its sound, its labels, and how it was made."""
+def excerpts(rng: Generator) -> Iterator[tuple[str, Array, Track, str, float]]:
+    """Yield each excerpt's condition, sound, labels, description and start."""
     labels = {singer: performance_f0(singer) for singer in SINGERS}
     for condition, singer in itertools.product(CONDITIONS, SINGERS):
         # Even steps of place and of hardship keep one draw as hard as the next.
@@ -52,8 +69,9 @@ def excerpts(rng: Generator) -> Iterator[tuple[str, Array, Track, str]]:
             grid = np.arange(100 * SECONDS) / 100
             nearest = np.interp((grid + start / RATE) * speed, times, np.arange(len(times)))
             truth = grid, speed * f0[nearest.round().astype(int)]
-            where = f"{singer} from {start * speed / RATE:.1f} s, at {speed} times the speed"
-            yield condition, 0.1 * x / x.std(), truth, f"{where}, {how}"
+            seconds = start * speed / RATE
+            words = f"{singer} from {seconds:.1f} s, at {speed} times the speed, {how}"
+            yield condition, 0.1 * x / x.std(), truth, words, seconds
 
 
 def _changed(
@@ -121,7 +139,7 @@ def _track(value: Any) -> Track:
 
 
 def _cases(rng: Generator) -> Iterator[Case]:
-    for _, x, truth, how in excerpts(rng):
+    for _, x, truth, how, _ in excerpts(rng):
         yield Case(x, RATE, where=f"x is {how}", truth=truth)
 
 
@@ -139,7 +157,7 @@ CHALLENGE = Challenge(
     reference=follow_melody,
     baseline=yin_track,
     baseline_label="YIN on each block",
-    best_label="`reference.track_f0`",
+    best_label="the best path through sums of harmonics, refined by `reference.track_f0`",
     cases=_cases,
     score=_overall_accuracy,
     measure="Overall accuracy",
