@@ -1,7 +1,8 @@
 """A Python like Colab's, with the zipped student kit installed in it by `pip install --no-deps`.
 
 It has Colab's versions of IPython and what goes with it. The scientific libraries are links to
-those of the test environment. Whatever else the course requires is absent.
+those of the test environment, as is mir_eval, which the pasted cell installs. Whatever else the
+course requires is absent.
 """
 
 import contextlib
@@ -33,7 +34,7 @@ PINS = {
 }
 LINKED = (
     *("numpy", "scipy", "matplotlib", "soundfile", "matplotlib-inline", "jupyter-core"),
-    *("pexpect", "prompt-toolkit", "pygments", "pyzmq", "tornado"),
+    *("pexpect", "prompt-toolkit", "pygments", "pyzmq", "tornado", "mir_eval"),
 )
 MANUAL = (COURSE.root / "docs" / "computers.md").read_text("utf-8")
 PASTED = re.search(r"```python\n(from google.colab.*?)```", MANUAL, re.DOTALL)[1]

@@ -18,6 +18,7 @@ from labgrader.results.autograded_notebook import autograded_notebook
 from labsupport import reference
 
 LABS = [module.LAB for module in COURSE.checks]  # without any that an instructor has added
+PROJECT = "11_project"  # it has two tasks and a report, and no exercises
 
 
 def course_copy(root, labs=LABS, folders=("solutions", "notebooks")):

@@ -5,7 +5,7 @@ import re
 
 import nbformat
 import pytest
-from helpers import LABS, course_copy, model_answer_to, read_lab, role
+from helpers import LABS, PROJECT, course_copy, model_answer_to, read_lab, role
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
@@ -69,20 +69,21 @@ def test_a_lab_has_the_parts_of_a_lesson(lab):
     assert all(role(cell)["grade_id"] == cell.id for cell in notebook.cells if role(cell))
     assert not any(cell.outputs or cell.execution_count for cell in code)
     text = "\n".join(cell.source for cell in notebook.cells)
-    for part in ("**Time:**", "play(", "explore(", "**Predict", "**Rubric.**", "MATLAB"):
+    for part in ("**Time:**", "play(", "explore(", "**Predict", "**Rubric.**"):
         assert part in text
+    assert "MATLAB" in text or lab == PROJECT
     assert any(cell.get("attachments") for cell in notebook.cells[:3]), "it opens with a diagram"
     for cell in code:
         assert cell.source.startswith("# ") or not cell.metadata.get("jupyter"), cell.id
     for cell in notebook.cells:
         if role(cell).get("grade") and role(cell)["solution"]:
             assert f'model_answer("{cell.id}")' in text
-    if lab != LABS[0]:
+    if lab not in (LABS[0], PROJECT):
         assert len(COURSE.labs[lab].text.of(Kind.CHALLENGE)) == 1
         experiment = COURSE.labs[lab].text.named[f"lab{lab[:2]}-q3"]
         assert COURSE.labs[lab].wordings(experiment.prompt)[0].startswith("## Your experiment")
         assert "\n## Challenge" in text and "\n## Further reading" in text
-    if lab >= "04":
+    if "04" <= lab < PROJECT:
         assert any(f'"{p.name}"' in text for p in performances()), "it meets a real performance"
 
 

@@ -7,7 +7,7 @@ import random
 import nbformat
 import pytest
 from habits import CHECKS, FORMS, SCRATCH, VALUES, WIDGET, Habitual
-from helpers import LABS
+from helpers import LABS, PROJECT
 from nbclient import NotebookClient
 from submissions import FIRST, SECOND, SLIP, Notebook, mark_with, points, write_files
 
@@ -47,7 +47,7 @@ def saved_after_run_all(notebook, folder):
 @pytest.mark.parametrize("seed", range(NOTEBOOKS))
 def test_the_mark_is_that_of_run_all_in_a_real_kernel(worker, tmp_path, seed):
     # Every fifth notebook has wrong answers too, and the first is one of these.
-    lab = SECOND if seed % 5 == 0 else LABS[(seed - 1) % len(LABS)]
+    lab = SECOND if seed % 5 == 0 else LABS[(seed - 1) % LABS.index(PROJECT)]
     edits = EXAMPLES["example-several-slips" if seed % 10 else "example-one-slip"]
     notebook = Habitual(lab, edits if seed % 5 == 0 else {}).at_random(random.Random(seed))
     saved_after_run_all(notebook, tmp_path)
