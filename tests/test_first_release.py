@@ -11,7 +11,7 @@ from pathlib import Path
 import interface
 import nbformat
 import pytest
-from helpers import LABS, written_answers
+from helpers import LABS, PROJECT, written_answers
 from nbclient import NotebookClient
 from submissions import Notebook, first_release, received
 from written_class import BLANK
@@ -86,7 +86,7 @@ def test_every_command_and_flag_is_still_taken(command):
     assert cli._parser(COURSE).parse_args(command.split()).run
 
 
-@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize("lab", LABS[: LABS.index(PROJECT)])
 def test_its_text_is_not_the_students_and_a_blank_answer_gets_zero_at_once(lab):
     for worked, change in itertools.product((False, True), ("nothing", "ids and metadata")):
         submission = received(first_release(lab, worked).apply(DAMAGE[change]))
@@ -101,7 +101,7 @@ def test_its_text_is_not_the_students_and_a_blank_answer_gets_zero_at_once(lab):
         assert not any(map(WrittenWork(found).for_marker, answers))
 
 
-@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize("lab", LABS[: LABS.index(PROJECT)])
 def test_its_written_answers_are_found_and_its_set_up_cell_runs(lab, monkeypatch):
     typed = {c["id"]: f"On {c['id']}." for c in first_release(lab).cells if c["source"] == BLANK}
     for change in ("ids", "metadata", "ids and metadata"):

@@ -74,7 +74,8 @@ def full_marks(submission, review=""):
         Mark(e.name, Status.PASSED, float(e.max_points), code=code.get(f"{e.name}-answer", ""))
         for e in exercises.BY_LAB[submission.lab]
     ]
-    marks[-1].review = review
+    for mark in marks[-1:]:  # the project has none
+        mark.review = review
     return marks
 
 
