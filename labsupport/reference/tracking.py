@@ -25,14 +25,16 @@ BANDWIDTH = 5000.0  # Hz: above it there is more noise than pitch
 ECHO_FRAMES, FRESH_GAIN = 5, 4.0  # power that was not there 58 ms ago counts 4 times
 
 # Strengths and costs are on the scale of a correlation, where 1 is a perfect repetition.
-VOICING = 0.5  # the strength of "no pitch" in a frame that is loud enough
+VOICING = 0.5  # the strength of "no pitch" in a frame as loud as any
 OCTAVE_COST = 0.03  # per octave down, so that a period beats its own multiples
+CLEAN_OCTAVE_COST = 0.01  # the same in a frame that repeats perfectly
 HOLLOW_COST = 0.4  # for a pitch at which the spectrum is empty
 JUMP_COST = 0.3  # per octave between two frames
 SWITCH_COST = 0.3  # for a change between a pitch and none
 
 # "No pitch" gains strength this far below the loudest frame of all, or of those nearby.
 QUIET_DB, QUIET_NEARBY_DB, NEARBY_SECONDS = -40.0, -15.0, 0.1
+SOFT_GAIN = 0.2  # it gains this much on the way down to QUIET_DB: breath and echoes are soft
 DIP_FRAMES = 7  # a dip in level that is shorter, as between two slurred notes, is no rest
 
 
@@ -175,7 +177,10 @@ def _ranked(freqs: Array, heights: Array, hollow: Array) -> tuple[Array, Array]:
     """Return the frequencies and the strengths of the peaks `(frames, candidates)`, best first."""
     # Rumble may lie at a multiple of the best period, but that is no reason to prefer it.
     hollow = np.where(freqs < freqs[:, :1], np.maximum(hollow, hollow[:, :1]), hollow)
-    strengths = heights + OCTAVE_COST * np.log2(np.maximum(freqs, 1)) - HOLLOW_COST * hollow
+    # Only noise can lift a multiple of the period by chance; in a clean frame, odd harmonics do.
+    unrepeated = 1 - heights.max(axis=1, keepdims=True).clip(0, 1)
+    octave_cost = np.minimum(CLEAN_OCTAVE_COST + unrepeated / 2, OCTAVE_COST)
+    strengths = heights + octave_cost * np.log2(np.maximum(freqs, 1)) - HOLLOW_COST * hollow
     order = np.arange(len(freqs))[:, None], np.argsort(-strengths)
     freqs, strengths = freqs[order], strengths[order]
     # The costs only rank the peaks. Whether there is a pitch at all is for the highest to say.
@@ -184,13 +189,15 @@ def _ranked(freqs: Array, heights: Array, hollow: Array) -> tuple[Array, Array]:
 
 
 def _no_pitch_strength(level: Array) -> Array:
-    """Return `VOICING` for a loud frame, and up to 2 more as its level falls to silence."""
+    """Return `VOICING` for a loud frame, a little more for a soft one, and 2 more in silence."""
     level = ndimage.grey_closing(level, DIP_FRAMES)
     nearby = ndimage.maximum_filter1d(level, 2 * round(NEARBY_SECONDS * RATE / HOP) + 1)
     gate = np.maximum(
         level.max(initial=0.0) * 10 ** (QUIET_DB / 20), nearby * 10 ** (QUIET_NEARBY_DB / 20)
     )
-    return VOICING + 2 * np.maximum(1 - level / np.where(gate > 0, gate, 1), 0)
+    level_db = 20 * np.log10(level / (level.max(initial=0.0) or 1.0) + 1e-9)
+    gated = np.maximum(1 - level / np.where(gate > 0, gate, 1), 0)
+    return VOICING + SOFT_GAIN * np.minimum(level_db / QUIET_DB, 1) + 2 * gated
 
 
 def _step_costs(freqs: Array) -> Array:

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from helpers import sine
+from scipy import signal
 
 from labsupport import clip_f0, load_clip
 from labsupport.reference import gross_error_rate, midi_to_hz, track_f0, tracking
@@ -80,6 +81,23 @@ def test_a_low_voice_through_a_small_noisy_microphone(f0):
     x = sum(sine(h * f0, 0.5) * (3 if h == 4 else 1) for h in range(3, 9))
     x += 0.1 * x.std() * np.random.default_rng(f0).standard_normal(len(x))
     assert cents(track_f0(x, FS)[1][3:-3], f0).max() < 20
+
+
+@pytest.mark.parametrize("f0", [85, 150, 330])
+@pytest.mark.parametrize(("odd_db", "heard"), [(-18, 1), (-35, 2)])
+def test_weak_odd_harmonics_set_the_octave_unless_they_are_faint(f0, odd_db, heard):
+    x = sum(sine(h * f0, 1) * 10 ** (odd_db / 20 * (h % 2)) / -(-h // 2) for h in range(1, 7))
+    assert cents(track_f0(x, FS)[1][5:-5], heard * f0).max() < 10
+
+
+def test_a_rough_sound_has_a_pitch_when_it_is_loud_but_not_as_a_soft_breath():
+    rng, t = np.random.default_rng(0), np.arange(FS) / FS
+    tone = voice(np.full(FS, 200), harmonics=[1, 2, 3])
+    breath = signal.sosfilt(signal.butter(8, 2500, fs=FS, output="sos"), rng.standard_normal(FS))
+    rough = tone + 0.62 * tone.std() * breath / breath.std()
+    assert track_f0(rough, FS)[1][5:-5].all()
+    times, f0 = track_f0(np.append(sine(530, 1) * 1.7 * (t < 0.5), 0.015 * rough), FS)
+    assert not f0[times > 1].any()
 
 
 def test_a_pitch_outside_the_range_is_not_folded_into_it():
