@@ -17,7 +17,7 @@ from .partials import RATE, find_partials
 from .pitch import midi_to_hz
 from .power import short_time_power
 from .robust import HOP as TONE_HOP
-from .robust import tone_levels
+from .robust import long_partials
 
 LENGTH, HOP = 1536, 128  # frames of 0.14 s, at the times of `bqffb_pitches`
 ROWS = range(PITCHES[0], 113)  # as far up as the spectra reach
@@ -48,11 +48,12 @@ def transcribe(x: ArrayLike, fs: float) -> tuple[Array, NDArray[np.bool_]]:
     ['C3', 'G3', 'C4', 'E4']
     """
     x = clean(x, fs, RATE)
-    levels = find_partials(x, LENGTH, HOP, 1.0, ROWS[-1]).amplitudes(ROWS)
+    # Long frames are better at vibrato and at telling tones from noise, short ones at a silence.
+    guide, tonal = long_partials(x)
+    levels = find_partials(x, LENGTH, HOP, 1.0, ROWS[-1], guide).amplitudes(ROWS)
     frames = np.arange(levels.shape[1])
-    # Long frames are better at telling tones from noise, and short ones at placing a silence.
-    tonal = tone_levels(x).max(axis=0) > 0
     nearest = np.minimum((frames + TONE_HOP // HOP // 2) * HOP // TONE_HOP, len(tonal) - 1)
+    tonal &= guide.clarity > 0
     sounding = tonal[nearest] & audible_frames(short_time_power(x, 2 * HOP, HOP))
     return frames * HOP / RATE, _follow(_explain(levels * sounding)) & sounding
 

@@ -4,14 +4,14 @@ Compressing before folding is after Müller and Ewert.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from ._arguments import Array
 from .bank import PITCHES
 from .chroma import fold_pitch_classes, normalize_max
 from .flaws import clean
-from .partials import RATE, find_partials
+from .partials import RATE, Partials, find_partials
 
 LENGTH, HOP = 4096, 1024  # frames of 0.37 s, whose bins are 2.7 Hz apart
 ROBUST_FRAME_RATE = RATE / HOP
@@ -44,12 +44,17 @@ def tone_levels(x: Array, *, keep_loud: bool = False) -> Array:
     A frame without a clear tone gives zeros. `keep_loud` spares it if it is within 3 dB of the
     loudest, for then it is no pause, and there may be music buried in its noise.
     """
-    partials = find_partials(x, LENGTH, HOP, NOISE_MARGIN, PITCHES[-1])
+    partials, tonal = long_partials(x)
     in_tune = np.cos(np.pi * partials.pitches) ** 2 * (partials.pitches > PITCHES[0] - 0.5)
     levels = partials._replace(heights=in_tune * partials.heights).amplitudes(PITCHES)
-    tonal = ndimage.median_filter(partials.clarity, TONE_FRAMES) > TONE_MARGIN
     loud = partials.power > partials.power.max(initial=0.0) / 2
     return levels * (tonal | (loud & keep_loud))
+
+
+def long_partials(x: Array) -> tuple[Partials, NDArray[np.bool_]]:
+    """Return the partials in the frames of `robust_chroma`, and which frames have a clear tone."""
+    partials = find_partials(x, LENGTH, HOP, NOISE_MARGIN, PITCHES[-1])
+    return partials, ndimage.median_filter(partials.clarity, TONE_FRAMES) > TONE_MARGIN
 
 
 def fold_compressed(levels: Array, halving: float = HALVING) -> Array:
