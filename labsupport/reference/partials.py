@@ -75,7 +75,7 @@ def _peaks(spectra: Array, margin: float, first: int, last: int) -> tuple[NDArra
     clarity and its power.
     """
     top = spectra.max(axis=1, keepdims=True)
-    logs = np.log((spectra[:, : last + NOISE_BINS] / np.where(top > 0, top, 1.0)).clip(1e-9))
+    logs = np.log(spectra[:, : last + NOISE_BINS] / np.where(top > 0, top, 1.0) + 1e-9)
     # A mean of logarithms hardly notices a few narrow peaks, so it follows the noise between them.
     noise = ndimage.uniform_filter1d(logs, NOISE_BINS, axis=1)
 
@@ -83,7 +83,7 @@ def _peaks(spectra: Array, margin: float, first: int, last: int) -> tuple[NDArra
     above = centre - noise[:, first:last]
     is_peak = (centre > left) & (centre >= right) & (above > float(np.log(margin)))
     is_peak &= centre > float(np.log(10 ** (SILENCE_DB / 20)))
-    clarity = np.exp((above * is_peak).max(axis=1)) * is_peak.any(axis=1)
+    clarity = np.exp(above.max(axis=1, where=is_peak, initial=-np.inf))
     frames, bins = np.divmod(np.flatnonzero(is_peak), last - first)
     bins += first
 
