@@ -75,6 +75,17 @@ def notes_found(name: str) -> str:
     return f"{percent(found)} of the notes; F-measure of the frames {percent(f_measure)}"
 
 
+def key_under_vibrato(finder: Any, cents: float) -> str:
+    """Return in how many of the twelve major keys a tune with a vibrato of `cents` is placed."""
+    tune, right = np.repeat([55, 59, 62, 60, 57, 62, 55], FS * 3 // 4), 0
+    for shift, rate in enumerate(np.linspace(4.5, 7, 12)):
+        swing = cents / 100 * np.sin(2 * np.pi * rate * np.arange(len(tune)) / FS)
+        phase = 2 * np.pi * np.cumsum(reference.midi_to_hz(tune + shift + swing)) / FS
+        x = sum(0.2 * np.sin(h * phase) / h for h in range(1, 7))
+        right += finder(x) == reference.KEY_NAMES[(tune[0] + shift) % 12]
+    return f"{right} of 12"
+
+
 def fft_error(name: str) -> float:
     x = np.pad(load_clip(name)[0], FS)
     exact = reference.pitch_power(x)
@@ -105,6 +116,12 @@ row(
     f"`find_key` {ours_key}",
     f"Essentia {right_key(peers.essentia_key)}",
 )
+for cents in (50, 100):
+    row(
+        f"Key of a synthetic tune with a vibrato of ±{cents} cents",
+        f"`find_key` {key_under_vibrato(partial(reference.find_key, fs=FS), cents)}",
+        f"Essentia {key_under_vibrato(peers.essentia_key, cents)}",
+    )
 row("Chords of seven clips", f"`find_chords` {right_chords()}", "")
 row("Notes of the piano run", f"`transcribe` {notes_found('piano_run')}", "")
 error = percent(max(map(fft_error, TRACKS)))
