@@ -10,8 +10,8 @@ from scipy import fft, signal
 from ._arguments import Array, _finite, _is_number, positive, whole
 from .power import frame_view
 
-# Samples that are transformed in one call: few enough to stay in the processor's cache.
-_BLOCK = 2**17
+# Bytes that are transformed in one call: few enough to stay in the processor's cache.
+_BLOCK = 2**20
 
 
 def magnitude_spectra(x: ArrayLike, length: int = 2048, hop: int = 1024) -> Array:
@@ -32,7 +32,7 @@ def spectra_in_blocks(
     There is always one block at least; for an empty signal it has no frames.
     """
     length = whole(length, "length", 2)
-    frames, step = frame_view(x, length, hop), max(1, _BLOCK // length)
+    frames, step = frame_view(x, length, hop), max(1, _BLOCK // np.dtype(dtype).itemsize // length)
     window = signal.get_window("hann", length).astype(dtype)
     for start in range(0, max(1, len(frames)), step):
         block = frames[start : start + step].astype(dtype)
