@@ -62,7 +62,7 @@ def clip_names() -> list[str]:
 
 
 def performances() -> list[Performance]:
-    """Return the recorded clips. `load_clip` reads them too, but they have no labels."""
+    """Return the recorded clips. `load_clip` reads them too, but only two have labels."""
     table = tomllib.loads((PERFORMANCES / "index.toml").read_text(encoding="utf-8"))
     return [
         Performance(name, entry["description"], entry["credit"], entry["licence"])

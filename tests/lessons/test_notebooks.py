@@ -35,7 +35,7 @@ def test_build_notices_a_change_and_keeps_the_release_if_it_fails(tmp_path):
 
     source = notebook_path(solutions, lab)
     source.write_text(source.read_text("utf-8").replace("### END SOLUTION", ""), "utf-8")
-    with pytest.raises(CourseError, match="no end solution"):
+    with pytest.raises(CourseError, match="needs one `END SOLUTION`"):
         build(course)
     assert read_lab(notebooks, lab) == read_lab(COURSE.notebooks, lab)
 

@@ -31,6 +31,8 @@ DEAF_LOOP = (
 needs_bubblewrap = pytest.mark.skipif(
     "bubblewrap" not in Sandbox(COURSE).means, reason="needs bubblewrap"
 )
+# For what the grader does after a stop, which does not depend on how the code was confined.
+once = pytest.mark.parametrize("worker", ["without bubblewrap"], indirect=True)
 
 
 @pytest.fixture(scope="module", params=["with bubblewrap", "without bubblewrap"])
@@ -105,6 +107,7 @@ def test_a_runaway_costs_only_its_own_exercise(impatient, code, words):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs alarm")
+@once
 def test_a_kernel_lost_between_two_exercises_costs_neither(worker):
     alarm = "__import__('signal').alarm(1); return"  # it ends the process a second later
     slow = "np.waited = getattr(np, 'waited', 0) or __import__('time').sleep(2) or 1; return"
@@ -123,6 +126,7 @@ def test_memory_of_child_processes_counts(worker):
     assert "more than 500 MB of memory" in " ".join(submission.repairs)
 
 
+@once
 def test_the_search_for_a_slip_does_not_count_the_students_memory_twice(worker):
     notebook = Notebook(edits={"design_antialias": ("1 / factor", "1 / factor ** 1.3 / 1.7")})
     notebook.add("lab01-setup", "kept = np.ones(55_000_000)")
@@ -131,6 +135,7 @@ def test_the_search_for_a_slip_does_not_count_the_students_memory_twice(worker):
     assert "memory" not in " ".join(submission.repairs)
 
 
+@once
 def test_runaways_outside_the_functions_cost_nothing(impatient):
     notebook = Notebook(edits={"design_antialias": ("1 / factor", "T[0] / factor")})
     notebook.add("lab01-setup", "T = [1]\nT.append(__import__('os')._exit(1))")
@@ -140,12 +145,14 @@ def test_runaways_outside_the_functions_cost_nothing(impatient):
     assert "crashed Python. It was left out." in " ".join(submission.repairs)
 
 
+@once
 def test_huge_output_of_a_right_answer_is_dropped(worker):
     code = "print('x' * 30_000_000); __import__('os').write(2, b'y' * 1000)"
     submission = mark_with(worker, designing(code))
     assert points(submission) == [2, 3, 4] and len(repr(submission.marks)) < 5000
 
 
+@once
 def test_what_one_answer_does_to_numpy_does_not_reach_the_next(worker):
     edits = {"alias_frequency": ("return", "np.sinc = signal.firwin = None; return")}
     assert points(mark_with(worker, Notebook(edits=edits))) == [2, 3, 4]
@@ -290,6 +297,7 @@ def test_without_landlock_each_kernel_has_its_own_bubblewrap(monkeypatch):
         assert points(mark_with(worker, designing(probe))) == [2, 3, 4]
 
 
+@once
 def test_a_check_in_an_endless_loop_is_stopped_and_what_it_gave_counts(impatient):
     endless = "while True:\n    check('alias_frequency', alias_frequency)"
     submission = mark_with(impatient, Notebook().set("alias_frequency-check", source=endless))

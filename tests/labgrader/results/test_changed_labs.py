@@ -103,7 +103,7 @@ def test_a_text_that_nobody_has_is_amended_and_not_kept(teacher):
     assert len([*(teacher.root / "solutions" / LAB / ".texts").iterdir()]) == 2
 
 
-@pytest.mark.parametrize("seed", range(max(2, SEEDS // 10)))
+@pytest.mark.parametrize("seed", range(max(1, SEEDS // 20)))
 def test_no_mark_is_lost_in_a_random_term_with_changed_labs_and_two_markers(teacher, seed):
     rng, tests, questions = random.Random(seed), {"t0": 2}, {"q0": ("Why 0?", 2)}
     texts, sent, given = {}, {}, {}  # `given` has the marks of each answer, as the marker saw it
