@@ -131,9 +131,9 @@ CHALLENGE = Challenge(
     off_limits=[load_audio],
     choice="project",
     hints=[
-        "Begin with the condition in which the baseline is no better than guessing. Lab 10 shows "
-        "what a transposition does to a chromagram. Then ask what a slower tempo does to the "
-        "stripe in the similarity matrix.",
+        "Begin with the transposed excerpts, on which the baseline hardly beats guessing. Lab 10 "
+        "shows what a transposition does to a chromagram. Then look at what the noise does to "
+        "one, since noise costs the baseline far more than a slower tempo does.",
         "Try each excerpt in several keys and at several tempi, and keep the best score. Every "
         "further try also gives the wrong recordings a further chance, so try only what can "
         "occur. See which recording wins when the answer is wrong: a flat chromagram has a high "

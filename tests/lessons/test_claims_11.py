@@ -1,5 +1,6 @@
 """What lab 11 says about its data, its measures and its results, and how its tasks count."""
 
+import functools
 import itertools
 import re
 import sys
@@ -29,6 +30,8 @@ def lab():
     names = notebook_namespace(PROJECT)
     names |= {name: MagicMock() for name in ("panels", "plt", "show_melody", "print")}
     names["from_earlier_lab"] = lambda name: getattr(reference, name)
+    analysed = functools.cache(lambda samples, fs: reference.npcp(np.frombuffer(samples), fs))
+    names["npcp"] = lambda x, fs: analysed(x.tobytes(), fs)  # several systems share the sounds
     violin = [f"violin-{part}" for part in ("sets", "baseline", "worst", "sweep", "test")]
     for cell in ("by-hand", *violin, "three-clips", "search-baseline"):
         exec(CELLS[cell], names)
@@ -59,6 +62,25 @@ def test_the_round_on_the_violin(lab):
         developed - lab["before"]
     )
     assert len(lab["of_three"]) == 220 and 0.3 < np.mean(lab["of_three"] > 0) < 0.7
+
+
+def test_the_violins_threshold_is_overfitted_to_mild_noise(lab):
+    def noise(examples):
+        return np.mean([float(e.description.split()[-2]) for e in examples])
+
+    assert noise(lab["development"]) > noise(lab["test"]) + 1
+    # With other noise, a looser threshold wins on the very notes that chose this one.
+    for seed in (2, 5):
+        examples = lab["violin_examples"](0, lab["half"] - 1, seed)
+        strict, loose = (
+            lab["score_melodies"](lab["violin_system"](t), examples) for t in (0.3, 0.5)
+        )
+        assert loose.mean() > strict.mean()
+
+
+def test_what_costs_the_search_baseline_most(lab):
+    slowed, transposed, noisy, _ = lab["baseline_ranks"].reshape(4, -1).mean(axis=1)
+    assert transposed < 0.4 and noisy < 0.5 and slowed > 0.9
 
 
 def test_the_model_report_has_the_figures_of_its_code(lab):
@@ -132,6 +154,7 @@ def test_the_code_for_other_recordings_runs(lab, tmp_path, monkeypatch):
         ("my-melodies/a", sine(220, 1, amplitude=0.5), "txt", "0\t1\tA3\n"),
         ("my-melodies/b", sine(370, 1, amplitude=0.5), "csv", "0,370\n0.4,370\n0.8,370\n"),
         ("my-chords/c", triad, "lab", "0 1 A:min\n"),
+        ("my-chords/d", triad, "chords.csv", "start,end,label\n0,1,A:min/C\n"),
     ]:
         (tmp_path / name).parent.mkdir(exist_ok=True)
         soundfile.write(f"{name}.wav", x, 22050)
@@ -139,7 +162,8 @@ def test_the_code_for_other_recordings_runs(lab, tmp_path, monkeypatch):
     for block in re.findall(r"(?s)```python\n(.*?)```", CELLS["own-answers"]):
         exec(block, lab)
     assert lab["score_melodies"](lab["yin_track"], lab["others"]).min() > 0.9
-    assert lab["print"].call_args.args[1] > 0.8
+    shares = dict(call.args for call in lab["print"].call_args_list[-2:])
+    assert min(shares["c"], shares["d"]) > 0.8
 
 
 @pytest.mark.parametrize(
