@@ -128,8 +128,9 @@ def _placed(
     def plot(ax: "Axes") -> None:
         _bars(ax, challenge, {"Baseline": baseline, "Yours": own, "Course's best": best}, goal)
 
-    count = f"the mean of {len(scores)} inputs" if len(scores) > 1 else "on one input"
-    standing = ChallengeScore(f"{challenge.measure},", f"{count}:", tuple(rows), plot)
+    heading = (f"{challenge.measure},", f"the mean of {len(scores)} inputs:")
+    heading = heading if len(scores) > 1 else (f"{challenge.measure}:", "")
+    standing = ChallengeScore(*heading, tuple(rows), plot)
     status = Status.PASSED if points == len(STEPS) else Status.FAILED
     return replace(result, status=status, points=float(points), standing=standing)
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import pytest
 from authored import Instructor, answer, graded, prose, read_only, written
-from helpers import course_copy
 from submissions import Notebook
+from toychecks.course import COURSE
 
 from labgrader.results.by_question import ClassAnswers
 from labgrader.results.folder import Results
@@ -21,9 +21,7 @@ SEEDS = int(os.environ.get("LABSUPPORT_TEST_SEEDS", "20"))
 
 @pytest.fixture
 def teacher(tmp_path, capsys):
-    return Instructor(
-        replace(course_copy(tmp_path / "course", []), start_page=None, kit_files={}), capsys
-    )
+    return Instructor(replace(COURSE, root=tmp_path / "course"), capsys)
 
 
 def release(teacher, tests, questions, *options, data="1"):
