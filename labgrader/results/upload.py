@@ -235,7 +235,7 @@ def _named_as(name: str, page: str) -> bytes:
     shown = {"output_type": "display_data", "data": data, "metadata": {}}
     source = "# Your feedback is below. Running this cell would clear it."
     cell = {"cell_type": "code", "id": "feedback", "source": source, "outputs": [shown]}
-    cells = [{**cell, "metadata": {}, "execution_count": None}]
+    cells: list[dict[str, object]] = [{**cell, "metadata": {}, "execution_count": None}]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     return json.dumps(
         {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}
