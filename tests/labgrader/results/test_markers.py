@@ -90,7 +90,9 @@ def test_a_mark_is_not_saved_over_one_that_the_page_did_not_show(out):
 def test_copies_are_merged_and_two_marks_for_one_answer_are_both_shown(out, tmp_path, capsys):
     copy = shutil.copytree(out, tmp_path / "laptop")
     one, other, students = MarkingPage(out, "A"), MarkingPage(copy, "B"), []
-    for place, (mine, theirs) in enumerate([("2", ""), ("", "1"), ("1", "1"), ("2", "0.5")]):
+    places = [n for n, answer in enumerate(one._answers) if answer.is_open]  # one is blank
+    pairs = [("2", ""), ("", "1"), ("1", "1"), ("2", "0.5")]
+    for place, (mine, theirs) in zip(places, pairs, strict=False):
         for page, points in ((one, mine), (other, theirs)):
             page.act("go", place)
             student = author(page.answer)
@@ -103,7 +105,7 @@ def test_copies_are_merged_and_two_marks_for_one_answer_are_both_shown(out, tmp_
         assert given(out) == dict(zip(students, [("2", "A"), ("1", "B"), ("1", "B")], strict=False))
         assert grades(out, "total")[students[3], SECOND] == ("",)
     judge = MarkingPage(out, "C")
-    judge.act("go", 3)
+    judge.act("go", places[3])
     judge.act("points", "1.5")
     for folders in ((out, copy), (copy, out)):
         assert main(["merge", *map(str, folders)]) == 0
