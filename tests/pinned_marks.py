@@ -1,11 +1,13 @@
 """Records the marks that no change may move unnoticed.
 
 After a change that is meant to move them, run `python tests/pinned_marks.py` with the course's
-Python, and look at each line that `git diff tests/stored` shows.
+Python, and look at each line that `git diff tests/stored` shows. Names of exercises after the
+command limit it to those.
 """
 
 import json
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -41,8 +43,11 @@ def _write(path, values):
 
 
 if __name__ == "__main__":
-    points, tables = {}, {}
+    before, points, tables = json.loads(POINTS.read_text("utf-8")), {}, {}
     for label, name, _, answer in wrong_answers():
+        if sys.argv[1:] and name not in sys.argv and label in before:
+            points[label] = before[label]
+            continue
         function = answer if callable(answer) else answer_from(name, answer)
         points[label] = [marked(name, function, seed, search=True).points for seed in SEEDS]
     _write(POINTS, points)

@@ -1,11 +1,11 @@
 """Calls a student's function once, and records everything that it did."""
 
+import bdb
 import contextlib
 import io
 import linecache
 import sys
 import threading
-import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from types import FrameType
@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import meaning_of, own_step
 from .exercise import Case, Failure, Function, Trial, parameters_of
-from .origin import is_library
 
 LONGEST_PRINT = 400
 LONGEST_ERROR = 300
@@ -24,12 +24,23 @@ _EXTERNAL = {
     *("UsageError", "StdinNotImplementedError"),  # IPython's
 }
 
-_running: list[Trial] = []
+running: list[Trial] = []  # the calls of students' functions that have not ended
+
+
+class Interrupted(KeyboardInterrupt):
+    """An interrupt that came while a student's function ran. `trial` tells where."""
+
+    def __init__(self, trial: Trial) -> None:
+        super().__init__()
+        self.trial = trial
+
+    def _render_traceback_(self) -> list[str]:
+        return ["The check was interrupted."]  # IPython shows this in place of the check's frames
 
 
 def answer_is_running() -> bool:
     """Tell whether a check is calling a student's function at this moment."""
-    return bool(_running)
+    return bool(running)
 
 
 def try_case(
@@ -50,6 +61,11 @@ def try_case(
     except (Exception, SystemExit) as error:
         trial.failure, trial.error_line = failure_of(error), _own_line(error)
         trial.error = trial.failure.text
+        with silenced(), contextlib.suppress(Exception):  # a student's values can fail in any way
+            trial.error_meaning = meaning_of(error)
+    except KeyboardInterrupt as error:
+        trial.error_line = _own_line(error)
+        raise Interrupted(trial) from None
     trial.changed = changed_argument(trial, args)
     return trial
 
@@ -114,12 +130,8 @@ def _recording(trial: Trial) -> Iterator[None]:
             trial.printed = stream.getvalue().strip()
             trial.warnings = [str(warning.message) for warning in caught]
             file = getattr(getattr(trial.answer, "__code__", None), "co_filename", "")
-            lines = {
-                w.lineno
-                for w in caught
-                if w.filename == file and " encountered in" in str(w.message)
-            }
-            trial.warning_lines = [_quoted_line(file, number) for number in sorted(lines)]
+            own = [w for w in caught if w.filename == file and " encountered in" in str(w.message)]
+            trial.warning_lines = [quoted_line(file, warning.lineno) for warning in own]
 
 
 @contextlib.contextmanager
@@ -142,15 +154,23 @@ def _without_figures() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _watching(trial: Trial, off_limits: Sequence[Function]) -> Iterator[None]:
-    """Notice a call of the exercise's own reference or one that is off limits, under any name."""
+    """Notice a call of the exercise's own reference or one that is off limits, under any name.
+
+    A debugger would prompt where nobody sees it, so a call for one is only noted.
+    """
     forbidden = {id(function.__code__) for function in (trial.reference, *off_limits)}
 
     def watch(frame: FrameType, event: str, arg: Any) -> None:
         if id(frame.f_code) in forbidden:
             trial.called_reference = True
 
+    def pause(*arguments: Any, **options: Any) -> None:
+        trial.paused = True
+
     previous, previous_in_threads = sys.getprofile(), threading.getprofile()
-    _running.append(trial)
+    debugger, hook = bdb.Bdb.set_trace, sys.breakpointhook
+    bdb.Bdb.set_trace = sys.breakpointhook = pause  # type: ignore[method-assign]
+    running.append(trial)
     threading.setprofile(watch)
     sys.setprofile(watch)
     try:
@@ -159,22 +179,16 @@ def _watching(trial: Trial, off_limits: Sequence[Function]) -> Iterator[None]:
         # A profiler written in C, such as cProfile, cannot be put back from Python.
         sys.setprofile(previous if callable(previous) else None)
         threading.setprofile(previous_in_threads)
-        _running.pop()
+        bdb.Bdb.set_trace, sys.breakpointhook = debugger, hook  # type: ignore[method-assign]
+        running.pop()
 
 
 def _own_line(error: BaseException) -> str:
     """Return the last line of the student's code that the error passed through."""
-    frames = [
-        (frame, number)
-        for frame, number in traceback.walk_tb(error.__traceback__)
-        if not is_library(frame.f_globals)
-    ]
-    if not frames:
-        return ""
-    frame, number = [item for item in frames if item[0].f_globals is frames[0][0].f_globals][-1]
-    return _quoted_line(frame.f_code.co_filename, number)
+    step = own_step(error)
+    return quoted_line(step.tb_frame.f_code.co_filename, step.tb_lineno) if step else ""
 
 
-def _quoted_line(file: str, number: int) -> str:
+def quoted_line(file: str, number: int) -> str:
     source = linecache.getline(file, number).strip()
     return f"line {number}" + (f", `{source}`" if source else "")

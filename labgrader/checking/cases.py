@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .exercise import Case, Criterion, Exercise, Miss, Trial
+from .exercise import Case, Criterion, Exercise, Miss, Probe, Trial
 
 
 @dataclass
@@ -19,7 +19,9 @@ class Asked:
     criteria: list[Criterion] = field(default_factory=list)
 
 
-def drawn(exercise: Exercise, criterion: Criterion, seeds: Iterable[str | None]) -> list[Asked]:
+def drawn(
+    exercise: Exercise, criterion: Criterion | Probe, seeds: Iterable[str | None]
+) -> list[Asked]:
     """Return a criterion's distinct cases, in its order. The seed None gives the public ones."""
     found: dict[bytes, Asked] = {}
     for seed in dict.fromkeys(seeds):
@@ -56,11 +58,12 @@ def fingerprint(case: Case) -> bytes:
     return digest.digest()
 
 
-def miss_of(criterion: Criterion, trial: Trial) -> Miss | None:
+def miss_of(criterion: Criterion | Probe, trial: Trial) -> Miss | None:
     """Return what a criterion finds wrong with a trial, if anything."""
     if trial.error:
         place = f" in {trial.error_line}" if trial.error_line else ""
-        return Miss(f"Your function stopped{place}, with {trial.error.rstrip('.')}.")
+        text = f"Your function stopped{place}, with {trial.error.rstrip('.')}."
+        return Miss(text, idea=trial.error_meaning)
     try:
         criterion.judge(trial)
     except Miss as miss:

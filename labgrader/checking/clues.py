@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .compare import is_exact
+from .compare import is_exact, listed
 from .exercise import Function, Trial, parameters_of
 
 # What the class report calls each kind.
 CLUES = {
     "unused-argument": "The function ignores one of its arguments.",
     "no-return": "The function ends without returning its result.",
-    "undefined-name": "The function uses a name that has no value.",
+    "undefined-name": "The function uses a name that has no value.",  # in stored results
+    "idle": "The result is a constant, or an argument as it came.",
     "not-a-number": "A division by zero or the like puts NaN or infinity in the result.",
 }
 
@@ -28,14 +29,10 @@ def clues(answer: Function, failed: Sequence[Trial], idle: bool) -> Iterator[tup
                 f"Your function never uses `{name}`, but the result depends on it.",
             )
     if any(trial.value is None and not trial.error for trial in failed):
-        yield "no-return", "Your function can reach its end without a `return` that gives a value."
+        how = "That is the result of reaching the end without `return`; `print` returns nothing."
+        yield "no-return", f"For some input, your function gives back None. {how}"
     for trial in failed:
-        if trial.failure.is_undefined_name and trial.error_line:
-            why = "It may be misspelt, or set on another path or in a cell that has not run."
-            yield "undefined-name", f"In {trial.error_line}, a name has no value. {why}"
-            break
-    for trial in failed:
-        if len(trial.warning_lines) == 1 and _finite(trial.expected) and not _finite(trial.value):
+        if trial.warning_lines and _finite(trial.expected) and not _finite(trial.value):
             what = "has no finite result for some inputs, as with 0 / 0 or the logarithm of 0"
             yield "not-a-number", f"The calculation in {trial.warning_lines[0]}, {what}."
             break
@@ -76,21 +73,32 @@ def _finite(value: Any) -> bool:
         return True
 
 
-def is_idle(trials: Sequence[Trial]) -> bool:
-    """Tell whether an answer gives nothing but a constant, or an argument at some scale."""
+def idleness(trials: Sequence[Trial]) -> str:
+    """Return a sentence if an answer gives nothing but a constant or one of its arguments."""
+    ended = [trial for trial in trials if not trial.error]
     try:
-        results = [np.asarray(trial.value, dtype=float) for trial in trials if not trial.error]
-        if len(np.unique(np.concatenate([result.ravel() for result in results]))) < 2:
-            return True
+        results = [np.asarray(trial.value, dtype=float) for trial in ended]
+        values = np.unique(np.concatenate([result.ravel() for result in results]))
     except (TypeError, ValueError):
-        return all(trial.value is None for trial in trials)
+        return ""
+    if len(values) < 2:
+        what = f"is {listed(values[0])}" if len(values) else "is missing: the results are empty"
+        return f"On the inputs tried, every value that your function returned {what}."
+    for name in parameters_of(ended[0].reference):
+        if all(is_exact(trial.value, trial[name]) for trial in ended):
+            return f"On the inputs tried, your function returned `{name}` as it came."
+    return ""
+
+
+def only_scales(trials: Sequence[Trial]) -> bool:
+    """Tell whether an answer gives no result, or only one of its arrays at some scale."""
     return all(
-        trial.error or any(_is_multiple(np.asarray(trial.value), arg) for arg in trial.case.args)
+        trial.value is None or any(_is_multiple(trial.value, arg) for arg in trial.case.args)
         for trial in trials
     )
 
 
 def _is_multiple(result: Any, arg: Any) -> bool:
-    if not isinstance(arg, np.ndarray) or result.shape != arg.shape:
-        return isinstance(arg, int | float) and np.array_equal(result, arg)
+    if not all(isinstance(x, np.ndarray) and x.dtype.kind in "iuf" for x in (result, arg)):
+        return False
     return is_exact(result * np.abs(arg).max(initial=0), arg * np.abs(result).max(initial=0))

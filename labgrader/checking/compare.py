@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .exercise import Judge, Miss, Plot, Trial
+from .exercise import LONGEST_LITERAL, Judge, Miss, Plot, Trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ def numbers(value: Any, shape: tuple[int, ...] | None = None, *, finite: bool = 
     Lists and tuples count as arrays, and an imaginary part that is only rounding is dropped.
     """
     if value is None:
-        raise Miss("Your function returned None. Does every path through it end in `return`?")
+        raise Miss("Your function returned None.")
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     try:
@@ -38,8 +38,8 @@ def numbers(value: Any, shape: tuple[int, ...] | None = None, *, finite: bool = 
     if shape is not None and array.shape != shape:
         swapped = len(shape) == 2 and array.shape == shape[::-1]
         raise Miss(
-            f"Your result is {_shape_words(array.shape)}, but it should be {_shape_words(shape)}."
-            + (" Rows and columns have changed places." if swapped else "")
+            f"Your result is {shape_words(array.shape)}, but it should be {shape_words(shape)}.",
+            idea="Rows and columns have changed places." * swapped,
         )
     array = array.astype(float)
     if finite:
@@ -63,7 +63,7 @@ def close_to(
         allowed = absolute + of_peak * _peak(expected)
         wrong = ~np.isclose(got, expected, rtol=relative, atol=allowed, equal_nan=True)
         if wrong.any():
-            raise Miss(_first_difference(got, expected, wrong), plot=_plot(got, expected, xlabel))
+            raise Miss(_first_difference(got, expected, wrong), plot=both(got, expected, xlabel))
 
     return judge
 
@@ -105,21 +105,55 @@ def overlay(
     """Return a plot of the student's curve over the expected one."""
 
     def draw(ax: "Axes") -> None:
-        at = np.arange(len(got)) if x is None else x
-        marker = "o" if len(got) <= 40 else ""
-        ax.plot(at, expected, color="0.7", lw=4, marker=marker, ms=8, label="expected")
-        ax.plot(at, got, color="#c44e00", lw=1.2, marker=marker, ms=4, label="yours")
+        at, marker = [] if x is None else [x], "o" if max(len(got), len(expected)) <= 40 else ""
+        ax.plot(*at, expected, color="0.7", lw=4, marker=marker, ms=8, label="expected")
+        ax.plot(*at, got, color="#c44e00", lw=1.2, marker=marker, ms=4, label="yours")
+        if marker and x is None:
+            ax.locator_params("x", integer=True)
         ax.set(xlabel=xlabel, ylabel=ylabel)
         ax.legend()
 
     return draw
 
 
+def both(value: Any, right: Any, xlabel: str = "Index") -> Plot | None:
+    """Return a picture of a result and the expected one, if both are vectors or both matrices."""
+    try:
+        got, expected = numbers(value, finite=False), numbers(right, finite=False)
+    except Miss:
+        return None
+    if isinstance(right, tuple) and got.ndim == expected.ndim == 2:
+        return overlay(got[-1], expected[-1], xlabel, "The last of the results")
+    if got.ndim == expected.ndim == 1 and not isinstance(right, tuple):
+        return overlay(got, expected, xlabel)
+    if not (got.ndim and expected.ndim and got.size and expected.size):
+        return None
+
+    def draw(ax: "Axes") -> None:
+        ax.set_axis_off()
+        for left, title, values in ((0.0, "Yours", got), (0.54, "Expected", expected)):
+            own = ax.inset_axes((left, 0, 0.38, 0.86), title=title, xlabel="Column", ylabel="Row")
+            image = own.imshow(values.reshape(-1, values.shape[-1]), "Blues", aspect="auto")
+            image.set_interpolation("nearest")
+            own.locator_params(integer=True, min_n_ticks=1)
+            ax.figure.colorbar(image, own.inset_axes((1.03, 0, 0.04, 1)))
+
+    return draw
+
+
+def listed(values: Any, digits: int = 5) -> str:
+    """Return a number or a short array as a student would write it: "[0, 0.5, 2]"."""
+    if not np.ndim(values):
+        return f"{float(values) + 0:.{digits}g}"
+    items = [listed(value, digits) for value in values[:LONGEST_LITERAL]]
+    return f"[{', '.join(items + ['...'] * (len(values) > LONGEST_LITERAL))}]"
+
+
 def _peak(values: Array) -> float:
     return float(np.abs(values[np.isfinite(values)]).max(initial=0))
 
 
-def _shape_words(shape: tuple[int, ...]) -> str:
+def shape_words(shape: tuple[int, ...]) -> str:
     if not shape:
         return "a single number"
     return f"an array of length {shape[0]}" if len(shape) == 1 else f"an array of shape {shape}"
@@ -134,7 +168,7 @@ def _refuse_non_finite(values: Array, bad: NDArray[np.bool_]) -> None:
         index = _first(bad)
         kind = "NaN (not a number)" if np.isnan(values[tuple(index)]) else "infinity"
         place = f"holds {kind}, first at index {index}" if index else f"is {kind}"
-        raise Miss(f"Your result {place}. Look for a division by zero or a logarithm of zero.")
+        raise Miss(f"Your result {place}. A division by 0 or the logarithm of 0 can cause that.")
 
 
 def _first_difference(got: Array, expected: Array, wrong: NDArray[np.bool_]) -> str:
@@ -143,13 +177,6 @@ def _first_difference(got: Array, expected: Array, wrong: NDArray[np.bool_]) -> 
     values = f"{mine:.6g}, where {theirs:.6g} is expected"
     if not index:
         return f"You get {values}."
+    if got.size <= LONGEST_LITERAL and listed(got) != listed(expected):
+        return f"You get {listed(got)}, where {listed(expected)} is expected."
     return f"Wrong values: {wrong.sum()} of {wrong.size}. At index {index} you have {values}."
-
-
-def _plot(got: Array, expected: Array, xlabel: str) -> Plot | None:
-    if got.ndim == 1 and len(got) > 2:
-        return overlay(got, expected, xlabel)
-    if got.ndim != 2:
-        return None
-    row = int(np.nan_to_num(np.abs(got - expected)).sum(axis=1).argmax())
-    return overlay(got[row], expected[row], xlabel, f"Row {row}, which differs most")

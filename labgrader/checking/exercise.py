@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 Function = Callable[..., Any]
 Plot = Callable[["Axes"], object]
 
-LONGEST_LITERAL = 12
+LONGEST_LITERAL = 12  # values, and ten times as many characters
 
 
 @cache
@@ -45,7 +45,10 @@ class Case:
 
 def _quote(value: Any) -> str | None:
     if isinstance(value, np.ndarray):
-        return f"np.array({value.tolist()})" if value.size <= LONGEST_LITERAL else None
+        is_short = (
+            value.size <= LONGEST_LITERAL and len(str(value.tolist())) <= 10 * LONGEST_LITERAL
+        )
+        return f"np.array({value.tolist()})" if is_short else None
     return str(value) if np.isscalar(value) else None
 
 
@@ -79,6 +82,8 @@ class Trial:
     answer: Function | None = None  # for a judge that must call it again
     warning_lines: list[str] = field(default_factory=list)  # where its arithmetic failed
     failure: Failure = field(default_factory=Failure)  # more about `error`
+    error_meaning: str = ""  # in a beginner's words, with the values in that line
+    paused: bool = False  # whether it called for a debugger
 
     def __getitem__(self, name: str) -> Any:
         parameters = parameters_of(self.reference)
@@ -94,6 +99,8 @@ class Trial:
 class Miss(Exception):
     """Raised by a judge: a sentence on what was measured and what was expected.
 
+    `idea` is the rule of the subject that this breaks. Only a judge that has measured that one
+    rule gives it, and the two sentences then count as a cause.
     `mistake` is the key of a known mistake, when the measurement itself identifies one.
     Where that takes further work, `inquiry` finds the key, and runs only if someone asks for it.
     """
@@ -102,12 +109,13 @@ class Miss(Exception):
         self,
         text: str,
         *,
+        idea: str = "",
         plot: Plot | None = None,
         mistake: str | None = None,
         inquiry: Callable[[], str | None] | None = None,
     ) -> None:
         super().__init__(text)
-        self.text, self.plot, self.inquiry = text, plot, inquiry
+        self.text, self.idea, self.plot, self.inquiry = text, idea, plot, inquiry
         if mistake:
             self.mistake = mistake
 
@@ -134,12 +142,25 @@ class Criterion:
 
 
 @dataclass(frozen=True)
+class Probe:
+    """A test of one idea that explains a wrong answer, and has no points.
+
+    It runs on public cases, and only after a criterion has failed. The student is shown the first
+    `Miss` that has an `idea`, and nothing of any other outcome.
+    """
+
+    cases: Cases
+    judge: Judge
+
+
+@dataclass(frozen=True)
 class Mistake:
-    """A common mistake, with advice that names the cause and does not give the answer.
+    """A common mistake, with advice that describes the behaviour and does not give the answer.
 
     It is recognised when the answer behaves like one of the faulty functions in `like`, raises
     an error that the pattern `error` finds, or makes a judge raise `Miss(mistake=key)`.
     An answer that is such a function keeps some credit, unless the mistake is more than a slip.
+    If it states which criteria it `breaks`, it is named under those alone.
     """
 
     key: str
@@ -147,6 +168,7 @@ class Mistake:
     like: Sequence[Function] = ()
     error: str | None = None
     is_slip: bool = True
+    breaks: Sequence[Criterion] = ()
 
 
 @dataclass(frozen=True)
@@ -154,6 +176,7 @@ class Exercise:
     """An exercise: it has its reference's name, and is worth the sum of its criteria.
 
     `constants` are numbers of the subject that a student may type with too few digits.
+    A right result that is rounded to so many `decimals`, or more, loses only a point for its form.
     """
 
     reference: Function
@@ -161,6 +184,8 @@ class Exercise:
     mistakes: Sequence[Mistake] = ()
     hints: Sequence[str] = ()
     constants: Sequence[float] = ()
+    probes: Sequence[Probe] = ()
+    decimals: int = 0
 
     @property
     def name(self) -> str:

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .compare import behaves_like
-from .exercise import Exercise, Miss, Mistake, Trial
+from .exercise import Miss, Mistake, Trial
 
 
 def diagnose(
-    exercise: Exercise, failed: Trial, miss: Miss, own: Sequence[Trial], every: Sequence[Trial]
+    known: Sequence[Mistake],
+    failed: Trial,
+    miss: Miss,
+    own: Sequence[Trial],
+    every: Sequence[Trial],
 ) -> Mistake | None:
-    """Return the mistake that explains a criterion's failure, if one is known.
+    """Return the `known` mistake that explains a criterion's failure, if there is one.
 
     A faulty model must agree with the answer on all of the criterion's `own` trials, so a second
     mistake elsewhere does not hide it. Of several, the one that explains most of `every` trial
@@ -21,7 +25,7 @@ def diagnose(
         own = every
     fitting = [
         (mistake, model)
-        for mistake in exercise.mistakes
+        for mistake in known
         for model in mistake.like
         if not failed.error
         and behaves_like(failed, model)
@@ -32,7 +36,7 @@ def diagnose(
         fitting.sort(key=lambda pair: -sum(behaves_like(trial, pair[1]) for trial in every))
     if fitting:
         return fitting[0][0]
-    for mistake in exercise.mistakes:
+    for mistake in known:
         if mistake.key == miss.mistake or (
             mistake.error and re.search(mistake.error, failed.error)
         ):
@@ -41,7 +45,5 @@ def diagnose(
 
 
 def explains_all(mistake: Mistake, failed: Sequence[Trial]) -> bool:
-    """Tell whether a slip's model gives every wrong result, so that there is no other fault."""
-    return mistake.is_slip and any(
-        all(behaves_like(trial, model) for trial in failed) for model in mistake.like
-    )
+    """Tell whether a mistake's model gives every wrong result, so that there is no other fault."""
+    return any(all(behaves_like(trial, model) for trial in failed) for model in mistake.like)

@@ -1,7 +1,8 @@
 """Tells how wrong results stand to the right ones: twice as large, reversed, and the like.
 
 A relation is a guess, made on one case, at how the answer's result follows from the expected one.
-It is stated only if it then predicts the result of every case.
+It is stated only if it then predicts the result of every case. One that says where a result is
+wrong must also hold when the values of the input are moved elsewhere.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,14 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .exercise import Trial, parameters_of
+from .calling import try_case
+from .exercise import Case, Trial, parameters_of
 
 Array = NDArray[Any]
 # Predicts the answer's result from the expected one. It may take details from the answer's.
 Predict = Callable[..., Array]
 Guesses = Iterator[tuple[str, str, Predict]]  # a key in RELATIONS, a sentence and the prediction
-
-_FEW = 4
 
 # What the class report calls each kind.
 RELATIONS = {
@@ -39,9 +39,10 @@ class Pair:
     expected: Array
     passed: bool
     trial: Trial
+    number: int | None = None  # which of a function's two results this is
 
     def part(self, number: int) -> "Pair":
-        return Pair(self.got[number], self.expected[number], self.passed, self.trial)
+        return Pair(self.got[number], self.expected[number], self.passed, self.trial, number)
 
 
 def relation(
@@ -89,9 +90,30 @@ def _holding(pairs: Sequence[Pair], strict: bool) -> tuple[str, str] | None:
     telling = max(failing, key=lambda pair: (min(_variety(pair.expected), 50), -pair.expected.size))
     for guesses in (_by_value, _by_place, _at_the_ends, *[_by_loose_factors] * (not strict)):
         for key, sentence, predict in guesses(telling):
-            if all(_predicted(pair, predict) for pair in (telling, *pairs)):
+            if all(_predicted(pair, predict) for pair in (telling, *pairs)) and (
+                key != "ends" or _holds_when_moved(telling, predict)
+            ):
                 return key, sentence
     return None
+
+
+def _holds_when_moved(pair: Pair, predict: Predict) -> bool:
+    trial = pair.trial
+    args = [
+        np.roll(arg, [size // 2 for size in arg.shape], range(arg.ndim))
+        if isinstance(arg, np.ndarray) and arg.ndim
+        else arg
+        for arg in trial.case.args
+    ]
+    assert trial.answer
+    moved = try_case(trial.answer, trial.reference, Case(*args), trial.unseen)
+    try:
+        got, expected = _array(moved.value), _array(moved.expected)
+    except (TypeError, ValueError):  # the exercise does not take such an input
+        return True
+    if pair.number is not None:
+        got, expected = got[pair.number], expected[pair.number]
+    return _predicted(Pair(got, expected, False, moved), predict)
 
 
 def _predicted(pair: Pair, predict: Predict) -> bool:
@@ -245,12 +267,6 @@ def _at_the_ends(pair: Pair) -> Guesses:
         if not more and pair.expected.shape[axis] > 4:
             both = _on_axis(axis, lambda e, g: np.concatenate([g[:1], e[1:-1], g[1:][-1:]]))
             yield "ends", f"is wrong only in its first and last {unit}.", both
-        for end, step in (("first", 1), ("last", -1)) if not more else ():
-            if _variety(np.moveaxis(pair.expected, axis, 0)[::step][_FEW:]) > 4:
-                few = _on_axis(
-                    axis, lambda e, g, k=step: np.concatenate([g[::k][:_FEW], e[::k][_FEW:]])[::k]
-                )
-                yield "ends", f"is wrong only in its {end} few {unit}s.", few
 
 
 def _other_end(step: int, more: int) -> Predict:

@@ -1,8 +1,8 @@
 """Marks an answer: runs its cases, judges each criterion and adds up the points."""
 
-import dataclasses
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,23 @@ import numpy as np
 from .calling import try_case
 from .cases import drawn, miss_of
 from .challenge import Challenge, measure
+from .clues import idleness
 from .diagnose import Attempt, explained
-from .exercise import Criterion, Exercise, Function, Trial
-from .known_mistakes import diagnose
+from .exercise import Criterion, Exercise, Function, Miss, Trial
+from .form import FORMS, Form
 from .result import CheckResult
 from .substitution import earlier_slots, forget_results, substituted
-from .verdict import Finding, Status
+from .verdict import Finding, Status, finding_of
 
-CHANGED_ARGUMENT_COST = 1
+_ONLY_LATER = "This counts once your function works out its result from the input."
+_AS_A_LIST = (
+    "Your result is a list, and was judged on its values. `np.array(...)` makes it the array "
+    "that the docstring describes, with which later code can calculate."
+)
+_DEBUGGER = (
+    "A check does not stop at a breakpoint. To step through your function, call it yourself, or "
+    'run `from labgrader import failing_case; failing_case("{0}", {0}).run()`.'
+)
 
 
 def mark(
@@ -33,17 +42,23 @@ def mark(
 
     With `search`, small edits of a wrong answer are tried, to find its faulty line.
     """
+    references = {name: other.reference for name, other in earlier.items()}
     # Whatever the notebook has set, a warning stays a warning and never becomes an error.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        best = _best_attempt(exercise, answer, earlier, seed)
+        best = _best_attempt(exercise, answer, earlier, references, seed)
         if best.result.status is not Status.FAILED or isinstance(exercise, Challenge):
             return best.result
-        return explained(exercise, answer, earlier, best, seed, search)
+        with substituted(answer, best.slots, references):
+            return explained(exercise, answer, earlier, best, seed, search)
 
 
 def _best_attempt(
-    exercise: Exercise, answer: Any, earlier: Mapping[str, Exercise], seed: str | None
+    exercise: Exercise,
+    answer: Any,
+    earlier: Mapping[str, Exercise],
+    references: Mapping[str, Function],
+    seed: str | None,
 ) -> Attempt:
     """Try an answer as it is, and if it falls short, with references for the `earlier` exercises.
 
@@ -54,15 +69,14 @@ def _best_attempt(
     if best.result.passed or best.result.status is Status.USES_REFERENCE:
         return best
     slots = earlier_slots(answer, earlier)
-    references = {name: other.reference for name, other in earlier.items()}
     own = {slot.exercise: slot.value for slot in slots}
     faulty = {name for name in own if not _attempt(earlier[name], own[name], seed).result.passed}
 
     def retry(names: set[str]) -> Attempt:
-        with substituted(answer, [slot for slot in slots if slot.exercise in names], references):
+        with substituted(answer, used := [s for s in slots if s.exercise in names], references):
             again = _attempt(exercise, answer, seed)
         replaced = tuple(name for name in earlier if name in faulty)
-        return Attempt(dataclasses.replace(again.result, substituted=replaced), again.by_criterion)
+        return replace(again, result=replace(again.result, substituted=replaced), slots=used)
 
     if faulty:
         best = max(retry(faulty), best, key=lambda attempt: attempt.result.points)
@@ -74,8 +88,10 @@ def _best_attempt(
 
 
 def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
+    most = float(exercise.max_points)
+
     def unmarked(status: Status) -> Attempt:
-        return Attempt(CheckResult(exercise.name, status, 0.0, float(exercise.max_points)))
+        return Attempt(CheckResult(exercise.name, status, 0.0, most))
 
     if not callable(answer):
         return unmarked(Status.NOT_A_FUNCTION)
@@ -85,18 +101,74 @@ def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
     by_criterion, trials = _run_cases(exercise, answer, seed)
     if any(trial.called_reference for trial in trials):
         return unmarked(Status.USES_REFERENCE)
-    if all(trial.failure.is_stub for trial in trials):
+    if all(trial.failure.is_stub and not trial.error_meaning for trial in trials):
         return unmarked(Status.NOT_STARTED)
-    findings = [
-        _judge(exercise, criterion, own, trials)
-        for criterion, own in zip(exercise.criteria, by_criterion, strict=True)
-    ]
+    notes = tuple(_notes(exercise, trials))
+    findings = list(map(_judge, exercise.criteria, by_criterion))
+    if _sum(findings) < most and idleness(trials):
+        findings = [replace(f, points=0, problem=f.problem or _ONLY_LATER) for f in findings]
+    elif _sum(findings) < most:
+        findings, by_criterion = _on_its_values(exercise, findings, by_criterion)
     if changed := next((trial for trial in trials if trial.changed), None):
-        findings.append(_changed_argument(changed))
-    points, most = max(0, sum(finding.points for finding in findings)), exercise.max_points
-    status = Status.PASSED if points == most else Status.FAILED
-    result = CheckResult(exercise.name, status, float(points), float(most), tuple(findings))
-    return Attempt(result, by_criterion)
+        text = (
+            f"Your function changed its argument `{changed.changed}`, so the caller's data is lost."
+        )
+        idea = "`*=`, `/=` and assignment to a slice all write into the array: work on a copy."
+        finding = finding_of("the arguments stay as they were", 0, changed, Miss(text, idea=idea))
+        findings.append(replace(finding, points=-min(1, _sum(findings)), key="changed-argument"))
+    status = Status.FAILED if any(finding.problem for finding in findings) else Status.PASSED
+    result = CheckResult(exercise.name, status, float(_sum(findings)), most, tuple(findings))
+    return Attempt(replace(result, notes=notes), by_criterion)
+
+
+def _sum(findings: Sequence[Finding]) -> int:
+    return sum(finding.points for finding in findings)
+
+
+def _notes(exercise: Exercise, trials: Sequence[Trial]) -> Iterator[str]:
+    listing = next((trial for trial in trials if isinstance(trial.value, list)), None)
+    if listing and isinstance(listing.expected, np.ndarray):
+        yield _AS_A_LIST
+    if any(trial.paused for trial in trials):
+        yield _DEBUGGER.format(exercise.name)
+
+
+def _on_its_values(
+    exercise: Exercise, findings: list[Finding], by_criterion: list[list[Trial]]
+) -> tuple[list[Finding], list[list[Trial]]]:
+    """Judge again with each wrong form undone. Together they cost a point, out of those gained."""
+    at_first, faults = _sum(findings), list[Finding]()
+    for find in FORMS:
+        trials = {id(trial): trial for own in by_criterion for trial in own}
+        if _sum(findings) == exercise.max_points or not (
+            form := find(list(trials.values()), exercise.decimals)
+        ):
+            continue
+        trials = {key: _in_form(trial, form) for key, trial in trials.items()}
+        undone = [[trials[id(trial)] for trial in own] for own in by_criterion]
+        again = list(map(_judge, exercise.criteria, undone))
+        if _sum(again) + form.is_certain > _sum(findings):
+            findings, by_criterion = again, undone
+            miss = Miss(form.text, idea=f"{form.idea} The values were judged apart from that.")
+            faults.append(replace(finding_of("the result's form", 0, form.trial, miss), key="form"))
+    if faults and _sum(findings) > at_first:
+        faults[0] = replace(faults[0], points=-1)
+    return findings + faults, by_criterion
+
+
+def _in_form(trial: Trial, form: Form) -> Trial:
+    """Return a trial as if the answer had the right form, also where a judge calls it again."""
+    answer, reference = trial.answer, trial.reference
+    assert answer
+
+    def in_form(*args: Any) -> Any:
+        expected = reference(*args)
+        return form.undone(answer(*args), expected)
+
+    new = replace(trial, answer=in_form)
+    if not trial.error:
+        new.value, new.expected = form.undone(trial.value, trial.expected), trial.expected
+    return new
 
 
 def _run_cases(
@@ -114,37 +186,8 @@ def _run_cases(
     return by_criterion, list(done.values())
 
 
-def _judge(
-    exercise: Exercise, criterion: Criterion, own: Sequence[Trial], every: Sequence[Trial]
-) -> Finding:
+def _judge(criterion: Criterion, own: Sequence[Trial]) -> Finding:
     for trial in own:
         if miss := miss_of(criterion, trial):
-            return Finding(
-                criterion.label,
-                points=0,
-                max_points=criterion.points,
-                call=_call(trial),
-                problem=miss.text,
-                printed=trial.printed,
-                mistake=diagnose(exercise, trial, miss, own, every),
-                plot=miss.plot,
-                failure=trial.failure,
-            )
+            return finding_of(criterion.label, criterion.points, trial, miss)
     return Finding(criterion.label, criterion.points, criterion.points)
-
-
-def _changed_argument(trial: Trial) -> Finding:
-    return Finding(
-        "the arguments stay as they were",
-        points=-CHANGED_ARGUMENT_COST,
-        max_points=0,
-        call=_call(trial),
-        problem=(
-            f"Your function changed its argument `{trial.changed}`, so the caller's data is lost. "
-            "`*=`, `/=` and assignment to a slice all write into the array: work on a copy."
-        ),
-    )
-
-
-def _call(trial: Trial) -> str:
-    return ("the unseen input " if trial.unseen else "") + trial.case.describe(trial.reference)

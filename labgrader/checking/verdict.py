@@ -4,13 +4,15 @@ from dataclasses import dataclass, field
 
 from ..records.mark import Status
 from .clues import CLUES
-from .exercise import Failure, Mistake, Plot
+from .compare import both
+from .exercise import Failure, Miss, Mistake, Plot, Trial
 from .relations import RELATIONS
 
 # What the class report counts besides an exercise's own mistakes.
 GENERAL_FAULTS = {
     "changed-argument": "The function changes an array that it is given.",
     "error": "The function stops with an error.",
+    "form": "The result has another form than expected: transposed, a column, or rounded.",
     "one-line": "One small change in one line would make the function pass.",
     **RELATIONS,
     **CLUES,
@@ -30,10 +32,21 @@ class Finding:
     mistake: Mistake | None = None
     plot: Plot | None = None
     failure: Failure = field(default_factory=Failure)
+    idea: str = ""  # the rule that `problem` breaks, or the meaning of an error
+    key: str = ""  # in GENERAL_FAULTS, if this is a fault that any answer can have
+    trial: Trial | None = field(default=None, compare=False, repr=False)
 
     @property
     def raised(self) -> bool:
         return bool(self.failure.text)
+
+
+def finding_of(label: str, max_points: int, trial: Trial, miss: Miss) -> Finding:
+    """Return the finding of a failed trial. If the judge draws nothing, it draws both results."""
+    call = "the unseen input " * trial.unseen + trial.case.describe(trial.reference)
+    plot = miss.plot or (None if trial.error else both(trial.value, trial.expected))
+    told = call, miss.text, trial.printed, None, plot, trial.failure, miss.idea
+    return Finding(label, 0, max_points, *told, trial=trial)
 
 
 @dataclass(frozen=True)
@@ -68,6 +81,8 @@ class Verdict:
     explanations: tuple[Cause, ...] = ()
     credit: float = 0.0  # the part of `points` that is given because there is only one slip
     standing: ChallengeScore | None = None  # a challenge has this in place of findings
+    probed: tuple[Finding, ...] = ()  # what the exercise's probes showed
+    notes: tuple[str, ...] = ()  # remarks that name no cause
 
     @property
     def passed(self) -> bool:
@@ -81,21 +96,22 @@ class Verdict:
     @property
     def faults(self) -> tuple[str, ...]:
         """The keys in GENERAL_FAULTS that apply."""
-        changed = any(finding.points < 0 for finding in self.findings)
+        own = dict.fromkeys(finding.key for finding in self.findings if finding.key)
         raised = any(finding.raised and not finding.mistake for finding in self.findings)
         # A known mistake says more than these, and the report should count an answer once.
         general = () if self.mistakes else tuple(cause.key for cause in self.explanations[:1])
-        return ("changed-argument",) * changed + (general or ("error",) * raised)
+        return (*own, *(general or ("error",) * raised))
 
     @property
     def causes(self) -> tuple[str, ...]:
-        """The sentences that name a cause, a faulty line or how the result is wrong.
+        """The sentences that name a cause, a faulty line or the one idea that fails.
 
         It is empty when the check has only measurements to offer.
         """
         known = [finding.mistake.advice for finding in self.findings if finding.mistake]
-        changed = [finding.problem for finding in self.findings if finding.points < 0]
-        return tuple(dict.fromkeys([*known, *changed, *(c.text for c in self.explanations)]))
+        ideas = {f.idea: f for f in (*self.findings, *self.probed)[::-1] if f.idea}.values()
+        shown = [f"{finding.problem} {finding.idea}" for finding in ideas][::-1]
+        return tuple(dict.fromkeys([*known, *shown, *(c.text for c in self.explanations)]))
 
     @property
     def score(self) -> str:

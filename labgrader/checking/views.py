@@ -24,6 +24,14 @@ _UNMARKED = {
         'The check needs the function itself, without brackets: `check("{name}", {name})`.'
     ),
 }
+_CREDIT = (
+    "an answer keeps a third of the points if one small change mends it, or if one pattern or "
+    "known mistake fits what is wrong."
+)
+_FAILING_CASE = (
+    "To get the input, your result and the expected one, run "
+    '`from labgrader import failing_case; case = failing_case("{0}", {0})`.'
+)
 _OF_A_CHALLENGE = {Status.NOT_STARTED: "not started", Status.PASSED: "goal reached, {}"}
 _GREEN, _ORANGE, _GREY = "#2e9e5b", "#e07b00", "#888888"
 _COLOURS: dict[str, str] = {Status.PASSED: _GREEN, Status.NOT_STARTED: _GREY}
@@ -75,14 +83,18 @@ def lines_of(result: Verdict) -> Iterator[Line]:
         said: set[str] = set()
         for finding in result.findings:
             yield from _finding_lines(finding, said)
+        for finding in result.probed:
+            yield Line("Also tried:", f"{finding.call}. {finding.problem} {finding.idea}")
         yield from (Line(cause.lead, cause.text) for cause in result.explanations)
         if result.credit:
-            text = "all that is wrong comes from a single mistake, so the answer keeps some credit."
-            yield Line(f"One slip (+{result.credit:g}):", text)
+            yield Line(f"Partial credit (+{result.credit:g}):", _CREDIT)
+    yield from (Line("Note:", note) for note in result.notes)
     if result.substituted:
         names = " and ".join(f"`{other}`" for other in result.substituted)
         text = f"Marked with the reference in place of your {names}, so that a mistake costs once."
         yield Line("Note:", text)
+    if any(finding.trial and not finding.trial.unseen for finding in result.findings):
+        yield Line("", _FAILING_CASE.format(name))
     if result.status is Status.FAILED:
         yield Line("", f'For a hint, run `hint("{name}")` in a new cell.')
 
@@ -93,19 +105,23 @@ def _finding_lines(finding: Finding, said: set[str]) -> Iterator[Line]:
         yield Line(f"Right (+{finding.points}):", f"{finding.label}.")
         return
     lost = finding.max_points - finding.points
-    lead = f"Not yet ({lost} point{'' if lost == 1 else 's'} lost):"
+    lead = f"Not yet ({lost} point{'' if lost == 1 else 's'} lost):" if lost else "Not yet:"
     advice = finding.mistake.advice if finding.mistake else ""
-    if finding.problem in said or advice in said:
+    # One line that raises one kind of error is one reason, whatever the numbers in its message.
+    reason = re.sub(r"(?<=Error): .*", "", finding.problem) if finding.raised else finding.problem
+    if reason in said or (advice in said and finding.idea in {"", *said}):
         yield Line(lead, f"{finding.label}, for the same reason.")
         return
     yield Line(lead, f"{finding.label}.")
-    yield Line("", f"Tried {finding.call}. {finding.problem}", indented=True)
-    said.add(finding.problem)
+    text = f"Tried {finding.call}. " * bool(finding.call) + finding.problem
+    yield Line("", text if finding.raised else f"{text} {finding.idea}".strip(), indented=True)
+    if finding.raised and finding.idea:
+        yield Line("What that means:", finding.idea, indented=True)
     if finding.printed:
         yield Line("It printed:", finding.printed, indented=True, verbatim=True)
-    if advice:
+    if advice and advice not in said:
         yield Line("Likely cause:", advice, indented=True)
-        said.add(advice)
+    said.update(filter(None, (reason, advice, finding.idea)))
 
 
 def inline(text: str) -> str:
@@ -122,10 +138,8 @@ def _paragraph(line: Line) -> str:
 
 def picture_of(result: Verdict) -> str:
     """Return the first plot of a result's findings as a PNG file in base 64, or ""."""
-    plot = next(
-        (part.plot for part in (*result.findings, result.standing) if part and part.plot), None
-    )
-    if plot is None:
+    part = next((part for part in (*result.findings, result.standing) if part and part.plot), None)
+    if not (part and part.plot):
         return ""
     from matplotlib.figure import Figure
 
@@ -133,7 +147,9 @@ def picture_of(result: Verdict) -> str:
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
-            plot(figure.subplots())
+            part.plot(figure.subplots())
+            if isinstance(part, Finding):
+                figure.suptitle(f"Not yet: {part.label}", fontsize="medium", parse_math=False)
             figure.savefig(png, format="png", dpi=90)
         except (ArithmeticError, ValueError):  # values too wild to draw; the words stand alone
             return ""

@@ -1,13 +1,24 @@
 """`check`, as a student calls it in a notebook."""
 
+from dataclasses import replace
 from typing import Any
 
 from .. import default, mode
-from ..checking import Challenge, CheckResult, mark, views
+from ..checking import Challenge, CheckResult, Miss, mark, views
+from ..checking.calling import Interrupted
+from ..checking.verdict import Finding, finding_of
 from ..notebook.saved_checks import record_of
 from ..records.mark import Status
 from ..systems import printable
+from .patience import Watch
 from .remarks import in_notebook, show
+
+SECONDS = 60  # as much as the grader gives an exercise, unless an instructor sets another limit
+TOO_SLOW, INTERRUPTED = "too slow", "interrupted"  # the keys of the finding of a stopped check
+_ENDLESS = (
+    "If that line is in a `while` loop, see whether each round brings the loop nearer to its end. "
+    "A loop over single samples can also be just too slow, where NumPy on whole arrays is not."
+)
 
 
 def check(name: str, function: Any) -> CheckResult:
@@ -28,12 +39,35 @@ def check(name: str, function: Any) -> CheckResult:
         show(result.message, views.as_html(result), {"labsupport": record})
     else:
         print(printable(result.message))
+    if (stop := next(iter(result.findings), None)) and stop.key == INTERRUPTED and stop.trial:
+        raise Interrupted(stop.trial)  # so that Run All ends here too
     return result
 
 
-def mark_quietly(name: str, function: Any, *, search: bool = False) -> CheckResult:
-    """Mark a function, and show nothing. Only a `search` finds a wrong answer's faulty line."""
+def mark_quietly(
+    name: str, function: Any, *, search: bool = False, public: bool = False, seconds: float = 0
+) -> CheckResult:
+    """Mark a function, and show no feedback. Only a `search` finds a wrong answer's faulty line.
+
+    A function that is interrupted, or has used its `seconds`, fails with one finding that says so.
+    """
     course = default.course()
     task, lab = course.registry.find(name), course.lab_with(name) if mode.under_nbgrader() else None
-    seed = mode.grading_seed(course.default_seed, lab.name if lab else "")
-    return mark(task, function, course.registry.before(name), seed, search=search)
+    seed = None if public else mode.grading_seed(course.default_seed, lab.name if lab else "")
+    try:
+        with Watch(f"the check of `{name}`", seconds or SECONDS) as watch:
+            return mark(task, function, course.registry.before(name), seed, search=search)
+    except KeyboardInterrupt as stop:
+        if not (isinstance(stop, Interrupted) or watch.rang_at):
+            raise
+        # The time may run out between two calls of a function that is merely slow.
+        trial = stop.trial if isinstance(stop, Interrupted) else None
+    how = f"was stopped after {watch.seconds:g} seconds" if watch.rang_at else "was interrupted"
+    finding = Finding("the function comes to an end", 0, task.max_points, problem=f"It {how}.")
+    if trial:
+        trial.error = how
+        where = f", in {trial.error_line}" * bool(trial.error_line)
+        miss = Miss(f"`{trial.reference.__name__}` {how}{where}.", idea=_ENDLESS)
+        finding = finding_of(finding.label, task.max_points, trial, miss)
+    finding = replace(finding, key=TOO_SLOW if watch.rang_at else INTERRUPTED)
+    return CheckResult(name, Status.FAILED, 0.0, float(task.max_points), (finding,))

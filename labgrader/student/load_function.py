@@ -1,13 +1,12 @@
 """Makes a function of a saved notebook again, inside the kernel of another."""
 
-import _thread
 import contextlib
 import functools
 import shutil
 import signal
-import sys
 import tempfile
 import threading
+import time
 import weakref
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -25,8 +24,8 @@ from ..notebook.slicing import ConservativeSlice, Slice
 from ..notebook.student_notebook import StudentNotebook
 from ..records.mark import Mark, Status
 from ..records.submission import Cell
-from .checks import mark_quietly
-from .demonstrations import NOT_PASSED, NOT_STARTED, objection
+from .demonstrations import NOT_PASSED, NOT_STARTED, objection, tried, was_stopped
+from .patience import Watch
 
 SECONDS = 30  # for a statement of the earlier lab, which may be an endless loop
 LARGEST_COPY = 100_000_000  # bytes
@@ -36,10 +35,13 @@ def load_function(name: str, path: Path, worked: StudentNotebook) -> tuple[Any, 
     """Return the student's function and "", or None and the reason why it cannot serve."""
     runs = _GuestRuns(name, path, worked)
     if runs.bearing.statements:
-        run_functions(worked, runs, [name], is_confined=False)
+        with runs.watch:
+            run_functions(worked, runs, [name], is_confined=False)
     if runs.function is not None:
         return runs.function, ""
     begun = [result for result in runs.results if result.status is not Status.NOT_STARTED]
+    if stopped := next(filter(was_stopped, begun), None):
+        return None, objection(stopped)
     records = (record for cell in worked.cells for record in cell.checks)
     if not (begun and begun[0].passed) and any(
         record.get("exercise") == name and record.get("status") == Status.PASSED
@@ -62,9 +64,10 @@ class _GuestRuns:
         self.bearing = ConservativeSlice(worked, name)
         self.function: Any = None
         self.results: list[CheckResult] = []
+        self.watch = Watch(f"your code in `{path.name}`, for `{name}`", SECONDS)
 
     def _serves(self, function: Any) -> bool:
-        self.results.append(mark_quietly(self.name, function))
+        self.results.append(tried(self.name, function))
         return not objection(self.results[-1])
 
     def _run(self, is_final: bool, lacked: bool = False) -> Run:
@@ -80,7 +83,15 @@ class _GuestRuns:
         _remove_with(shell, scratch)
         shell.folder = str(self.path.resolve().parent)  # so little is run that it can be at home
         with _as_guest(shell):
-            errors = run_slice([s.source for s in part.statements], shell.user_ns, self.label)
+            sources = [statement.source for statement in part.statements]
+            try:
+                errors = run_slice(
+                    sources, shell.user_ns, self.label, lambda _: self.watch.restart()
+                )
+            except KeyboardInterrupt:
+                if time.monotonic() - self.watch.rang_at > 1:
+                    raise
+                return self._run(False)
             if not self._serves(function := shell.user_ns.get(name)):
                 return self._run(False)
         self.function = _portable(function, shell)
@@ -94,7 +105,7 @@ class _GuestRuns:
     def run_all(
         self, steps: Sequence[Step], wanted: Collection[str], left_out: list[Place], lenient: bool
     ) -> Run:
-        passed, clock, worked = list[Any](), _Clock(), self.worked
+        passed, clock, worked = list[Any](), self.watch, self.worked
 
         def starting(cell: int, number: int, text: str) -> bool:
             clock.restart()
@@ -103,7 +114,7 @@ class _GuestRuns:
         def examine(name: str, function: Any) -> CheckResult:
             clock.restart()
             if name != self.name or passed:
-                return mark_quietly(name, function)
+                return tried(name, function)
             if self._serves(function):
                 passed.append(function)
                 shell.open.clear()
@@ -115,7 +126,7 @@ class _GuestRuns:
         )
         _copy_data(self.path.parent, folder, worked.cells)
         _remove_with(shell, folder)
-        with _as_guest(shell), clock.running(shell):
+        with _as_guest(shell), _interruptible(shell):
             shell.run(steps, examine, worked.shown_names)
         with _as_guest(
             shell
@@ -135,54 +146,28 @@ def _copy_data(home: Path, scratch: Path, cells: Sequence[Cell]) -> None:
                 shutil.copy(path, scratch)
 
 
-class _Clock:
-    """Interrupts a statement that takes too long. The student's own interrupt ends the run."""
+@contextlib.contextmanager
+def _interruptible(shell: RunAll) -> Iterator[None]:
+    """Let the student's interrupt end a run. That of a watch ends only the statement."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    by_student = []
 
-    def __init__(self) -> None:
-        self._timer: threading.Timer | None = None
-        self._has_rung = False
+    def interrupt(*arguments: object) -> None:
+        if all(time.monotonic() - watch.rang_at > 1 for watch in Watch.active):
+            by_student.append(True)
+            shell.open.clear()
+        raise KeyboardInterrupt
 
-    def restart(self) -> None:
-        self._stop()
-        if threading.current_thread() is threading.main_thread():
-            self._timer = threading.Timer(SECONDS, self._ring)
-            self._timer.daemon = True
-            self._timer.start()
-
-    def _stop(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-
-    def _ring(self) -> None:
-        self._has_rung = True
-        if sys.platform == "win32":
-            _thread.interrupt_main()
-        else:  # a real signal ends a `sleep` too
-            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
-
-    @contextlib.contextmanager
-    def running(self, shell: RunAll) -> Iterator[None]:
-        if threading.current_thread() is not threading.main_thread():
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
             yield
-            return
-        by_student = []
-
-        def interrupt(*arguments: object) -> None:
-            if not self._has_rung:
-                by_student.append(True)
-                shell.open.clear()
-            self._has_rung = False
-            raise KeyboardInterrupt
-
-        before = signal.signal(signal.SIGINT, interrupt)
-        try:
-            with contextlib.suppress(KeyboardInterrupt):
-                yield
-        finally:
-            self._stop()
-            signal.signal(signal.SIGINT, before)
-        if by_student:
-            raise KeyboardInterrupt
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if by_student:
+        raise KeyboardInterrupt
 
 
 @contextlib.contextmanager

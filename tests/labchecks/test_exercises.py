@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import sys
 
 import numpy as np
@@ -33,7 +34,12 @@ def test_exercise_is_complete(name):
     assert exercise.reference is getattr(reference, name)
     assert len(exercise.hints) in (2, 3)
     assert len(exercise.criteria) >= 2
-    assert sorted(mistake.key for mistake in exercise.mistakes) == sorted(WRONG[name])
+    assert {mistake.key for mistake in exercise.mistakes} <= set(WRONG[name])
+    for mistake in exercise.mistakes:
+        assert mistake.breaks and all(own in exercise.criteria for own in mistake.breaks)
+        # The check has seen behaviour, and not code, so it may not say what "you" wrote.
+        assert not re.search(r"(^|[.?] )(You|Your code) ", mistake.advice), mistake.key
+        assert not mistake.like or "result is what one gets" in mistake.advice, mistake.key
     assert RIGHT[name]
 
 
@@ -46,16 +52,20 @@ def test_right_answers_pass_on_many_seeds(name):
 
 
 @pytest.mark.parametrize("wrong", list(pinned_marks.wrong_answers()), ids=lambda wrong: wrong[0])
-def test_known_mistake_gets_its_pinned_points_and_is_named(wrong):
+def test_wrong_answer_gets_its_pinned_points_and_its_cause(wrong):
     label, name, key, answer = wrong
     pinned = dict(zip(pinned_marks.SEEDS, PINNED[label], strict=True))
     answer = answer if callable(answer) else answer_from(name, answer)
-    advice = next(m.advice for m in exercises.find(name).mistakes if m.key == key)
+    known = next((m for m in exercises.find(name).mistakes if m.key == key), None)
     for seed in seeds(name, SEEDS // 5):
         result = marked(name, answer, seed)
-        assert result.points < result.max_points, seed
-        assert result.mistakes == (key,), (seed, result.message)
-        assert advice in result.message
+        assert result.points < result.max_points and result.causes, (seed, result.message)
+        assert result.mistakes == (key,) * bool(known), (seed, result.message)
+        assert sum(finding.points for finding in result.findings) + result.credit == result.points
+        if known:
+            failed = {f.label for f in result.findings if f.problem and f.max_points}
+            assert failed == {own.label for own in known.breaks}, (seed, result.message)
+            assert known.advice in result.message
         # The search can only raise a mark to a third of the points, so above that it may rest.
         # It takes a second, so it runs on the public inputs, and on a seed only if more are asked.
         if seed in pinned and result.points >= math.ceil(result.max_points / 3):

@@ -16,26 +16,7 @@ from .confusions import OFTEN_ROUNDED
 from .meter import Meter
 from .program import Program
 from .rewrites import Scope, rewrites
-
-# What a student is told to look at, for each kind of edit. None of them gives the edit.
-KINDS = {
-    "number": "the numbers",
-    "one-off": "whether a count, an index or a limit is off by one",
-    "sign": "the signs",
-    "operator": "the operators",
-    "comparison": "the comparison",
-    "brackets": "the brackets, and the order in which things are worked out",
-    "axis": "the axes and shapes",
-    "order": "the order of the arguments or operands",
-    "function": "the functions that are called: a similar one does something else",
-    "import": "where each name comes from: one lacks its module, or its import",
-    "option": "the options of the calls, and those that are left out",
-    "variable": "which variables are used, and whether a fixed value stands in place of one",
-    "type": "the types: whole numbers or fractions, a copy or the original",
-    "extra": "whether every step is needed",
-    "missing": "whether a step of the formula is missing",
-    "flow": "when it runs: its indentation, its place, and what happens to its result",
-}
+from .wording import fault_of
 
 
 @dataclass
@@ -70,6 +51,14 @@ class Edit:
     @property
     def lines(self) -> list[int]:
         return sorted({change.line for change in self.changes})
+
+    @property
+    def fault(self) -> str:
+        """A sentence on what is wrong with the code that this edit mends."""
+        change = self.changes[0]
+        old = getattr(change.parent, change.field)
+        old = old if change.index is None else old[change.index]
+        return fault_of(self.kind, old, change.new, change.parent)
 
     @contextlib.contextmanager
     def made(self) -> Iterator[None]:
@@ -128,7 +117,9 @@ def _children(
 
 def _only_talks(node: Any) -> bool:
     call = getattr(node, "func", None)
-    return isinstance(node, ast.JoinedStr | ast.Raise) or getattr(call, "id", "") == "print"
+    if isinstance(node, ast.Raise):
+        return ast.unparse(node).removesuffix("()") != "raise NotImplementedError"
+    return isinstance(node, ast.JoinedStr) or getattr(call, "id", "") == "print"
 
 
 def _moves(parent: ast.AST, field: str, index: int) -> Iterator[Edit]:
@@ -136,10 +127,10 @@ def _moves(parent: ast.AST, field: str, index: int) -> Iterator[Edit]:
     block = getattr(parent, field)
     statement, before = block[index], block[index - 1] if index else None
 
-    def replaced(line: int, *new: ast.stmt) -> Edit:
+    def replaced(kind: str, line: int, *new: ast.stmt) -> Edit:
         places = range(index + 1 - len(new), index + 1)
         changes = [Change(parent, field, n, s, line) for n, s in zip(places, new, strict=True)]
-        return Edit(4, "flow", changes)
+        return Edit(4, kind, changes)
 
     def with_body(node: Any, body: list[ast.stmt]) -> ast.stmt:
         node = copy.copy(node)
@@ -150,19 +141,35 @@ def _moves(parent: ast.AST, field: str, index: int) -> Iterator[Edit]:
         return ast.If(ast.Constant(True), list(statements), [])
 
     if before and not isinstance(statement, ast.Return):
-        yield replaced(statement.lineno, statement, before)
+        yield replaced("too late", statement.lineno, statement, before)
     for start in (
         range(max(0, index - 4), index - 1) if not isinstance(statement, ast.Return) else ()
     ):
-        yield replaced(block[start].lineno, *block[start + 1 : index + 1], block[start])
+        yield replaced(
+            "too early", block[start].lineno, *block[start + 1 : index + 1], block[start]
+        )
     if isinstance(before, ast.For | ast.While | ast.If):
-        yield replaced(statement.lineno, with_body(before, [*before.body, statement]), ast.Pass())
+        yield replaced(
+            "after the block",
+            statement.lineno,
+            with_body(before, [*before.body, statement]),
+            ast.Pass(),
+        )
     if isinstance(statement, ast.For | ast.While | ast.If):
         first, last = statement.body[0], statement.body[-1]
-        yield replaced(last.lineno, in_turn(with_body(statement, statement.body[:-1]), last))
-        yield replaced(first.lineno, in_turn(first, with_body(statement, statement.body[1:])))
+        yield replaced(
+            "in the block", last.lineno, in_turn(with_body(statement, statement.body[:-1]), last)
+        )
+        yield replaced(
+            "in the block", first.lineno, in_turn(first, with_body(statement, statement.body[1:]))
+        )
     if isinstance(before, ast.Assign) and isinstance(statement, ast.For | ast.While):
-        yield replaced(before.lineno, ast.Pass(), with_body(statement, [before, *statement.body]))
+        yield replaced(
+            "before the loop",
+            before.lineno,
+            ast.Pass(),
+            with_body(statement, [before, *statement.body]),
+        )
 
 
 _MOST_NUMBERS, _MOST_CONVERSIONS = 10, 2

@@ -3,6 +3,7 @@
 On Linux the process is a fork, which is there at once. Elsewhere it is a new Python.
 """
 
+import bdb
 import contextlib
 import functools
 import gc
@@ -158,7 +159,7 @@ def _work(job: Job, notes: int) -> None:
     gc.freeze()  # collecting what was inherited would only take time
     sys.dont_write_bytecode = True
     sys.setprofile(None)
-    time.sleep = lambda seconds: None
+    time.sleep = bdb.Bdb.set_trace = sys.breakpointhook = lambda *_, **__: None  # type: ignore[method-assign]
     nowhere = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115 (for the process's life)
     for stream in (1, 2):
         os.dup2(nowhere.fileno(), stream)

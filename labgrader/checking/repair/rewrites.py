@@ -157,7 +157,7 @@ def _member(node: ast.Attribute, scope: Scope) -> Rewrites:
         yield from ((1, "number", "", ast.Constant(number)) for number in (1e30, 0.0))
     for other in confused_with(node.attr):
         yield 0, "function", "", altered(node, attr=other)
-    yield 2, "brackets", "", ast.Call(node, [], [])
+    yield 2, "not called", "", ast.Call(node, [], [])
 
 
 @_by_type.register
@@ -165,11 +165,9 @@ def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
     left, right, op = node.left, node.right, type(node.op)
     is_one = getattr(right, "value", None) == 1
     for other in OPERATORS.get(op, ()):
-        kind = "one-off" if is_one else "sign"
-        kind = kind if {op, other} == {ast.Add, ast.Sub} else "operator"
-        yield 0, kind, f"{op} {other}", operation(left, other, right)
+        yield 0, "operator", f"{op} {other}", operation(left, other, right)
     if op not in (ast.Add, ast.Mult, ast.BitAnd, ast.BitOr):
-        yield 0, "sign" if op is ast.Sub else "order", "", operation(right, op, left)
+        yield 0, "order", "", operation(right, op, left)
     for operand, rebuilt in _innermost(left, "right"):
         yield 0, "brackets", "", rebuilt(operation(operand, op, right))
     for operand, rebuilt in _innermost(right, "left"):
@@ -186,7 +184,7 @@ def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
         yield 0, "brackets", "", altered(left, func=method)
     if op is ast.FloorDiv:
         rounded_up = ast.UnaryOp(ast.USub(), operation(ast.UnaryOp(ast.USub(), left), op, right))
-        yield 1, "one-off", "", rounded_up
+        yield 1, "rounds down", "", rounded_up
     yield 1, "one-off" if is_one else "extra", f"{op} {ast.dump(right)}", left
     yield 1, "extra", f"{ast.dump(left)} {op}", right
 
@@ -214,7 +212,7 @@ def _logic(node: ast.BoolOp, scope: Scope) -> Rewrites:
     each = functools.reduce(
         lambda a, b: operation(a, ast.BitAnd if both else ast.BitOr, b), node.values
     )
-    yield 0, "operator", "", each
+    yield 0, "elementwise", "", each
     for at in range(len(node.values)):
         rest = node.values[:at] + node.values[at + 1 :]
         yield 1, "extra", "", altered(node, values=rest) if len(rest) > 1 else rest[0]
@@ -253,12 +251,12 @@ def _index(node: ast.Subscript, scope: Scope) -> Rewrites:
 def _slice(node: ast.Slice, scope: Scope) -> Rewrites:
     yield 1, "order", "", altered(node, lower=node.upper, upper=node.lower)
     if node.step is None:
-        yield 1, "operator", "", altered(node, upper=None, step=node.upper)
+        yield 1, "step", "", altered(node, upper=None, step=node.upper)
     for field, end in (("lower", 1), ("upper", -1)):
         new = None if getattr(node, field) else ast.Constant(end)
         yield 2, "one-off", "", altered(node, **{field: new})
     if node.lower and node.upper:
-        yield 2, "missing", "", altered(node, upper=operation(node.lower, ast.Add, node.upper))
+        yield 2, "slice end", "", altered(node, upper=operation(node.lower, ast.Add, node.upper))
 
 
 @_by_type.register
@@ -280,8 +278,13 @@ def _call(node: ast.Call, scope: Scope) -> Rewrites:
         inner = func.value if is_method and isinstance(func, ast.Attribute) else args[0]
         yield 1, "extra", f"without {name}", inner
         if name == "reshape":
-            yield 1, "axis", "", attribute(inner, "T")
-    if args and isinstance(first := args[0], ast.BinOp):
+            yield 1, "reshape", "", attribute(inner, "T")
+    if name == "log" and len(args) == 2:
+        divided = operation(altered(node, args=args[:1]), ast.Div, altered(node, args=args[1:]))
+        yield 0, "base", "", divided
+    if (is_shape := name in ("zeros", "ones", "empty")) and len(args) == 2:
+        yield 0, "shape", "", altered(node, args=[ast.Tuple(args, ast.Load())])
+    if args and isinstance(first := args[0], ast.BinOp) and not is_shape:
         yield 0, "brackets", "", altered(first, left=altered(node, args=[first.left, *args[1:]]))
         yield 1, "brackets", "", altered(first, right=altered(node, args=[first.right, *args[1:]]))
     if len(args) == 1 and isinstance(first := args[0], ast.Call) and first.args:
@@ -314,7 +317,15 @@ def _call(node: ast.Call, scope: Scope) -> Rewrites:
 def _assignment(node: ast.Assign, scope: Scope) -> Rewrites:
     if isinstance(target := node.targets[0], ast.Name | ast.Subscript):
         for op in (ast.Add, ast.Mult):
-            yield 1, "operator", "", ast.AugAssign(target, op(), node.value)
+            yield 1, "overwrites", "", ast.AugAssign(target, op(), node.value)
+    if isinstance(node.value, ast.Call | ast.Subscript):
+        first = ast.Call(attribute(node.value, "item"), [], [])
+        yield (
+            1 if isinstance(target, ast.Subscript) else 3,
+            "length 1",
+            "",
+            altered(node, value=first),
+        )
     if isinstance(target, ast.Tuple):
         for elts in _swaps(target.elts[:4]):
             yield 0, "order", "", altered(node, targets=[altered(target, elts=elts)])
@@ -322,7 +333,7 @@ def _assignment(node: ast.Assign, scope: Scope) -> Rewrites:
         columns = altered(target, slice=ast.Tuple([ast.Slice(), target.slice], ast.Load()))
         yield 1, "axis", "", altered(node, targets=[columns])
     yield 2, "extra", "", ast.Pass()
-    yield 3, "flow", "", ast.Return(node.value)
+    yield 3, "not returned", "", ast.Return(node.value)
 
 
 @_by_type.register
@@ -330,10 +341,10 @@ def _update(node: ast.AugAssign, scope: Scope) -> Rewrites:
     op, target = type(node.op), node.target
     for other in OPERATORS.get(op, ()):
         yield 0, "operator", "", altered(node, op=other())
-    yield 1, "operator", "", ast.Assign([target], node.value)
+    yield 1, "accumulates", "", ast.Assign([target], node.value)
     yield (
         1,
-        "type",
+        "in place",
         "",
         ast.Assign([target], operation(altered(target, ctx=ast.Load()), op, node.value)),
     )
@@ -341,7 +352,7 @@ def _update(node: ast.AugAssign, scope: Scope) -> Rewrites:
         at = attribute(attribute(variable(NUMPY), "add"), "at")
         yield (
             1,
-            "operator",
+            "repeated index",
             "",
             ast.Expr(ast.Call(at, [target.value, target.slice, node.value], [])),
         )
@@ -352,22 +363,27 @@ def _update(node: ast.AugAssign, scope: Scope) -> Rewrites:
 def _unused_result(node: ast.Expr, scope: Scope) -> Rewrites:
     printed = getattr(getattr(node.value, "func", None), "id", "") == "print"
     for value in getattr(node.value, "args", [])[-1:] if printed else [node.value]:
-        yield 1, "flow", "", ast.Return(value)
+        yield 1, "not returned", "", ast.Return(value)
     for name in scope.locals(1, 2):
-        yield 2, "flow", "", ast.Assign([ast.Name(name, ast.Store())], node.value)
+        yield 2, "not kept", "", ast.Assign([ast.Name(name, ast.Store())], node.value)
     yield 2, "extra", "", ast.Pass()
+
+
+@_by_type.register
+def _stub(node: ast.Raise, scope: Scope) -> Rewrites:
+    yield 0, "extra", "", ast.Pass()
 
 
 @_by_type.register(ast.Break)
 @_by_type.register(ast.Continue)
 def _jump(node: ast.stmt, scope: Scope) -> Rewrites:
-    yield 0, "flow", "", ast.Continue() if isinstance(node, ast.Break) else ast.Break()
+    yield 0, "jump", "", ast.Continue() if isinstance(node, ast.Break) else ast.Break()
 
 
 @_by_type.register
 def _condition(node: ast.If, scope: Scope) -> Rewrites:
     yield 1, "comparison", "", altered(node, test=ast.UnaryOp(ast.Not(), node.test))
-    yield from ((3, "extra", "", altered(node, test=ast.Constant(c))) for c in (True, False))
+    yield from ((3, f"if {c}", "", altered(node, test=ast.Constant(c))) for c in (True, False))
 
 
 def forgotten_steps(node: ast.expr, ancestors: Sequence[ast.AST], scope: Scope) -> Rewrites:

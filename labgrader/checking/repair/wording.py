@@ -1,0 +1,121 @@
+"""Says in a beginner's words what is wrong with the code that an edit mends."""
+
+import ast
+from typing import Any
+
+_SENTENCES = {
+    "one-off": "`{old}` is off by one. Python counts from 0, and a range or a slice stops just "
+    "before its end.",
+    "sign": "`{old}` has the wrong sign.",
+    "comparison": "The condition `{old}` does not pick the right cases.",
+    "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
+    "missing, or in the wrong place.",
+    "axis": "`{old}` takes rows for columns, or does not keep them apart. Axis 0 counts the rows, "
+    "and axis 1 the columns.",
+    "order": "Two things in `{old}` have changed places.",
+    "function": "`{name}` is not the function that this step needs: a similar one is.",
+    "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
+    "option": "`{old}` is not the option that this step needs.",
+    "variable": "`{old}` is not the variable that belongs in that place.",
+    "type": "`{old}` gives the wrong type. An index must be an int, an array of ints drops "
+    "fractions, and an array that is no copy shares its values with the original.",
+    "base": "`{name}` takes no base.",
+    "shape": "The sizes in `{old}` need brackets of their own.",
+    "length 1": "Its right side is an array of length 1, where a number is needed.",
+    "elementwise": "`and` and `or` do not work element by element, as `&` and `|` do.",
+    "step": "`{old}` ends a slice there. A step stands after a second colon.",
+    "slice end": "In `{old}`, the second number is where the slice ends, and not its length.",
+    "not called": "`{old}` is named but never called: it lacks its brackets.",
+    "overwrites": "Each time that it runs, its `=` throws away what was collected before.",
+    "accumulates": "It builds on the value from before, where it should replace that.",
+    "in place": "It writes into the existing array, where a new one is needed.",
+    "repeated index": "With an array of indices, `+=` adds only once where an index repeats.",
+    "not returned": "Its result is never returned.",
+    "not kept": "Its result is thrown away, since no variable takes it.",
+    "jump": "`break` leaves the whole loop, and `continue` only the present round.",
+    "rounds down": "`{old}` rounds down, so a remainder is lost.",
+    "reshape": "`reshape` keeps the values in their order. It does not turn rows into columns.",
+    "if True": "What stands under that `if` is needed in other cases too.",
+    "if False": "What stands under that `if` spoils the result.",
+    "too late": "It runs too late: the step before it should come after it.",
+    "too early": "It runs too early: the steps after it should come first.",
+    "after the block": "It is indented too little, so it stands outside the loop or `if` above.",
+    "in the block": "It stands inside a loop or an `if`, but it belongs outside.",
+    "before the loop": "It runs once before the loop, but each round needs that fresh start.",
+}
+_VERBS = {
+    ast.Add: "adds",
+    ast.Sub: "subtracts",
+    ast.Mult: "multiplies",
+    ast.Div: "divides",
+    ast.FloorDiv: "divides and rounds down",
+    ast.Mod: "takes the remainder",
+    ast.Pow: "raises to a power",
+    ast.MatMult: "takes a matrix product",
+    ast.BitXor: "compares bits",
+    ast.BitAnd: "asks for both conditions",
+    ast.And: "asks for both conditions",
+    ast.BitOr: "asks for either condition",
+    ast.Or: "asks for either condition",
+}
+_STEPS = {
+    "abs": "`{old}` keeps its sign or phase, where only its size should count.",
+    "sqrt": "`{old}` is used as it is, where its square root is needed.",
+    "round": "`{old}` keeps its fraction, where the nearest whole number is needed.",
+}
+
+
+def fault_of(kind: str, old: Any, new: Any, parent: ast.AST) -> str:
+    """Return the sentence for an edit of the `kind` that puts `new` in the place of `old`."""
+    if isinstance(old, ast.Constant) and kind in ("number", "one-off") and _picks_an_axis(parent):
+        kind, old = "axis", parent
+    if isinstance(old, ast.If) and kind == "comparison":
+        old = old.test
+    text = _code(old)
+    sentence = _particular(kind, old, new) or _SENTENCES.get(kind, "`{old}` is wrong there.")
+    return sentence.replace("{name}", _code(getattr(old, "func", old))).replace("{old}", text)
+
+
+def _code(node: ast.AST) -> str:
+    return ast.unparse(node).partition("\n")[0]
+
+
+def _picks_an_axis(parent: Any) -> bool:
+    owner = getattr(parent, "value", None)
+    return getattr(parent, "arg", "") == "axis" or getattr(owner, "attr", "") == "shape"
+
+
+def _particular(kind: str, old: Any, new: Any) -> str:
+    match kind, old, new:
+        case "number", ast.Constant(int() | float() as was), ast.Constant(int() | float() as now):
+            return f"The number {{old}} is too {'large' if was > now else 'small'} there."
+        case "variable", ast.Constant(), _:
+            return "{old} is a fixed number, where the value has to follow from the input."
+        case (("operator" | "comparison"), _, _) if type(getattr(new, "op", None)) in _VERBS:
+            does, should = (_VERBS[type(node.op)] for node in (old, new))
+            return f"`{{old}}` {does}, where the method {should}."
+        case "comparison", ast.Compare(), ast.Compare():
+            pairs = zip(old.ops, new.ops, strict=True)
+            if all(type(a).__name__[:2] == type(b).__name__[:2] for a, b in pairs):
+                return "`{old}` decides wrongly when its two sides are equal."
+        case "option", ast.Call(), ast.Call():
+            given, right = ({k.arg: _code(k.value) for k in call.keywords} for call in (old, new))
+            for option in (name for name in (*right, *given) if given.get(name) != right.get(name)):
+                if option in given:
+                    return f"`{option}={given[option]}` is not what `{{name}}` needs there."
+                return f"`{{name}}` is not given its argument `{option}`, so it uses a default."
+            lacks = len(new.args) > len(old.args)
+            return f"`{{old}}` has one argument too {'few' if lacks else 'many'}."
+        case "extra", ast.stmt(), _:
+            return "That line does a step which is no part of the method."
+        case "extra", _, _:
+            step = _code(old).replace(_code(new), "...", 1)
+            return f"The step `{step}` is no part of the method." if "..." in step else ""
+        case "missing", _, ast.Call(func):
+            name = _code(func).rpartition(".")[2]
+            return _STEPS.get(name, f"`{{old}}` is used as it is, where `{name}` must convert it.")
+        case "missing", _, ast.BinOp(_, op, right):
+            if isinstance(op, ast.Pow):
+                return "`{old}` is used as it is, where its square is needed."
+            return f"`{{old}}` is used as it is, where `{_code(right)}` has yet to enter."
+    return ""
