@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import functools
+import itertools
 import linecache
 import shutil
 from dataclasses import replace
@@ -102,6 +103,17 @@ def answer_from(name, edits=()):
     linecache.cache[file] = (len(source), None, source.splitlines(True), file)  # as IPython does
     exec(compile(source, file, "exec"), namespace)
     return namespace[name]
+
+
+_cells = itertools.count()
+
+
+def cell(source, **variables):
+    """Run a cell as IPython does, and return its namespace."""
+    file, namespace = f"<cell {next(_cells)}>", {"np": np, "reference": reference, **variables}
+    linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
+    exec(compile(source, file, "exec"), namespace)
+    return namespace
 
 
 def marked(name, answer, seed=None, search=False):

@@ -29,7 +29,8 @@ def numbers(value: Any, shape: tuple[int, ...] | None = None, *, finite: bool = 
         raise Miss("The parts of your result differ in length, so they form no array.") from None
     if array.dtype.kind not in "biufc":
         if not all(isinstance(item, int | float | np.number) for item in array.flat):
-            raise Miss(f"Your result, of type {type(value).__name__}, is not made of numbers.")
+            text = f"Your result, of type {type(value).__name__}, is not made of numbers."
+            raise Miss(text, idea="Return the numbers themselves, with no text or names.")
         array = array.astype(complex)
     if array.dtype.kind == "c":
         if np.abs(array.imag).max(initial=0) > 1e-9 * np.abs(array).max(initial=0):

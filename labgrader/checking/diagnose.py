@@ -178,4 +178,5 @@ def _pointing_at(places: Sequence[Place]) -> str:
         f"mend “{first.only}”, though more is wrong" if first.only else "make your function pass"
     )
     text = f"{change} in {lines(first)} would {effect}. {first.fault}"
-    return text + "".join(f" A change in {lines(o)} would do so too. {o.fault}" for o in others)
+    text += "".join(f" Or the slip is in {lines(o).rstrip(',')}. {o.fault}" for o in others)
+    return text + " Any one of these changes is enough." * bool(others)

@@ -28,6 +28,12 @@ _MEANINGS = {
     r"return arrays must be of ArrayType|log\w*\(.*,.* => .*output": "NumPy takes the last "
     "argument here for an array to write into. `np.log` has no argument for a base, as "
     "`math.log` has: there are `np.log2` and `np.log10`.",
+    r"np\.(min|max)\(.*,.* => TypeError": "The second argument of `np.min` and `np.max` is an "
+    "axis. To compare two values or arrays, there are `np.minimum` and `np.maximum`.",
+    r"'tuple' object does not support": "A tuple cannot be changed. A list or an array can.",
+    r"^\w+ [<>].* => .*inhomogeneous": "A tuple or a list of unlike "
+    "parts is used as if it were one array. `find_peaks` and `np.where` return a tuple, whose "
+    "first part holds the indices.",
     r"truth value of an (empty )?array": "`if`, `and`, `or`, `not`, `max(a, b)` and `a < b < c` "
     "need one truth value, but get an array. To decide for each element, there are `np.where`, "
     "`np.maximum`, `&` and `|`. To decide once, there are `.any()`, `.all()` and `len`.",
@@ -41,12 +47,12 @@ _MEANINGS = {
     "`a[i, j]` needs a NumPy array.",
     r"indices must be .*integer|valid indices|as indices must": "An index must be an int, even "
     f"where a float has a whole value. {_WHOLE} `.astype(int)` converts an array.",
-    r"interpreted as an integer|of integral type|Cannot cast array data.*int": "A count or a size "
-    f"must be an int, even where a float has a whole value. {_WHOLE}",
+    r"as an integer|integral type|sequence of integers|Cannot cast array data.*int": "A count or "
+    f"a size must be an int, even where a float has a whole value. {_WHOLE}",
     r"index \S+ is out of bounds for axis \d with size 0|zero-size|empty sequence|(is an empty "
     r"sequence|iterable argument is empty)|StopIteration": "This needs at least one element, but "
-    "there is none. Either a condition or a slice has left nothing, or this input needs a "
-    "treatment of its own before this line.",
+    "there is none. Either an earlier step has left the array empty by mistake, or this input "
+    "needs a treatment of its own before this line.",
     r"assignment index out of range": "A list does not grow when you assign past its end. Use "
     "`append`, or make it long enough first.",
     r"AxisError|too many indices|shape\[.* => .*tuple index|invalid index to scalar": "This asks "
@@ -58,6 +64,8 @@ _MEANINGS = {
     "empty when `k` is 0, because `-0` is 0.",
     r"could not broadcast input|shape mismatch|cannot assign": "What is assigned has another "
     "shape than the place that it should fill. A slice that reaches past the end is cut short.",
+    r" \* .*shapes \(\d+,(\d+)\) \(\1,\d+\)": "`*` multiplies element by element, and these two "
+    "shapes do not fit. They would fit a matrix product, which is written `@`.",
     r"broadcast|boolean index did not match": "Two arrays are combined element by element, but "
     "their shapes do not fit. NumPy compares shapes from the last axis backwards, and each pair of "
     "sizes must be equal, or one of them 1.",
@@ -139,7 +147,11 @@ def meaning_of(error: BaseException) -> str:
         return meaning
     # An assignment fails in its target, though the value is as much to blame.
     stored = isinstance(getattr(node, "ctx", None), ast.Store)
-    parts = [node, statement.value] if stored and isinstance(statement, ast.Assign) else [node]
+    parts = (
+        [node, ast.Expr(statement.value)]
+        if stored and isinstance(statement, ast.Assign)
+        else [node]
+    )
     values = list(dict.fromkeys(text for part in parts for text in _values(part, frame)))
     here = f"Here {'; '.join(values[:_MOST_VALUES])}." if values else ""
     return " ".join(filter(None, [_hidden_name(error, node, frame) or meaning, here]))

@@ -61,17 +61,17 @@ def transposed(trials: Sequence[Trial], decimals: int) -> Form | None:
 
 
 def other_axes(trials: Sequence[Trial], decimals: int) -> Form | None:
-    """Find a result that has axes of length 1 which the expected one lacks, or the reverse."""
+    """Find a result with as many values as the expected one, but more axes or fewer."""
 
     def undo(got: Array, right: Array) -> Array:
-        fits = got.shape != right.shape and got.squeeze().shape == right.squeeze().shape
+        fits = got.ndim != right.ndim and got.size == right.size
         return got.reshape(right.shape) if fits else got
 
     results = list(_results(trials))
     for trial, got, right in results:
         if undo(got, right) is not got:
             idea = "NumPy tells a number, a vector and a matrix apart, even if they hold the same."
-            is_all = all(undo(g, r).shape == r.shape for _, g, r in results)
+            is_all = all(g.squeeze().shape == r.squeeze().shape for _, g, r in results)
             return Form(trial, _shapes(got, right), idea, undo, is_all)
     return None
 

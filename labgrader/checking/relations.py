@@ -192,8 +192,6 @@ def _by_place(pair: Pair) -> Guesses:
         sentence = "has the right values in the wrong places, as if reshaped and not transposed."
         yield "arrangement", sentence, lambda e, g: e.T.reshape(g.shape)
     if got.shape != expected.shape:
-        sentence = "has the right values in the right order, but in an array of another shape."
-        yield "arrangement", sentence, lambda e, g: e.reshape(g.shape)
         return
     for axis, unit in enumerate(_units(expected)):
         yield from _along(axis, unit, *(np.moveaxis(x, axis, 0) for x in (got, expected)))

@@ -23,8 +23,8 @@ _stopped: dict[tuple[str, str], CheckResult] = {}  # by exercise and code, so th
 
 def tried(name: str, function: Any) -> CheckResult:
     """Mark a function for a demonstration."""
-    if _stopped and (known := _stopped.get((name, FunctionClosure(function).digest))):
-        return known
+    if _stopped and (key := (name, FunctionClosure(function).digest)) in _stopped:
+        return _stopped[key]
     result = mark_quietly(name, function, seconds=SECONDS)
     if was_stopped(result) and (digest := FunctionClosure(function).digest):
         _stopped[name, digest] = result

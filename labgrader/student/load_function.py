@@ -40,8 +40,8 @@ def load_function(name: str, path: Path, worked: StudentNotebook) -> tuple[Any, 
     if runs.function is not None:
         return runs.function, ""
     begun = [result for result in runs.results if result.status is not Status.NOT_STARTED]
-    if stopped := next(filter(was_stopped, begun), None):
-        return None, objection(stopped)
+    if stopped := list(filter(was_stopped, begun)):
+        return None, objection(stopped[0])
     records = (record for cell in worked.cells for record in cell.checks)
     if not (begun and begun[0].passed) and any(
         record.get("exercise") == name and record.get("status") == Status.PASSED

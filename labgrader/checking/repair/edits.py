@@ -217,7 +217,9 @@ def all_edits(
         )
         reached = {line for file, line in seen.reached if file == part.file}
         found += [(at, edit) for edit in edits(part.tree, scope, reached)]
-    return sorted(found, key=lambda pair: (pair[1].rank, pair[1].kind == "variable"))
+    # These kinds can make up for many other slips, so they would describe one badly.
+    late = {"operator": 1, "order": 1, "variable": 2}
+    return sorted(found, key=lambda pair: (pair[1].rank, late.get(pair[1].kind, 0)))
 
 
 def _numbers(reference: Function, docstring: str) -> list[float]:

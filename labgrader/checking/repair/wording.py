@@ -93,7 +93,7 @@ def _particular(kind: str, old: Any, new: Any) -> str:
             return "{old} is a fixed number, where the value has to follow from the input."
         case (("operator" | "comparison"), _, _) if type(getattr(new, "op", None)) in _VERBS:
             does, should = (_VERBS[type(node.op)] for node in (old, new))
-            return f"`{{old}}` {does}, where the method {should}."
+            return f"`{{old}}` {does}, and works if it {should} instead."
         case "comparison", ast.Compare(), ast.Compare():
             pairs = zip(old.ops, new.ops, strict=True)
             if all(type(a).__name__[:2] == type(b).__name__[:2] for a, b in pairs):

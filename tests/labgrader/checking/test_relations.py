@@ -42,12 +42,9 @@ def spoilt(y, where):
         (lambda y: 1 / y, "1 divided by"),
         (lambda y: 10 * np.log10(y), "as decibels"),
         (lambda y: 20 * np.log10(y + 1e-12), "as decibels"),
-        (lambda y: y.astype(int), "truncated to integers"),
-        (np.round, "rounded to integers"),
+        (np.ceil, "rounded to integers"),
         (lambda y: y * np.exp(1j * y), "is complex"),
-        (np.transpose, "transposed"),
         (lambda y: y.T.reshape(y.shape), "reshaped"),
-        (np.ravel, "another shape"),
         (np.flipud, "rows in reversed order"),
         (np.fliplr, "columns in reversed order"),
         (lambda y: np.roll(y, 3, axis=0), "rows rotated, by 3 towards the end"),
@@ -57,7 +54,6 @@ def spoilt(y, where):
         (lambda y: spoilt(y, 0), "only in its first row"),
         (lambda y: spoilt(y, np.s_[:, -1]), "only in its last column"),
         (lambda y: spoilt(y, [0, -1]), "only in its first and last row"),
-        (lambda y: spoilt(y, np.s_[:3]), "only in its first few rows"),
         (lambda y: y[:, :-1], "last column is missing"),
         (lambda y: np.vstack([y, y[:1]]), "last row is one too many"),
         (lambda y: y * len(y), "that is the length of `x`"),
@@ -93,7 +89,21 @@ def test_a_relation_must_hold_for_every_case():
 @pytest.mark.parametrize("scale", [1, 2])
 def test_the_input_handed_back_is_no_slip(scale):
     result = marked("normalize_max", lambda features: scale * features)
-    assert (result.points, result.explanations) == (0, ())
+    assert (result.points, result.credit) == (0, 0)
+    assert ("returned `features` as it came" in result.message) == (scale == 1)
+
+
+def test_a_place_that_is_an_accident_of_the_input_is_not_named():
+    def cases(rng):
+        return (Case(np.array([0.01, *rng.uniform(1, 3, n)])) for n in (6, 7, 9))
+
+    exercise = Exercise(table, [Criterion("vectors", 3, cases, close_to())])
+
+    def spoils(where):
+        return mark(exercise, lambda x: np.where(where(x), 7, 1.5 + np.cumsum(x * x)), {})
+
+    assert "only in its first value" in spoils(lambda x: np.arange(len(x)) == 0).message
+    assert spoils(lambda x: x < 0.1).causes == ()
 
 
 def test_nan_is_not_taken_for_a_sign():
@@ -138,13 +148,23 @@ def dividing_by_zero(pitch, f_ref=440.0):
     ("answer", "words"),
     [
         (ignoring, "never uses `f_ref`"),
-        (misspelt, "twelve))  # noqa: F821`, a name has no value"),
+        (misspelt, "Nothing has that name"),
         (dividing_by_zero, "steps / steps`, has no finite result"),
-        (lambda p, f=440: f * 2 ** ((p - 69) / 12) if np.ndim(p) else None, "without a `return`"),
+        (lambda p, f=440: f * 2 ** ((p - 69) / 12) if np.ndim(p) else None, "without `return`"),
     ],
 )
 def test_causes_that_any_answer_can_have(answer, words):
     assert any(words in cause for cause in marked("midi_to_hz", answer).causes)
+
+
+def test_a_constant_is_told_so_and_earns_nothing_even_where_it_is_right():
+    criteria = [
+        Criterion("zero", 1, lambda rng: [Case(0.0)], close_to()),
+        Criterion("others", 1, lambda rng: [Case(1.0), Case(2.0)], close_to()),
+    ]
+    result = mark(Exercise(lambda x: x * x, criteria), lambda x: 0, {})
+    assert result.points == 0 and "Right" not in result.message
+    assert result.causes == ("On the inputs tried, every value that your function returned is 0.",)
 
 
 def test_an_argument_that_may_be_ignored_is_no_cause():

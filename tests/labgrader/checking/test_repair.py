@@ -1,18 +1,14 @@
 """Small edits find an answer's faulty line, and do no harm."""
 
-import itertools
-import linecache
 import threading
 
 import numpy as np
 import pytest
+from helpers import cell
 
 from labgrader import check, exercises, use, yours_or_reference
 from labgrader.checking import Case, Criterion, Exercise, close_to, diagnose, mark
 from labgrader.checking.repair import isolation, search
-from labsupport import reference
-
-_cells = itertools.count()
 
 EXCERPT = """
 def match_excerpt(excerpt, track):
@@ -43,14 +39,6 @@ def fold_pitch_classes(power, lowest_pitch=21):
 HZ = "def midi_to_hz(pitch, f_ref=440.0):\n{}\n    return f_ref * 2 ** ((pitch - 69) / 12.5)"
 
 
-def cell(source, **variables):
-    """Run a cell as IPython does, and return its namespace."""
-    file, namespace = f"<cell {next(_cells)}>", {"np": np, "reference": reference, **variables}
-    linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
-    exec(compile(source, file, "exec"), namespace)
-    return namespace
-
-
 def searched(name, answer, seed=None):
     return mark(exercises.find(name), answer, exercises.before(name), seed, search=True)
 
@@ -63,18 +51,20 @@ def pointer(result):
     ("source", "right", "wrong", "line", "look_at"),
     [
         (EXCERPT, "frames + 1", "frames", 5, "off by one"),
-        (EXCERPT, "(excerpt, track)\n", "(track, excerpt)\n", 3, "order of the arguments"),
-        (EXCERPT, "excerpt.shape[1]", "excerpt.shape[0]", 4, "numbers"),
-        (EXCERPT, "return np.array", "np.array", 7, "what happens to its result"),
-        (EXCERPT, ") / frames", ") / frame", 7, "which variables"),
-        (TUNING, "np.log2", "np.log10", 3, "functions that are called"),
+        (EXCERPT, "(excerpt, track)\n", "(track, excerpt)\n", 3, "have changed places"),
+        (EXCERPT, "excerpt.shape[1]", "excerpt.shape[0]", 4, "rows for columns"),
+        (EXCERPT, "return np.array", "np.array", 7, "never returned"),
+        (EXCERPT, ") / frames", ") / frame", 7, "`frame` is not the variable"),
+        (TUNING, "np.log2", "np.log10", 3, "`np.log10` is not the function"),
         (TUNING, "np.angle", "angle", 11, "lacks its module"),
-        (TUNING, "2j", "-2j", 9, "signs"),
-        (TUNING, "2 ** (mean / 12)", "2 ** mean / 12", 12, "brackets"),
-        (TUNING, "arrow += turned", "arrow = turned", 10, "operators"),
-        (TUNING, "        arrow += turned", "    arrow += turned", 10, "indentation"),
-        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "axes"),
-        (FOLD, "rows, lowest_pitch", "rows, 21", 4, "fixed value"),
+        (TUNING, "2j", "-2j", 9, "wrong sign"),
+        (TUNING, "2 ** (mean / 12)", "2 ** mean / 12", 12, "a bracket is missing"),
+        (TUNING, "arrow += turned", "arrow = turned", 10, "throws away what was collected"),
+        (TUNING, "        arrow += turned", "    arrow += turned", 10, "indented too little"),
+        (TUNING, "np.log2(freqs / 440)", "np.log(freqs / 440, 2)", 3, "takes no base"),
+        (FOLD, "    rows =", "    raise NotImplementedError()\n    rows =", 3, "no part of the"),
+        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "rows for columns"),
+        (FOLD, "rows, lowest_pitch", "rows, 21", 4, "21 is a fixed number"),
     ],
     ids=lambda value: str(value)[:24].strip(),
 )
@@ -84,7 +74,7 @@ def test_a_slip_is_placed_and_keeps_a_third(source, right, wrong, line, look_at)
     faulty = source.replace(right, wrong)
     result = searched(name, cell(faulty)[name])
     assert f"line {line}, `{faulty.splitlines()[line - 1].strip()}`" in pointer(result)
-    assert look_at in pointer(result) or "would do so too" in pointer(result)
+    assert look_at in pointer(result)
     assert source.splitlines()[line - 1].strip() not in result.message or right.strip() in wrong
     assert result.max_points / 3 <= result.points < result.max_points
     assert pointer(result) in result.causes
@@ -108,12 +98,27 @@ def test_two_slips_get_neither_a_line_nor_the_credit():
     assert (pointer(result), result.points) == ("", 0)
 
 
+def test_of_two_slips_one_is_placed_if_it_mends_a_criterion():
+    def doubled(x):
+        return 2 * abs(x)
+
+    criteria = [
+        Criterion("above 0", 3, lambda rng: map(Case, [1.0, 3.0, 4.5]), close_to()),
+        Criterion("below 0", 3, lambda rng: map(Case, [-2.0, -7.0]), close_to()),
+    ]
+    answer = cell("def f(x):\n    if x > 0:\n        return x ** 2 / x * 3\n    return x % 5")["f"]
+    result = mark(Exercise(doubled, criteria), answer, {}, search=True)
+    assert "line 3" in pointer(result) and "“above 0”, though more is wrong" in pointer(result)
+    assert result.points == 0
+
+
 def test_an_edit_must_pass_further_inputs_too():
     exercise = exercises.find("midi_to_hz")
     seen = []
     mark(exercise, lambda pitch, *_: seen.append(np.ravel(pitch).tolist()), {})
     source = HZ.format("    assert np.ravel(pitch).tolist() in seen").replace("12.5", "13")
-    assert not pointer(searched("midi_to_hz", cell(source, seen=seen)["midi_to_hz"]))
+    result = searched("midi_to_hz", cell(source, seen=seen)["midi_to_hz"])
+    assert "make your function pass" not in pointer(result) and not result.credit
     assert pointer(searched("midi_to_hz", cell(source.replace("in seen", ""))["midi_to_hz"]))
 
 
@@ -183,7 +188,9 @@ def test_a_function_that_writes_files_is_not_edited(writing, tmp_path):
     ],
 )
 def test_other_kinds_of_function_are_searched(source):
-    assert "signs" in pointer(searched("midi_to_hz", cell(source)["midi_to_hz"]))
+    assert "adds, and works if it subtracts" in pointer(
+        searched("midi_to_hz", cell(source)["midi_to_hz"])
+    )
 
 
 @pytest.mark.slow
