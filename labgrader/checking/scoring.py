@@ -24,8 +24,8 @@ _AS_A_LIST = (
     "that the docstring describes, with which later code can calculate."
 )
 _DEBUGGER = (
-    "A check does not stop at a breakpoint. To step through your function, call it yourself, or "
-    'run `from labgrader import failing_case; failing_case("{0}", {0}).run()`.'
+    "A check does not stop at a breakpoint. To step through your function, run "
+    '`from labgrader import failing_case; failing_case("{0}", {0}).debug()`.'
 )
 
 

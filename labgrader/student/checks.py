@@ -6,6 +6,7 @@ from typing import Any
 from .. import default, mode
 from ..checking import Challenge, CheckResult, Miss, mark, views
 from ..checking.calling import Interrupted
+from ..checking.closure import FunctionClosure
 from ..checking.verdict import Finding, finding_of
 from ..notebook.saved_checks import record_of
 from ..records.mark import Status
@@ -14,11 +15,14 @@ from .patience import Watch
 from .remarks import in_notebook, show
 
 SECONDS = 60  # as much as the grader gives an exercise, unless an instructor sets another limit
+QUIET_SECONDS = 20  # a function that takes longer over its check would hold up every figure
 TOO_SLOW, INTERRUPTED = "too slow", "interrupted"  # the keys of the finding of a stopped check
 _ENDLESS = (
     "If that line is in a `while` loop, see whether each round brings the loop nearer to its end. "
     "A loop over single samples can also be just too slow, where NumPy on whole arrays is not."
 )
+
+_stopped: dict[object, CheckResult] = {}  # by exercise, code and seed, so that each waits once
 
 
 def check(name: str, function: Any) -> CheckResult:
@@ -45,24 +49,29 @@ def check(name: str, function: Any) -> CheckResult:
 
 
 def mark_quietly(
-    name: str, function: Any, *, search: bool = False, public: bool = False, seconds: float = 0
+    name: str, function: Any, *, search: bool = False, public: bool = False
 ) -> CheckResult:
     """Mark a function, and show no feedback. Only a `search` finds a wrong answer's faulty line.
 
-    A function that is interrupted, or has used its `seconds`, fails with one finding that says so.
+    A function that is interrupted, or passes a limit, fails with one finding that says so. Until
+    its code changes, only a `search` runs it again.
     """
     course = default.course()
     task, lab = course.registry.find(name), course.lab_with(name) if mode.under_nbgrader() else None
     seed = None if public else mode.grading_seed(course.default_seed, lab.name if lab else "")
+    if _stopped and (key := (name, FunctionClosure(function).digest, seed)) in _stopped:
+        if not search:
+            return _stopped[key]
+        del _stopped[key]
     try:
-        with Watch(f"the check of `{name}`", seconds or SECONDS) as watch:
+        with Watch(f"the check of `{name}`", SECONDS if search else QUIET_SECONDS) as watch:
             return mark(task, function, course.registry.before(name), seed, search=search)
     except KeyboardInterrupt as stop:
         if not (isinstance(stop, Interrupted) or watch.rang_at):
             raise
         # The time may run out between two calls of a function that is merely slow.
         trial = stop.trial if isinstance(stop, Interrupted) else None
-    how = f"was stopped after {watch.seconds:g} seconds" if watch.rang_at else "was interrupted"
+    how = f"was stopped after {watch.limit}" if watch.limit else "was interrupted"
     finding = Finding("the function comes to an end", 0, task.max_points, problem=f"It {how}.")
     if trial:
         trial.error = how
@@ -70,4 +79,11 @@ def mark_quietly(
         miss = Miss(f"`{trial.reference.__name__}` {how}{where}.", idea=_ENDLESS)
         finding = finding_of(finding.label, task.max_points, trial, miss)
     finding = replace(finding, key=TOO_SLOW if watch.rang_at else INTERRUPTED)
-    return CheckResult(name, Status.FAILED, 0.0, float(task.max_points), (finding,))
+    result = CheckResult(name, Status.FAILED, 0.0, float(task.max_points), (finding,))
+    if digest := FunctionClosure(function).digest:
+        _stopped[name, digest, seed] = result
+    return result
+
+
+def was_stopped(result: CheckResult) -> bool:
+    return any(finding.key in (TOO_SLOW, INTERRUPTED) for finding in result.findings)

@@ -9,37 +9,19 @@ import numpy as np
 from .. import default, mode
 from ..checking import CheckResult
 from ..checking.calling import answer_is_running
-from ..checking.closure import FunctionClosure
 from ..checking.exercise import Function
 from ..records.mark import Status
-from .checks import INTERRUPTED, TOO_SLOW, mark_quietly
+from .checks import mark_quietly, was_stopped
 from .remarks import say
 
 NOT_STARTED, NOT_PASSED = "yours is not started", "yours does not pass yet"
-SECONDS = 20  # a function that takes longer over its check would hold up every figure
-
-_stopped: dict[tuple[str, str], CheckResult] = {}  # by exercise and code, so that each waits once
-
-
-def tried(name: str, function: Any) -> CheckResult:
-    """Mark a function for a demonstration."""
-    if _stopped and (key := (name, FunctionClosure(function).digest)) in _stopped:
-        return _stopped[key]
-    result = mark_quietly(name, function, seconds=SECONDS)
-    if was_stopped(result) and (digest := FunctionClosure(function).digest):
-        _stopped[name, digest] = result
-    return result
-
-
-def was_stopped(result: CheckResult) -> bool:
-    return any(finding.key in (TOO_SLOW, INTERRUPTED) for finding in result.findings)
 
 
 def use(name: str, function: Any) -> Function:
     """Return your function if it passes its check, or else the reference, and say which."""
     if mode.under_nbgrader():
         return choose(name, None, "demonstrations do not run your code during grading")
-    return choose(name, function, objection(tried(name, function)))
+    return choose(name, function, objection(mark_quietly(name, function)))
 
 
 def yours_or_reference(name: str, function: Any) -> Any:
@@ -52,7 +34,7 @@ def yours_or_reference(name: str, function: Any) -> Any:
     options = {"the reference": default.course().registry.find(name).reference}
     start = "the reference"
     if not mode.under_nbgrader():
-        if was_stopped(result := tried(name, function)):
+        if was_stopped(result := mark_quietly(name, function)):
             choose(name, None, objection(result))
         elif result.status in (Status.PASSED, Status.FAILED):
             label = "yours (not right yet)" if objection(result) else "yours"

@@ -13,7 +13,8 @@ from .remarks import say
 
 _HOW = (
     'The arguments are `case["{}"]` and so on, and the results are `case.yours` and '
-    "`case.expected`. `case.run()` calls your function on them, with its prints and breakpoints."
+    "`case.expected`. `case.run()` calls your function on them, and `case.debug()` does so "
+    "line by line: there `n` runs a line, `p name` prints a value, and `q` quits."
 )
 
 
@@ -37,8 +38,14 @@ class FailingCase:
         return self._named[name]
 
     def run(self) -> Any:
-        """Call your function on a copy of this input. Prints, plots and breakpoints all work."""
+        """Call your function on a copy of this input. Its prints and plots are shown."""
         return self._function(*Case(*self.args).copy_of_args())
+
+    def debug(self) -> Any:
+        """Run it in Python's debugger: `n` runs a line, `p name` prints a value, `q` quits."""
+        import pdb
+
+        return pdb.runcall(self._function, *Case(*self.args).copy_of_args())
 
     def __repr__(self) -> str:
         return f"<FailingCase {self.call}>"

@@ -24,7 +24,8 @@ from ..notebook.slicing import ConservativeSlice, Slice
 from ..notebook.student_notebook import StudentNotebook
 from ..records.mark import Mark, Status
 from ..records.submission import Cell
-from .demonstrations import NOT_PASSED, NOT_STARTED, objection, tried, was_stopped
+from .checks import mark_quietly, was_stopped
+from .demonstrations import NOT_PASSED, NOT_STARTED, objection
 from .patience import Watch
 
 SECONDS = 30  # for a statement of the earlier lab, which may be an endless loop
@@ -67,7 +68,7 @@ class _GuestRuns:
         self.watch = Watch(f"your code in `{path.name}`, for `{name}`", SECONDS)
 
     def _serves(self, function: Any) -> bool:
-        self.results.append(tried(self.name, function))
+        self.results.append(mark_quietly(self.name, function))
         return not objection(self.results[-1])
 
     def _run(self, is_final: bool, lacked: bool = False) -> Run:
@@ -114,7 +115,7 @@ class _GuestRuns:
         def examine(name: str, function: Any) -> CheckResult:
             clock.restart()
             if name != self.name or passed:
-                return tried(name, function)
+                return mark_quietly(name, function)
             if self._serves(function):
                 passed.append(function)
                 shell.open.clear()

@@ -7,7 +7,10 @@ import sys
 import threading
 import time
 import traceback
+from types import FrameType
 from typing import Self
+
+import psutil
 
 from .. import mode
 from ..checking import calling
@@ -15,12 +18,14 @@ from ..checking.origin import is_library
 from ..systems import printable
 
 TELLS_AFTER = 4.0  # seconds
+MOST_MEMORY = 2_000_000_000  # bytes, as under grading: an endless loop may be filling a list
 _PULSE = 0.1
 _HOW = "To stop it, choose Interrupt Kernel in the Kernel menu."
 
 
 class Watch:
-    """Interrupts the code inside once it has taken `seconds` since the start or a `restart`.
+    """Interrupts the code inside once it has taken `seconds` since the start or a `restart`, or
+    too much memory.
 
     Watches can be nested. The innermost then keeps the time, and speaks where the outermost would.
     """
@@ -29,6 +34,7 @@ class Watch:
 
     def __init__(self, what: str, seconds: float) -> None:
         self.what, self.seconds = what, seconds
+        self.limit = ""  # the one that was passed
         self.rang_at = 0.0  # so that its own interrupt can be told from the student's
         self._ended, self._has_told = threading.Event(), mode.under_nbgrader()
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -51,19 +57,27 @@ class Watch:
         self._thread.join()
 
     def _watch(self) -> None:
+        process, before = psutil.Process(), 0
         while not self._ended.wait(_PULSE):
-            taken = time.monotonic() - self._start
-            if self.active[-1:] != [self] or taken < min(TELLS_AFTER, self.seconds):
+            taken, memory = time.monotonic() - self._start, process.memory_info().rss
+            before = before or memory
+            if self.active[-1:] != [self] or time.monotonic() - self.rang_at < 1:
                 continue
-            stack = list(traceback.walk_stack(sys._current_frames()[self._watched]))
+            stack = self._stack() if taken > min(TELLS_AFTER, self.seconds) else []
             if any(frame.f_code.co_name == "do_wait_suspend" for frame, _ in stack):
                 self.restart()  # JupyterLab's debugger is holding the code
-            elif taken > self.seconds and time.monotonic() - self.rang_at > 1:
-                self._ring()
-            elif not self._has_told:
+            elif memory - before > MOST_MEMORY:
+                self._ring(f"taking {MOST_MEMORY // 10**6:,} MB of memory")
+                before = memory
+            elif taken > self.seconds:
+                self._ring(f"{self.seconds:g} seconds")
+            elif taken > TELLS_AFTER and not self._has_told:
                 self._has_told = True
                 own = [(f.f_code.co_filename, n) for f, n in stack if not is_library(f.f_globals)]
                 self._tell(calling.quoted_line(*own[0]) if own else "")
+
+    def _stack(self) -> list[tuple[FrameType, int]]:
+        return list(traceback.walk_stack(sys._current_frames()[self._watched]))
 
     def _tell(self, line: str) -> None:
         where = ""
@@ -73,8 +87,8 @@ class Watch:
         with contextlib.suppress(OSError, ValueError, IndexError):
             print(printable(text), file=self.active[0]._stream, flush=True)
 
-    def _ring(self) -> None:
-        self.rang_at = time.monotonic()
+    def _ring(self, limit: str) -> None:
+        self.limit, self.rang_at = limit, time.monotonic()
         if self._watched != threading.main_thread().ident:
             return
         if sys.platform == "win32":

@@ -12,7 +12,7 @@ from submissions import FIRST, write_files
 
 from labgrader import from_earlier_lab
 from labgrader.files import notebook_path
-from labgrader.student import demonstrations, load_function
+from labgrader.student import checks, load_function
 from labsupport import reference
 
 
@@ -162,7 +162,8 @@ def test_await_works_within_the_loop_of_a_kernel(save, tmp_path):
 
 @pytest.mark.slow
 def test_an_endless_answer_leaves_the_later_lab_the_reference(save, monkeypatch, capsys):
-    monkeypatch.setattr(demonstrations, "SECONDS", 0.5)
+    monkeypatch.setattr(checks, "QUIET_SECONDS", 0.5)
+    monkeypatch.setattr(checks, "_stopped", {})
     save(FIRST, {"midi_to_hz": ("    return ", "    while True: pass\n    return ")})
     assert from_earlier_lab("midi_to_hz") is reference.midi_to_hz
     assert "did not come to an end" in capsys.readouterr().out

@@ -8,7 +8,7 @@ import pytest
 from helpers import cell
 
 from labgrader import check, failing_case, use, yours_or_reference
-from labgrader.student import checks, demonstrations, patience
+from labgrader.student import checks, patience
 from labsupport import reference
 
 ENDLESS = """
@@ -21,9 +21,9 @@ def midi_to_hz(pitch, f_ref=440.0):
 @pytest.fixture(autouse=True)
 def _short_limits(monkeypatch):
     monkeypatch.setattr(patience, "TELLS_AFTER", 0.1)
-    monkeypatch.setattr(demonstrations, "_stopped", {})
-    for module in (checks, demonstrations):
-        monkeypatch.setattr(module, "SECONDS", 0.6)
+    monkeypatch.setattr(checks, "_stopped", {})
+    for limit in ("SECONDS", "QUIET_SECONDS"):
+        monkeypatch.setattr(checks, limit, 0.6)
 
 
 def endless(act=int):
@@ -48,6 +48,15 @@ def test_an_interrupt_shows_the_same_and_ends_the_cell(capsys, monkeypatch):
     assert "was interrupted" in card and "counting" in card and "`midi_to_hz(" in card
 
 
+def test_a_loop_that_fills_the_memory_is_stopped_early(monkeypatch):
+    monkeypatch.setattr(checks, "SECONDS", 60)
+    monkeypatch.setattr(patience, "MOST_MEMORY", 20_000_000)
+    source = "def f(*args):\n    rows = []\n    while len(rows) < 5e6: rows.append([0.0] * 9)"
+    assert (
+        "after taking 20 MB of memory, in line 3" in check("midi_to_hz", cell(source)["f"]).message
+    )
+
+
 def test_the_endless_input_can_be_handed_over():
     assert failing_case("midi_to_hz", endless()).yours is None
 
@@ -56,7 +65,7 @@ def test_demonstrations_fall_back_say_why_and_wait_only_once(capsys, monkeypatch
     answer = cell("def midi_to_hz(pitch, f_ref=440.0):\n    while True: pass")["midi_to_hz"]
     assert use("midi_to_hz", answer) is reference.midi_to_hz
     assert "yours did not come to an end" in capsys.readouterr().out
-    monkeypatch.setattr(demonstrations, "mark_quietly", None)
+    monkeypatch.setattr(checks, "mark", None)
     yours_or_reference("midi_to_hz", answer)
     assert "Using the reference `midi_to_hz`: yours did not come" in capsys.readouterr().out
 

@@ -1,5 +1,7 @@
 """A student can get the input on which their function fails."""
 
+import io
+
 import numpy as np
 import pytest
 from helpers import answer_from
@@ -25,6 +27,13 @@ def test_the_call_on_the_card_gives_the_arguments_and_both_results(capsys):
     assert capsys.readouterr().out == "called\n"
     with pytest.raises(KeyError, match="block, threshold"):
         case["x"]
+
+
+def test_the_debugger_steps_through_the_case(capsys, monkeypatch):
+    case = failing_case("center_clip", halved)
+    monkeypatch.setattr("sys.stdin", io.StringIO("p ('seen', threshold)\nq\n"))
+    case.debug()
+    assert repr(("seen", case["threshold"])) in capsys.readouterr().out
 
 
 def test_each_input_on_the_card_has_a_number():
