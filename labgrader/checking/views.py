@@ -54,7 +54,7 @@ def card(lines: Iterable[Line], status: str, picture: str = "") -> str:
     body = "".join(map(_paragraph, lines))
     if picture:
         source = f"data:image/png;base64,{escape(picture)}"
-        body += f'<img alt="A plot of your result beside the expected one, as described above" src="{source}">'
+        body += f'<img alt="A plot of your result and the expected one" src="{source}">'
     # A translucent tint reads in the light and in the dark theme.
     colour = _COLOURS.get(status, _ORANGE)
     style = f"border-left:4px solid {colour};background:{colour}18;padding:0.4em 0.9em"
