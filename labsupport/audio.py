@@ -232,8 +232,8 @@ def _frames(container: Any, track: Any, mp3_frames: int, sound: _Sound) -> Itera
         sound.doubts.append(f"is damaged: only {seconds:.1f} s of it could be read")
         return
     stated = end - float((track.start_time or 0) * track.time_base) if timed else 0.0
-    if mp3_frames and track.rate:
-        stated = mp3_frames * (1152 if track.rate >= 32000 else 576) / track.rate
+    if mp3_frames and (rate := track.codec_context.sample_rate):
+        stated = mp3_frames * (1152 if rate >= 32000 else 576) / rate
     if seconds < stated - 0.25:
         sound.doubts.append(f"is cut off or damaged: {seconds:.1f} s of {stated:.1f} s were read")
     elif inside := [sound.earlier + at for at in flaws if 0 < at < seconds]:

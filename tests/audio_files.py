@@ -26,7 +26,8 @@ def encoded(form, *tones, rate=48000, layout="stereo", seconds=2, piped=False, d
         if default is not None:
             tracks[default].disposition = av.stream.Disposition.default.value
         for track, f in zip(tracks, tones, strict=True):
-            samples = np.tile(sine(f, seconds, rate, 0.5), (track.layout.nb_channels, 1))
+            channels = av.AudioLayout(layout).nb_channels
+            samples = np.tile(sine(f, seconds, rate, 0.5), (channels, 1))
             frame = av.AudioFrame.from_ndarray(samples.astype("f4"), format="fltp", layout=layout)
             frame.sample_rate, frame.pts = rate, 0
             output.mux([*track.encode(frame), *track.encode(None)])

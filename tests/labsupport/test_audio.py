@@ -51,6 +51,7 @@ def test_what_is_no_audio_gets_a_clear_error(tmp_path):
     ],
 )
 @pytest.mark.parametrize("name", ["wrong.mp3", "wrong.raw"])
+@pytest.mark.filterwarnings("error::DeprecationWarning:labsupport.audio")
 def test_formats_are_known_by_content(tmp_path, container, codec, name):
     (tmp_path / name).write_bytes(encoded((container, codec), 440, seconds=3))
     x, fs = load_audio(tmp_path / name, fs=8000)
