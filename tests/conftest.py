@@ -9,6 +9,7 @@ os.environ.pop("LABSUPPORT_SEED", None)
 os.environ.pop("LABSUPPORT_FOLDER", None)
 os.environ.pop("JPY_SESSION_NAME", None)
 os.environ.pop("NBGRADER_EXECUTION", None)
+os.environ.pop("MPLBACKEND", None)
 
 
 @pytest.fixture(scope="session")
