@@ -46,7 +46,8 @@ COURSE = Course(
     private=[PACKAGE / "authoring", folders.PACKAGE / "grading" / "__pycache__"],
     start_page=folders.ROOT / "docs" / "start.ipynb",
     kit_files={
-        **{name: name for name in ("run.py", "requirements.txt", "pyproject.toml", "LICENSE")},
+        **{name: name for name in ("run.py", "pyproject.toml", "LICENSE")},
+        **{name: name for name in ("requirements.txt", "constraints.txt")},
         "README.md": "docs/students.md",
         "computers.md": "docs/computers.md",
     },

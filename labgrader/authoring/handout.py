@@ -60,7 +60,7 @@ def write_handout(course: Course, folder: Path, labs: Collection[str] = ()) -> l
 
 
 def _is_kit(course: Course, folder: Path) -> bool:
-    parts = ("notebooks", *(package.name for package in course.packages[:1]), *course.kit_files)
+    parts = ("notebooks", *(part.name for part in course.packages[:1]), *[*course.kit_files][:1])
     return all((folder / part).exists() for part in parts) and not (folder / "solutions").exists()
 
 

@@ -89,7 +89,9 @@ def test_a_kit_takes_its_labs_week_by_week(tmp_path):
     work = notebook_path(mine, FIRST)
     work.write_bytes(Notebook(FIRST).data())
 
+    (kit / "constraints.txt").unlink()  # as in a kit of an earlier release
     assert main(["handout", str(kit), "--lab", THIRD]) == 0
+    assert "numpy==" in (kit / "constraints.txt").read_text("utf-8")
     assert labs_in_kit() == [FIRST, THIRD]
     progress = student(start, ["progress", str(mine)])
     assert labs_in(mine) == [FIRST, THIRD] and work.read_bytes() == Notebook(FIRST).data()
