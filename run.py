@@ -52,7 +52,7 @@ UV_VARIABLES = {
 }
 # What pip's output may show, and the advice for it. No other choice of versions would help.
 OBSTACLES = {
-    r"No space left|not enough space|quota exceeded": "The disk is full. The course needs about 1 GB.",
+    r"No space left|not enough space|quota exceeded": "The disk is full. About 1 GB is needed.",
     r"CERTIFICATE_VERIFY_FAILED": (
         "The package index's certificate was not accepted. Try another network, or ask those who "
         "run this one how to set up pip."
