@@ -2,7 +2,7 @@
 """Set up .venv beside this file if needed, then run the course.
 
 python run.py              open the labs in JupyterLab
-python run.py test [...]   run the tests, or with --quick a minute of them; the rest goes to pytest
+python run.py test [...]   run the tests, or with --quick the quick ones; the rest goes to pytest
 python run.py site DIR     build the course as static web pages
 python run.py pin          renew constraints.txt, the versions that are installed
 python run.py ARGUMENTS    run `labsupport ARGUMENTS`
