@@ -93,7 +93,8 @@ def behaves_like(trial: Trial, model: Callable[..., Any]) -> bool:
     right = numbers(trial.expected, finite=False)
     if right.shape != faulty.shape or not np.isfinite([faulty, right]).all():
         return False
-    return bool(np.linalg.norm(got - faulty) < 0.02 * np.linalg.norm(right - faulty))
+    error, *sizes = (np.linalg.norm(x) for x in (got - faulty, right - faulty, faulty))
+    return bool(error < 0.02 * min(sizes))
 
 
 def overlay(

@@ -292,7 +292,17 @@ def _by_loose_factors(pair: Pair) -> Guesses:
     for axis, unit in enumerate(["column", "row"] * (expected.ndim == 2)):
         if (np.count_nonzero(expected, axis=axis) > 2).any():
             sentence = f"has the right proportions within each {unit}, but not the right scale."
-            yield "factor", sentence, lambda e, g, axis=axis: e * _ratio(g, e, axis)
+            yield "factor", sentence, _scaled_along(axis)
+
+
+def _scaled_along(axis: int) -> Predict:
+    def predict(expected: Array, got: Array) -> Array:
+        # A faint row has to fit as well as a strong one.
+        model = expected * _ratio(got, expected, axis)
+        error, size = (np.linalg.norm(x, axis=axis) for x in (got - model, model))
+        return expected if (error > 0.02 * size + 1e-9 * size.max(initial=0)).any() else model
+
+    return predict
 
 
 def _amounts(trial: Trial) -> Iterator[tuple[str, float]]:

@@ -118,6 +118,8 @@ def _constant(node: ast.Constant, scope: Scope) -> Rewrites:
         ranks |= dict.fromkeys((*whole, *near, *tiny, value * 2, value / 2), 1)
         for new, rank in ranks.items():
             new = int(new) if new == int(new) and isinstance(value, int) else new
+            # A number that the exercise itself names is more often right than another.
+            rank += value in scope.numbers and new not in scope.numbers
             if new != value:
                 yield rank, "number", f"{value} {new}", ast.Constant(new)
         if value:
@@ -289,7 +291,7 @@ def _call(node: ast.Call, scope: Scope) -> Rewrites:
         yield 1, "brackets", "", altered(first, right=altered(node, args=[first.right, *args[1:]]))
     if len(args) == 1 and isinstance(first := args[0], ast.Call) and first.args:
         inside = altered(node, args=first.args[:1])
-        yield 1, "brackets", "", altered(first, args=[inside, *first.args[1:]])
+        yield 1, "nesting", "", altered(first, args=[inside, *first.args[1:]])
     if name in ("arctan", "atan") and args and isinstance(first := args[0], ast.BinOp):
         yield 0, "function", "", numpy_call("arctan2", first.left, first.right)
     if name in ("range", "arange") and len(args) == 1:

@@ -4,14 +4,14 @@ import ast
 from typing import Any
 
 _SENTENCES = {
-    "one-off": "`{old}` is off by one. Python counts from 0, and a range or a slice stops just "
-    "before its end.",
+    "one-off": "Something in it is off by one: work out what `{old}` leads to for a short input.",
     "sign": "`{old}` has the wrong sign.",
     "comparison": "The condition `{old}` does not pick the right cases.",
     "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
     "missing, or in the wrong place.",
     "axis": "`{old}` takes rows for columns, or does not keep them apart. Axis 0 counts the rows, "
     "and axis 1 the columns.",
+    "nesting": "The two calls in `{old}` come in the wrong order.",
     "order": "Two things in `{old}` have changed places.",
     "function": "`{name}` is not the function that this step needs: a similar one is.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
@@ -88,7 +88,7 @@ def _picks_an_axis(parent: Any) -> bool:
 def _particular(kind: str, old: Any, new: Any) -> str:
     match kind, old, new:
         case "number", ast.Constant(int() | float() as was), ast.Constant(int() | float() as now):
-            return f"The number {{old}} is too {'large' if was > now else 'small'} there."
+            return f"It works with a {'smaller' if was > now else 'larger'} number in place of {{old}}."
         case "variable", ast.Constant(), _:
             return "{old} is a fixed number, where the value has to follow from the input."
         case (("operator" | "comparison"), _, _) if type(getattr(new, "op", None)) in _VERBS:
