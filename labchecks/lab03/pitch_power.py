@@ -1,4 +1,4 @@
-"""The check of `pitch_power`."""
+"""The check of `pitch_power`. A call takes long, so there are only two inputs."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -7,71 +7,78 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, overlay
 from labsupport import reference
 from labsupport.reference.bank import GROUPS, WINDOWS, at_band_rate, filter_band
 
+from ..judges import passes
 from ..music import music
 from ..signals import Array, burst, pick
+from . import four_tones as tones
 
 FS = reference.BANK_RATE
 
 
-def _three_registers(rng: Generator) -> Iterator[Case]:
+def _tones_and_music(rng: Generator) -> Iterator[Case]:
     """Every band has something to show, and the silences are longer than any filter's padding."""
+    yield tones.TONES
     pitches = [pick(rng, 54, 56), pick(rng, 60, 90), pick(rng, 94, 107)]
     background = np.hanning(4410) * (0.3 * music(rng, 4410) + 0.02 * rng.standard_normal(4410))
-    x = np.pad(burst(pitches, 0.2, FS) + background, (1250, 11090 + pick(rng, 1, 120)))
-    where = "x is a short chord of the pitches {}, {} and {} over soft music, between two silences"
+    x = np.pad(0.01 * (burst(pitches, 0.2, FS) + background), (1250, 11090))
     _bands(x.tobytes())  # designs the filters now: that is slower while an answer is watched
-    yield Case(x, where=where.format(*pitches))
+    yield Case(x, where="x is a soft chord over music and noise, between two silences")
 
 
-def _also_whole_hops(rng: Generator) -> Iterator[Case]:
-    yield from _three_registers(rng)
-    x = np.pad(0.001 * burst([105], 500 / FS, FS), (250, 500))
-    yield Case(x, where="x is 1250 samples with a faint, high note")
-
-
-def _spectrogram(trial: Trial) -> Array:
-    return numbers(trial.value, (88, -(-len(trial["x"]) // 250)))
-
-
-def _expected(trial: Trial) -> Array:
-    return _scaled(_FACTORS)(trial["x"])
-
-
-def _judge_rows(trial: Trial) -> None:
-    power, expected = _spectrogram(trial), _expected(trial)
-    for pitches in GROUPS.values():
-        rows = slice(pitches[0] - 21, pitches[-1] - 20)
-        mine, right = (rows.start + p[rows].sum(axis=1).argmax() for p in (power, expected))
-        if mine != right or np.ptp(power[rows]) == 0:
+def _judge_values(trial: Trial) -> None:
+    """Hold each row to its own level, however weak that is."""
+    power = tones.spectrogram(trial)
+    tones.check_frames(trial, power)
+    if trial.case is tones.TONES:
+        if passes(tones.judge_rows, trial):
+            tones.check_aliases(power)
+        for judge in (tones.judge_rows, tones.judge_times, tones.judge_scale):
+            judge(trial)
+        return
+    expected = _scaled(_FACTORS)(trial["x"])
+    error, top = np.abs(power - expected).max(axis=1), expected.max(axis=1)
+    wrong = np.flatnonzero(error > 0.004 * top + 1e-9 * top.max()).tolist()
+    for row in sorted(wrong, key=lambda row: -error[row]):
+        if error[row] > 0.004 * top[row] + 2 * _latitude(trial["x"], row, expected[row]):
+            frame = np.abs(power[row] - expected[row]).argmax()
+            extent, idea = _extent(power, wrong)
             raise Miss(
-                f"Pitch {right + 21} should stand out in row {right}, but of the rows "
-                f"{rows.start} to {rows.stop - 1} your strongest is {mine}.",
-                plot=overlay(power.sum(axis=1), expected.sum(axis=1), "Row", "Total power"),
+                f"In row {row} (pitch {row + 21}, factor {_FACTORS[row, 0]}), frame {frame}, you "
+                f"have {power[row, frame]:.4g}, where {expected[row, frame]:.4g} is expected."
+                + extent,
+                idea=idea,
+                plot=overlay(power[row], expected[row], "Frame", f"Power of pitch {row + 21}"),
             )
 
 
-def _judge_group(*factors: int) -> Callable[[Trial], None]:
-    """Return a judge that holds each row to its own level, however weak that is."""
-
-    def judge(trial: Trial) -> None:
-        power, expected = _spectrogram(trial), _expected(trial)
-        error, top = np.abs(power - expected).max(axis=1), expected.max(axis=1)
-        wrong = np.isin(_FACTORS[:, 0], factors) & (error > 0.004 * top + 1e-9 * top.max())
-        for row in sorted(np.flatnonzero(wrong).tolist(), key=lambda row: -error[row]):
-            if error[row] > 0.004 * top[row] + 2 * _latitude(trial["x"], row, expected[row]):
-                frame = np.abs(power[row] - expected[row]).argmax()
-                raise Miss(
-                    f"In row {row} (pitch {row + 21}, factor {_FACTORS[row, 0]}), frame {frame}, "
-                    f"you have {power[row, frame]:.4g}, where {expected[row, frame]:.4g} is "
-                    "expected.",
-                    plot=overlay(power[row], expected[row], "Frame", f"Power of pitch {row + 21}"),
-                )
-
-    return judge
+def _extent(power: Array, wrong: list[int]) -> tuple[str, str]:
+    """Return what the `wrong` rows have in common, and the rule that this breaks."""
+    pitches = {row + 21 for row in wrong}
+    if not power[wrong].any():
+        return (
+            " All that is wrong here is rows of zeros.",
+            "Every pitch from 21 to 108, both included, has its row filled.",
+        )
+    if pitches <= {56, 57, 92, 93}:
+        return (
+            " Only rows next to a change of rate are wrong.",
+            "The pitches 21 to 56 have the factor 25, 57 to 92 the factor 5, and 93 to 108 the "
+            "factor 1, as `band_factor` says.",
+        )
+    for factor, group in GROUPS.items():
+        if pitches <= set(group) and len(pitches) > len(group) / 2:
+            length, hop = WINDOWS[factor]
+            source = "`x` itself" if factor == 1 else f"`decimate(x, {factor})`"
+            return (
+                f" Only rows of the factor {factor} are wrong.",
+                f"These bands are filtered from {source}, and have frames of {length} samples "
+                f"with a hop of {hop}.",
+            )
+    return "", ""
 
 
 def _latitude(x: Array, row: int, expected: Array) -> float:
@@ -104,7 +111,6 @@ def _unscaled(samples: bytes, span: int | None) -> Array:
 
 
 _FACTORS = np.array([[reference.band_factor(pitch)] for pitch in reference.PITCHES])
-_LENGTHS = np.array([[WINDOWS[factor][0]] for factor in _FACTORS.flat])
 
 
 def _scaled(by: Array | float, span: int | None = None) -> Callable[..., Array]:
@@ -112,50 +118,31 @@ def _scaled(by: Array | float, span: int | None = None) -> Callable[..., Array]:
     return lambda x: by * _unscaled(x.tobytes(), span)
 
 
+_SCALE = Criterion("about the right power at each rate", 1, tones.four_tones, tones.judge_scale)
+_VALUES = Criterion("every value, also on noise and music", 1, _tones_and_music, _judge_values)
+
 EXERCISE = Exercise(
     reference.pitch_power,
     criteria=[
-        Criterion("the shape, with each note in its own row", 1, _three_registers, _judge_rows),
-        Criterion("the power of the bands at the full rate", 1, _also_whole_hops, _judge_group(1)),
-        Criterion("the power of the decimated bands", 2, _three_registers, _judge_group(5, 25)),
+        Criterion("88 rows, with each tone in its own", 1, tones.four_tones, tones.judge_rows),
+        Criterion("one time axis for the three rates", 1, tones.four_tones, tones.judge_times),
+        _SCALE,
+        _VALUES,
     ],
     mistakes=[
         Mistake(
-            "no-factor",
-            "The decimated bands are too weak by their factor. Their frames hold fewer samples, "
-            "so each sample has to count for more.",
-            like=[_scaled(1), _scaled(1 / _FACTORS)],
-        ),
-        Mistake(
             "factor-squared",
-            "The decimated bands are too strong by their factor. Scale the power, not the "
-            "samples, or the factor is squared with them.",
+            "Your result is what one gets by multiplying the samples by the factor, which is then "
+            "squared with them. It is the power that is multiplied, and only once.",
             like=[_scaled(_FACTORS**2)],
-        ),
-        Mistake(
-            "mean",
-            "Your values are means over each frame. Use the sum of squares.",
-            like=[_scaled(_FACTORS / _LENGTHS), _scaled(1 / _LENGTHS)],
+            breaks=[_SCALE, _VALUES],
         ),
         Mistake(
             "other-lengths",
-            "Your frames have other lengths than those in the table. Each is two hops and one "
-            "sample, which `501 // factor` is not.",
+            "Your result is what one gets with frames of 100 and 20 samples at the lower rates. "
+            "Each frame is two hops and one sample long: 501, 101 or 21.",
             like=[_scaled(_FACTORS, span=501), _scaled(_FACTORS, span=500)],
-        ),
-        Mistake(
-            "one-hop-for-all",
-            "Your rows differ in length. Each needs the hop of its own factor from the table, "
-            "applied to a band that is decimated once by that factor. (`subband` decimates by "
-            "itself.)",
-            error="inhomogeneous|must have the same shape|must match exactly",
-        ),
-        Mistake(
-            "float-sizes",
-            "`length` and `hop` must be ints: use `//`. In Python `/` gives a float even when the "
-            "division comes out whole.",
-            error="integral type|interpreted as an integer|indices must be (of )?integer|"
-            "only integers|(length|hop) must be a whole",
+            breaks=[_VALUES],
         ),
     ],
     hints=[

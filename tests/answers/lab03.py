@@ -42,6 +42,16 @@ def pitch_power_band_by_band(x, fs=22050):
     return rows
 
 
+def pitch_power_without_padding(x, fs=22050):
+    """The filters start from rest, so their ringing differs at the ends."""
+    lowered, rows = {1: x, 5: reference.decimate(x, 5), 25: reference.decimate(x, 25)}, []
+    for pitch in range(21, 109):
+        factor, sos = reference.band_factor(pitch), reference.design_band(pitch)
+        band = signal.sosfilt(sos, signal.sosfilt(sos, lowered[factor])[::-1])[::-1]
+        rows.append(factor * reference.short_time_power(band, 500 // factor + 1, 250 // factor))
+    return np.array(rows)
+
+
 PAD = "(length // 2, length)"
 FRAMES = "frame_signal(x, length, hop)\n"
 SUM = "np.sum(frames**2, axis=1)"
@@ -57,7 +67,11 @@ SLOW = {"pitch_power"}
 RIGHT = {
     "frame_signal": [frames_by_loops],
     "short_time_power": [power_by_fft_convolution, power_by_parseval],
-    "pitch_power": [pitch_power_decimating_once, pitch_power_band_by_band],
+    "pitch_power": [
+        pitch_power_decimating_once,
+        pitch_power_band_by_band,
+        pitch_power_without_padding,
+    ],
 }
 WRONG = {
     "frame_signal": {
@@ -72,6 +86,8 @@ WRONG = {
         ],
         "not-zeros": (PAD, PAD + ', mode="reflect"'),
         "short-last-frame": (PAD, "(length // 2, 0)"),
+        "hop-as-overlap": ("len(x), hop", "len(x), max(1, length - hop)"),
+        "wrapped-and-one-more": (PAD, PAD + ', mode="wrap"', "len(x), hop", "len(x) + 1, hop"),
     },
     "short_time_power": {
         "not-squared": [("frames**2", "frames"), ("frames**2", "abs(frames)")],
@@ -83,6 +99,8 @@ WRONG = {
         "centre-off-by-one": own_frames("((length - 1) // 2, length)"),
         "frame-count": own_frames(stop="len(x) + 1"),
         "not-zeros": own_frames(PAD + ', mode="edge"'),
+        "running-total": (SUM, f"np.cumsum({SUM})"),
+        "tapered-in-decibels": (SUM, "10 * np.log10(frames**2 @ np.hamming(length) + 1e-12)"),
     },
     "pitch_power": {
         "no-factor": ("factor * short", "short"),
@@ -95,5 +113,8 @@ WRONG = {
             ("windows[factor]", "500 // factor + 1, 250 / factor"),
             ("windows[factor]", "501 / factor, 250 / factor"),
         ],
+        "no-low-pass": ("decimate(x, 5)", "x[::5]", "decimate(x, 25)", "x[::25]"),
+        "forwards-only-and-87-rows": ("sosfiltfilt", "sosfilt", "21, 109", "21, 108"),
+        "not-decimated": ("signals[factor])", "x)[::factor]"),
     },
 }

@@ -68,6 +68,8 @@ WRONG = {
         "whole-octaves-only": lambda p, low=21: np.roll(
             p.reshape(-1, 12, p.shape[1]).sum(0), low, 0
         ),
+        "frames-mixed": lambda p, low=21: np.roll(fold_by_reshaping(p, 0), low),
+        "last-rows-lost": ("enumerate(power)", "enumerate(power[: len(power) // 12 * 12])"),
     },
     "normalize_max": {
         "along-time": [("axis=0", "axis=1, keepdims=True"), ("axis=0", "axis=1")],
@@ -75,6 +77,7 @@ WRONG = {
         "other-norm": ("features.max", "features.sum"),
         "zero-by-zero": (GUARD, ""),
         "epsilon": [(GUARD, "largest += 1e-6"), ("largest == 0", "largest < 1e-3")],
+        "minimum-taken-off": ("return features /", "return (features - features.min(axis=0)) /"),
     },
     "pcp": {
         "no-gate": [(QUIET, "level < 0"), (QUIET, "level < 0", *BY_FFT)],
@@ -89,6 +92,8 @@ WRONG = {
             ("normalize_max(", "("),
             ("normalize_max(fold_pitch_classes(", "fold_pitch_classes(normalize_max("),
         ],
+        "gate-inverted": ("level <=", "level >"),
+        "row-zero-as-c-and-short-frames": ("(x, fs))", "(x, fs), 0)", "501", "251"),
     },
     "match_chords": {
         "silence-as-c": ("chords[chroma.max(axis=0) == 0] = -1", ""),
@@ -114,6 +119,13 @@ WRONG = {
             "chroma, axis=1)",
             "chords[chroma.max(axis=0) == 0] = -1",
             "",
+        ),
+        "squared-scores": ("@ chroma", "@ chroma**2"),
+        "minor-fifth-and-any-zero": (
+            "3) % 12, (root + 7)",
+            "3) % 12, (root + 6)",
+            ".max(",
+            ".min(",
         ),
     },
 }
