@@ -192,6 +192,13 @@ EXERCISE = Exercise(
             ],
             breaks=[_FORMULA, _FRAMES],
         ),
+        Mistake(
+            "running-total",
+            "Your result is what one gets by adding each frame's power to the total of all the "
+            "frames before it.",
+            like=[lambda *args: reference.short_time_power(*args).cumsum()],
+            breaks=[_FORMULA, _FRAMES],
+        ),
     ],
     probes=[Probe(_one_click, _probe_weights)],
     hints=[

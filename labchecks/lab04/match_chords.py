@@ -65,7 +65,7 @@ def _triads_and_rests(rng: Generator) -> Iterator[Case]:
 
 def _chords(trial: Trial) -> Array:
     value, frames = trial.value, trial["chroma"].shape[1]
-    if isinstance(value, list | np.ndarray) and any(isinstance(v, str) for v in np.ravel(value)):
+    if np.iterable(value) and any(isinstance(item, str) for item in value):
         raise Miss("Your result holds text.", idea=f"Chords are given by number. {_NUMBERS}")
     if (chords := numbers(value)).shape != (frames,):
         raise Miss(
@@ -97,10 +97,12 @@ def _miss(trial: Trial, k: int, more: str = "", idea: str = "") -> Miss:
         "is expected."
     )
     alone = again(trial, frame[:, np.newaxis])
-    if passes(_chords, alone) and _chords(alone)[0] == trial.expected[k] != 0:
-        more = " For that frame alone, your result is right."
-        idea = "Every frame is judged by itself: nothing carries over from the other frames."
     plot = overlay(chords, trial.expected, "Frame", "Chord number")
+    if passes(_chords, alone) and _chords(alone)[0] == trial.expected[k] != 0:
+        text += " Given that frame alone, your function names it rightly."
+        return Miss(
+            text, idea="Every frame is judged by itself.", plot=plot, mistake="carried-over"
+        )
     return Miss(text + more, idea=idea, plot=plot)
 
 
@@ -218,6 +220,12 @@ EXERCISE = Exercise(
             "template of C# is that of C, one class higher.",
             like=[_rolled_backwards],
             breaks=[_CLEAN],
+        ),
+        Mistake(
+            "carried-over",
+            "Your chord for one frame depends on the other frames. That happens if something, such "
+            "as the best score so far, does not start afresh for each frame.",
+            breaks=[_CLEAN, _UNEVEN, _SILENCE],
         ),
         Mistake(
             "wrong-axis",

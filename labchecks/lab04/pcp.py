@@ -193,6 +193,8 @@ def _judge_gate(trial: Trial) -> None:
         return
 
     def state(db: float) -> str:
+        if db > -0.05:
+            return "is at its loudest"
         return "is all zeros" if db < -200 else f"is {abs(db):.1f} dB below its loudest"
 
     k, idea = np.where(wrong, np.abs(level.clip(-200) + 60), -1).argmax(), _GATE

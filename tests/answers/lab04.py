@@ -47,6 +47,15 @@ def chords_by_loops(chroma):
     return [max(range(24), key=lambda n: score(f, n)) if f.any() else -1.0 for f in chroma.T]
 
 
+def chords_with_one_best_score(chroma):
+    chords, best = np.full(chroma.shape[1], -1), 0
+    for k, number in np.ndindex(len(chords), 24):
+        score = sum(chroma[(number + step) % 12, k] for step in (0, 4 - number // 12, 7))
+        if score > best:
+            chords[k], best = number, score
+    return chords
+
+
 CLASS = "(lowest_pitch + row) % 12"
 GUARD = "largest[largest == 0] = 1"
 QUIET = "level <= 1e-6 * level.max()"
@@ -120,6 +129,7 @@ WRONG = {
             "chords[chroma.max(axis=0) == 0] = -1",
             "",
         ),
+        "carried-over": chords_with_one_best_score,
         "squared-scores": ("@ chroma", "@ chroma**2"),
         "minor-fifth-and-any-zero": (
             "3) % 12, (root + 7)",
