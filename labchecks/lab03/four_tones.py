@@ -102,7 +102,7 @@ def _tone_rows(power: Array) -> list[int]:
             raise Miss(
                 f"{text} The tones at the full rate are in their rows.",
                 idea="A band's filter passes its pitch only at the rate that it was designed for: "
-                f"`design_band({pitch})` needs `x` decimated once, by "
+                f"`design_band({pitch}, 22050)` is for `x` decimated once, by "
                 f"{reference.band_factor(pitch)}.",
             )
         raise Miss(
@@ -136,6 +136,14 @@ def judge_times(trial: Trial) -> None:
     late = middles - _middles(_right_curves()[:3])
     if np.abs(late).max() > 0.5:
         worst = np.abs(late).argmax()
+        mine, right = ((c > c.max() / 2).sum() for c in (curves[worst], _right_curves()[worst]))
+        if mine > 2 * right:  # too long for its middle to be read
+            raise Miss(
+                f"The tone of pitch {_PITCHES[worst]} stays above half its peak for {mine} frames, "
+                f"where {right} is expected.",
+                idea="A frame and a hop last the same time at every rate: 501 and 250 samples at "
+                "the full rate, 101 and 50 at a fifth of it, and 21 and 10 at a 25th.",
+            )
         raise Miss(
             f"All tones are strongest in frame {_MIDDLE}. In your result, those of the pitches 55, "
             f"74 and 101 are centred on the frames {listed(middles.round(1))}.",

@@ -70,7 +70,7 @@ def _extent(power: Array, wrong: list[int]) -> tuple[str, str]:
             "factor 1, as `band_factor` says.",
         )
     for factor, group in GROUPS.items():
-        if pitches <= set(group) and len(pitches) > len(group) / 2:
+        if pitches <= set(group) and len(pitches) > 2:
             length, hop = WINDOWS[factor]
             source = "`x` itself" if factor == 1 else f"`decimate(x, {factor})`"
             return (
@@ -78,6 +78,12 @@ def _extent(power: Array, wrong: list[int]) -> tuple[str, str]:
                 f"These bands are filtered from {source}, and have frames of {length} samples "
                 f"with a hop of {hop}.",
             )
+    if max(pitches) < GROUPS[1][0] and len(pitches) > 4:
+        return (
+            " All rows at the full rate are right.",
+            "The other bands are filtered from the `decimate` of lab 01, and have frames of 101 "
+            "or 21 samples with a hop of 50 or 10.",
+        )
     return "", ""
 
 
@@ -118,17 +124,14 @@ def _scaled(by: Array | float, span: int | None = None) -> Callable[..., Array]:
     return lambda x: by * _unscaled(x.tobytes(), span)
 
 
+_ROWS = Criterion("88 rows, with each tone in its own", 1, tones.four_tones, tones.judge_rows)
+_TIMES = Criterion("one time axis for the three rates", 1, tones.four_tones, tones.judge_times)
 _SCALE = Criterion("about the right power at each rate", 1, tones.four_tones, tones.judge_scale)
 _VALUES = Criterion("every value, also on noise and music", 1, _tones_and_music, _judge_values)
 
 EXERCISE = Exercise(
     reference.pitch_power,
-    criteria=[
-        Criterion("88 rows, with each tone in its own", 1, tones.four_tones, tones.judge_rows),
-        Criterion("one time axis for the three rates", 1, tones.four_tones, tones.judge_times),
-        _SCALE,
-        _VALUES,
-    ],
+    criteria=[_ROWS, _TIMES, _SCALE, _VALUES],
     mistakes=[
         Mistake(
             "factor-squared",
@@ -143,6 +146,14 @@ EXERCISE = Exercise(
             "Each frame is two hops and one sample long: 501, 101 or 21.",
             like=[_scaled(_FACTORS, span=501), _scaled(_FACTORS, span=500)],
             breaks=[_VALUES],
+        ),
+        Mistake(
+            "one-hop-for-all",
+            "The rows have the same number of frames only if each band is decimated once by its "
+            "factor, and gets that factor's hop: 250, 50 or 10. (`subband` decimates by itself.)",
+            error="inhomogeneous|must have the same shape|must match exactly",
+            is_slip=False,
+            breaks=[_ROWS, _TIMES, _SCALE, _VALUES],
         ),
     ],
     hints=[
