@@ -75,17 +75,18 @@ def _finite(value: Any) -> bool:
 
 def idleness(trials: Sequence[Trial]) -> str:
     """Return a sentence if an answer gives nothing but a constant or one of its arguments."""
-    ended = [trial for trial in trials if not trial.error]
+    if any(trial.error for trial in trials):
+        return ""
     try:
-        results = [np.asarray(trial.value, dtype=float) for trial in ended]
+        results = [np.asarray(trial.value, dtype=float) for trial in trials]
         values = np.unique(np.concatenate([result.ravel() for result in results]))
     except (TypeError, ValueError):
         return ""
     if len(values) < 2:
         what = f"is {listed(values[0])}" if len(values) else "is missing: the results are empty"
         return f"On the inputs tried, every value that your function returned {what}."
-    for name in parameters_of(ended[0].reference):
-        if all(is_exact(trial.value, trial[name]) for trial in ended):
+    for name in parameters_of(trials[0].reference):
+        if all(is_exact(trial.value, trial[name]) for trial in trials):
             return f"On the inputs tried, your function returned `{name}` as it came."
     return ""
 

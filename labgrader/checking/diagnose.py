@@ -64,7 +64,7 @@ def explained(
     is_more_wrong = bool(named) and not whole and _beyond(exercise, findings, named)
     idle, ended = idleness(trials), [trial for trial in trials if not trial.error]
     causes, one_slip = list[Cause](), False
-    if idle and len(ended) == len(trials) and all(t.value is not None for t in trials):
+    if idle and all(t.value is not None for t in trials):
         causes.append(Cause("idle", "How it differs:", idle))
     elif not (idle or only_scales(trials)):
         found = relation(ended, failed)

@@ -88,7 +88,7 @@ _MEANINGS = {
     r"values to unpack|cannot unpack": "The names on the left of `=` or after `for` are not as "
     "many as the values that they are given.",
     r"has no len|unsized object|not iterable|not subscriptable|over a 0-d|item assignment": "This "
-    "needs an array or a list, but gets something else, such as a single number.",
+    "needs an array or a list, but gets another kind of value.",
     r"can't multiply sequence|only concatenate|(operand|instances of).*'(list|tuple|range)'": "A "
     "list or a tuple does no arithmetic on its elements. `np.array(...)` makes an array that does.",
     r"'numpy.ndarray' object has no attribute": "A NumPy array has no such method. It cannot grow "

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .calling import try_case
+from .compare import is_exact
 from .exercise import Case, Trial, parameters_of
 
 Array = NDArray[Any]
@@ -153,8 +154,9 @@ def _by_value(pair: Pair) -> Guesses:
         return
     yield "factor", "has the right size and the opposite sign.", lambda e, _: -e
     factor = _ratio(got, expected).item()
-    words = f"{factor:.6g} times" if abs(factor) > 0.5 else f"1/{1 / factor:.6g} of"
-    yield "factor", f"is {words} the expected one, a constant factor.", lambda e, _: factor * e
+    about, digits = ("", 6) if is_exact(got, factor * expected) else ("about ", 3)
+    words = f"{factor:.{digits}g} times" if abs(factor) > 0.5 else f"1/{1 / factor:.{digits}g} of"
+    yield "factor", f"is {about}{words} the expected one.", lambda e, _: factor * e
     offset = float(np.nanmedian((got - expected).real)) if np.isfinite(got).any() else 0.0
     words = f"{abs(offset):.6g} too {'high' if offset > 0 else 'low'}"
     yield "offset", f"is {words} throughout, a constant offset.", lambda e, _: e + offset

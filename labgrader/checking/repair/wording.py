@@ -16,7 +16,6 @@ _SENTENCES = {
     "function": "`{name}` is not the function that this step needs: a similar one is.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
     "option": "`{old}` is not the option that this step needs.",
-    "variable": "`{old}` is not the variable that belongs in that place.",
     "type": "`{old}` gives the wrong type. An index must be an int, an array of ints drops "
     "fractions, and an array that is no copy shares its values with the original.",
     "base": "`{name}` takes no base.",
@@ -88,7 +87,8 @@ def _picks_an_axis(parent: Any) -> bool:
 def _particular(kind: str, old: Any, new: Any) -> str:
     match kind, old, new:
         case "number", ast.Constant(int() | float() as was), ast.Constant(int() | float() as now):
-            return f"It works with a {'smaller' if was > now else 'larger'} number in place of {{old}}."
+            size = "smaller" if was > now else "larger"
+            return f"It works with a {size} number in place of {{old}}."
         case "variable", ast.Constant(), _:
             return "{old} is a fixed number, where the value has to follow from the input."
         case (("operator" | "comparison"), _, _) if type(getattr(new, "op", None)) in _VERBS:
@@ -106,11 +106,13 @@ def _particular(kind: str, old: Any, new: Any) -> str:
                 return f"`{{name}}` is not given its argument `{option}`, so it uses a default."
             lacks = len(new.args) > len(old.args)
             return f"`{{old}}` has one argument too {'few' if lacks else 'many'}."
+        case "variable", ast.Name(), ast.Name():
+            return f"It works with `{new.id}` in place of `{{old}}`."
         case "extra", ast.stmt(), _:
-            return "That line does a step which is no part of the method."
+            return "It works without that line."
         case "extra", _, _:
-            step = _code(old).replace(_code(new), "...", 1)
-            return f"The step `{step}` is no part of the method." if "..." in step else ""
+            step = _code(old).replace(_code(new), "...", 1).replace("....", ".")
+            return f"It works without the step `{step}`." if step != _code(old) else ""
         case "missing", _, ast.Call(func):
             name = _code(func).rpartition(".")[2]
             return _STEPS.get(name, f"`{{old}}` is used as it is, where `{name}` must convert it.")

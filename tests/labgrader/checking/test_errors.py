@@ -50,7 +50,7 @@ def checked(body, **variables):
         ("x.append(n)", "cannot grow", "`x` is an array"),
         ("x[x > 9].max()", "at least one element", "`x[x > 9]` is an array of length 0"),
         ("a, b = x", "not as many", "`x` is an array of length 6"),
-        ("len(n)", "such as a single number", "`n` is 4"),
+        ("len(n)", "another kind of value", "`n` is 4"),
         ("x @ x[:n]", "matrix product", "`x[:n]` is an array of length 4"),
         ("y = np.arange(6); y /= n", "keeps the `dtype`", "`y` is an array of length 6 (ints)"),
         ("signal = x; signal.convolve(x, x)", "hides the module `signal`", "`signal` is an array"),
