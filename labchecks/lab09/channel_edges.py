@@ -1,109 +1,139 @@
 """The check of `channel_edges`."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from labsupport.reference import (
-    channel_edges,
-)
+from labsupport.reference import channel_edges
 
 from ..signals import Array, pick
+from .rungs import agree, shaped
+
+_ROWS = (
+    "There is a row for each of the channels 32 to 63, and a 33rd for channel 0, which covers the "
+    "top of the octave. The two columns are the lower and the upper edge."
+)
+_SPACING = (
+    "All 64 channels share the octave's rate evenly, so their centres are `rate / 64` apart, and "
+    "channel `k` is centred on `k` times that."
+)
 
 
-def _some_octaves(rng: Generator) -> Iterator[Case]:
+def _octaves(rng: Generator) -> Iterator[Case]:
+    yield Case(0, 12800)  # the centres are 100 Hz apart
+    yield Case(2, 51200)
     yield Case(5)
-    yield Case(0)
     yield Case(9)
     yield Case(pick(rng, 1, 8))
+    yield Case(pick(rng, 0, 9), 1000 * pick(rng, 8, 48))
 
 
-def _other_rates(rng: Generator) -> Iterator[Case]:
-    yield Case(pick(rng, 0, 9), 48000)
-    yield Case(pick(rng, 0, 9), 1000 * pick(rng, 8, 40))
+def _inner_rows(trial: Trial) -> Array:
+    """Return the rows from 1 to 31. A missing last row costs only the point for the ends."""
+    if (got := numbers(trial.value, finite=False)).shape != (32, 2):
+        got = shaped(trial, _ROWS, finite=False)
+    return numbers(got)[1:32]
 
 
-def _any_rate(rng: Generator) -> Iterator[Case]:
-    yield from _some_octaves(rng)
-    yield from _other_rates(rng)
-
-
-def _judge_rows(trial: Trial, rows: list[int], scale: float = 1) -> None:
-    got, expected = numbers(trial.value, (33, 2)), trial.expected
-    wrong = ~np.isclose(got[rows], scale * expected[rows], rtol=1e-5).all(axis=1)
-    if wrong.any():
-        row = rows[wrong.argmax()]
+def _judge_centres(trial: Trial) -> None:
+    got, right = _inner_rows(trial).mean(axis=1), trial.expected[1:32].mean(axis=1)
+    if agree(got, right, 0):
+        return
+    rate, row = trial.expected[-1, 1], int(np.isclose(got, right, 1e-5, 0).argmin())
+    text = (
+        f"Row {row + 1}, channel {row + 33}, is centred on {got[row]:.7g} Hz, where "
+        f"{right[row]:.7g} Hz is expected. The octave's rate is {rate:.7g} Hz."
+    )
+    step = got[1] - got[0]
+    if not np.allclose(np.diff(got), step, 1e-6):
+        is_last = row == 30
+        idea = _ROWS if is_last else _SPACING
+        raise Miss(f"{text} Your centres are not evenly spaced.", idea=idea)
+    if step < 0:
+        raise Miss(f"{text} Your rows run downwards.", idea=_ROWS)
+    if step and agree(got[0] / step, 33):
         raise Miss(
-            f"Row {row}, channel {(32 + row) % 64}, goes from {got[row, 0]:.6g} to "
-            f"{got[row, 1]:.6g} Hz. It should go from {expected[row, 0]:.6g} to "
-            f"{expected[row, 1]:.6g} Hz."
+            f"{text} Your centres are {step:.7g} Hz apart, as for a rate of {64 * step:.7g} Hz.",
+            idea="The top octave, number 0, has the rate `fs / 2`, and each further one half the "
+            "rate of the one above, without rounding. The centres are a 64th of that rate apart.",
+        )
+    if not np.isclose(step, rate / 64):
+        text += f" Your centres are {step:.7g} Hz apart, and not {rate / 64:.7g} Hz."
+        raise Miss(text, idea=f"The octave reaches from half its rate up to its rate. {_SPACING}")
+    raise Miss(
+        f"{text} Your spacing is right, but row 1 lies at {got[0] / step:.4g} spacings, not 33.",
+        idea="Row 0 is channel 32, row 1 is channel 33, and so on. Channel `k` is centred on `k` "
+        "spacings, and its edges lie to either side of that centre.",
+    )
+
+
+def _judge_widths(trial: Trial) -> None:
+    """Ask only that each row ends where the next begins, wherever the answer has put them."""
+    low, high = _inner_rows(trial).T
+    if (high <= low).any():
+        row = int((high <= low).argmax())
+        text = f"Row {row + 1} goes from {low[row]:.7g} to {high[row]:.7g} Hz."
+        raise Miss(text, idea="The lower edge comes first, and the upper one is a spacing higher.")
+    if (apart := ~np.isclose(high[:-1], low[1:], 1e-5, 0)).any():
+        row = int(apart.argmax())
+        raise Miss(
+            f"Row {row + 1} ends at {high[row]:.7g} Hz, and the next starts at {low[row + 1]:.7g} Hz.",
+            idea="A channel owns half a spacing to each side of its centre, so that neighbours "
+            "meet without a gap or an overlap.",
         )
 
 
 def _judge_halves(trial: Trial) -> None:
-    """Take the octave's rate from the answer's own middle row, so that a wrong one costs once."""
-    scale = numbers(trial.value, (33, 2))[16, 0] / trial.expected[16, 0]
-    _judge_rows(trial, [0, 32], scale if scale > 0 else 1)
+    """Measure the two ends by the answer's own neighbouring rows."""
+    got = shaped(trial, _ROWS)
+    centres = got.mean(axis=1)
+    step = centres[16] - centres[15]
+    if step <= 0:
+        raise Miss("Your rows do not rise, so the ends of the octave cannot be found.")
+    wanted = {0: centres[1] - [step, step / 2], 32: centres[31] + [step / 2, step]}
+    for row, right in wanted.items():
+        if agree(np.sort(got[row]) if got[16, 0] > got[16, 1] else got[row], right, 0):
+            continue
+        text = (
+            f"Row {row} goes from {got[row, 0]:.7g} to {got[row, 1]:.7g} Hz. Beside your row "
+            f"{row - 1 if row else 1}, half a channel would go from {right[0]:.7g} to {right[1]:.7g} Hz."
+        )
+        idea = (
+            "The first and the last channel are centred on the octave's boundaries, at half its "
+            "rate and at its rate. Each owns only the half that lies inside the octave."
+        )
+        if row and got[row].max() < centres[31]:
+            idea = "Channel 0 stands for the top of the octave, where a channel 64 would be."
+        is_plain = not agree(got[row], trial.expected[row], 0)
+        raise Miss(
+            text if is_plain else f"Row {row} is right, but does not fit its neighbours.",
+            idea=idea * is_plain,
+        )
 
 
-def _bands(channels: Array, octave: int, fs: float) -> Array:
-    return (channels[:, np.newaxis] + [-0.5, 0.5]) * fs / 2 ** (octave + 1) / 64
+def _from_centres(octave: int, fs: float = 44100) -> Array:
+    return (np.arange(32, 65)[:, np.newaxis] + [0, 1]) * channel_edges(octave, fs).max() / 64
 
 
-def _zero_at_zero(octave: int, fs: float = 44100, *, first: float) -> Array:
-    edges = channel_edges(octave, fs)
-    edges[-1] = np.array([first, 0.5]) * edges[-1, 1] / 64
-    return edges
-
-
-_WHOLE_CHANNELS = partial(_judge_rows, rows=list(range(1, 32)))
+CENTRES = Criterion("the centres of the channels 33 to 63", 1, _octaves, _judge_centres)
+WIDTHS = Criterion("each of them ends where the next begins", 1, _octaves, _judge_widths)
+HALVES = Criterion("half a channel at each end", 1, _octaves, _judge_halves)
 
 EXERCISE = Exercise(
     channel_edges,
-    criteria=[
-        Criterion("the channels 33 to 63", 1, _some_octaves, _WHOLE_CHANNELS),
-        Criterion("the two half channels", 1, _any_rate, _judge_halves),
-        Criterion("other sampling rates", 1, _other_rates, _WHOLE_CHANNELS),
-    ],
+    criteria=[CENTRES, WIDTHS, HALVES],
     mistakes=[
         Mistake(
-            "octave-too-high",
-            "Your edges are an octave too high. Even the top octave is decimated, by 2.",
-            like=[lambda octave, fs=44100: 2 * channel_edges(octave, fs)],
-        ),
-        Mistake(
-            "no-channel-zero",
-            "The 32 upper channels stop half a channel short of the octave's top. Channel 0 "
-            "covers the rest, and is the 33rd row.",
-            like=[
-                lambda octave, fs=44100: channel_edges(octave, fs)[:-1],
-                lambda octave, fs=44100: _bands(np.arange(32.0, 64), octave, fs),
-            ],
-        ),
-        Mistake(
-            "whole-boundary-channels",
-            "Your first and last channel reach into the neighbouring octaves, which cover those "
-            "frequencies already. Each owns only its inner half.",
-            like=[lambda octave, fs=44100: _bands(np.arange(32.0, 65), octave, fs)],
-        ),
-        Mistake(
             "centre-as-edge",
-            "Your channels start at their centres. A channel reaches half a spacing to each side.",
+            "Your result is what one gets when each channel starts at its centre. It reaches half "
+            "a spacing to each side.",
             like=[
-                lambda octave, fs=44100: _bands(np.arange(32.5, 65), octave, fs),
-                lambda octave, fs=44100: _bands(np.arange(32.5, 65), octave, fs).clip(
-                    max=fs / 2 ** (octave + 1)
-                ),
+                _from_centres,
+                lambda *args: _from_centres(*args).clip(max=channel_edges(*args).max()),
             ],
-        ),
-        Mistake(
-            "channel-zero-at-zero",
-            "You put channel 0 at 0 Hz. Decimation has moved the top of the octave there, so "
-            "treat it as channel 64.",
-            like=[partial(_zero_at_zero, first=0), partial(_zero_at_zero, first=-0.5)],
+            breaks=[CENTRES, HALVES],
         ),
     ],
     hints=[

@@ -7,16 +7,184 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
-from labsupport.reference import (
-    FFB_KERNELS,
-    ffb_levels,
-    half_band,
-)
+from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed, overlay
+from labsupport.reference import FFB_KERNELS, ffb_levels, half_band
 
 from ..music import MUSIC, music
-from ..signals import Array, pick
-from .trees import random_kernels, tap_spacings
+from ..signals import Array, click, pick
+from .rungs import agree, is_right_on, ladder, result_for, rung
+from .trees import SHORT, STRETCH, in_words, magnitudes, random_kernels, short_in, tap_spacings
+
+_STEP = np.array([0, 0, 4, 4, 4, 0, 0, 0], complex)
+_ONE_KERNEL = f"kernels is [{listed(SHORT)}]"
+_CLICK = 20  # the sample at which the impulse stands
+_IN_STEP = "The middle tap belongs to the present sample, so that nothing is delayed."
+_KEEP_COMPLEX = "The signals stay complex through all layers. Magnitudes are taken after the last."
+
+
+def _levels(trial: Trial) -> Array:
+    layout = (
+        "There is a row for each of the `2 ** len(kernels)` signals that leave the last layer, "
+        "since each layer splits every signal in two. Each row is as long as `x`."
+    )
+    got = magnitudes(trial, layout)
+    if got.min() < -1e-9:
+        idea = "A level is the magnitude of a channel's signal, taken after the last subtraction."
+        raise Miss(f"Your levels go down to {got.min():.3g}, below 0.", idea=idea)
+    return got
+
+
+def _judge_levels(trial: Trial, idea: str = "") -> None:
+    got, expected = _levels(trial), trial.expected
+    wrong = ~np.isclose(got, expected, rtol=1e-5, atol=1e-5 * expected.max())
+    if wrong.any():
+        k, n = np.unravel_index((np.abs(got - expected) * wrong).argmax(), got.shape)
+        raise Miss(
+            f"Wrong channels: {wrong.any(axis=1).sum()} of {len(got)}. The largest error is in "
+            f"channel {k}: at sample {n} you have {got[k, n].round(12):.6g}, where "
+            f"{expected[k, n].round(12):.6g} is expected.",
+            idea=idea,
+            plot=overlay(got[k], expected[k], "Sample", f"Magnitude of channel {k}"),
+        )
+
+
+@rung(Case(_STEP, [SHORT], where=_ONE_KERNEL))
+def _node(trial: Trial) -> None:
+    got, expected = _levels(trial).round(9), trial.expected
+    if agree(got, expected):
+        return
+    k = int(agree(got[0], expected[0]))
+    text = f"Your channel {k} is {listed(got[k])}, where {listed(expected[k])} is expected."
+    if agree(got[::-1], expected):
+        idea = "The filtered signal is channel 0, and what is left of the input is channel 1."
+    elif k:
+        idea = "A node's second output is its input minus its first output, sample by sample."
+    elif any(agree(got[0], np.roll(expected[0], delay)) for delay in (-1, 1, 2)):
+        idea = _IN_STEP
+    elif agree(got, expected**2):
+        idea = "A level is the magnitude itself, and not its square."
+    else:
+        idea = (
+            "With one kernel nothing is stretched or shifted, and channel 0 is `x` convolved with "
+            "that kernel. At sample 2 that is 0.25 * 0 + 0.5 * 4 + 0.25 * 4 = 3."
+        )
+    raise Miss(text, idea=idea, plot=overlay(got[k], expected[k], "Sample", f"Channel {k}"))
+
+
+@rung(Case(_STEP * [1, 1, 1j, -1j, 1j, 1, 1, 1], [SHORT], where=_ONE_KERNEL))
+def _phases(trial: Trial) -> None:
+    got, x = _levels(trial), trial["x"]
+    if agree(got, trial.expected):
+        return
+    if (real := result_for(trial, x.imag + 0j, [SHORT])) is not None and not agree(got, real):
+        text = f"For the real samples {listed(x.imag)}, of the same sizes, you get other levels."
+        idea = "The imaginary part counts as much as the real part, so no signal may be made real."
+        raise Miss(text, idea=idea)
+    if got.any() and agree(got, result_for(trial, _STEP, [SHORT])):
+        raise Miss("You get the same levels as for the magnitudes of `x`.", idea=_KEEP_COMPLEX)
+    _judge_levels(trial)
+
+
+def _impulse(layer: int, height: float = 16) -> Case:
+    where = f"x is an impulse at sample {_CLICK}, kernel {layer} of 3 is {listed(SHORT)}"
+    x = height * click(_CLICK, 2 * _CLICK + 8) + 0j
+    return Case(x, short_in(layer, 0.5), where=f"{where}, and the others are [0, 0.5, 0]")
+
+
+def _taps_seen(levels: Array) -> Array:
+    """Channel 0 is never shifted, so its response to an impulse shows the stretched kernel."""
+    return np.flatnonzero(levels[0] > 1e-6 * levels[0].max()).astype(float)
+
+
+@rung(*map(_impulse, range(3)))
+def _stretch(trial: Trial) -> None:
+    got, expected = _levels(trial), trial.expected
+    seen, right = _taps_seen(got), _taps_seen(expected)
+    if agree(np.diff(seen), np.diff(right)):
+        return
+    text = f"Channel 0 should show that kernel's three taps, {right[1] - right[0]:g} apart."
+    plot = overlay(got[0], expected[0], "Sample", "Channel 0")
+    if len(seen) == 3:
+        text += f" Yours are at the samples {in_words(seen)}."
+    else:
+        text += f" The number of your samples that are not 0 is {len(seen)}."
+    idea = f"{STRETCH} So `M - 1` zeros stand between its taps, and it filters what the layer "
+    idea += "before has put out."
+    is_shown = len(seen) == 3 or is_right_on(trial, _STEP, [SHORT])
+    raise Miss(text, idea=idea * is_shown, plot=plot)
+
+
+@rung(_impulse(0, 32))
+def _stretched_in_step(trial: Trial) -> None:
+    seen = _taps_seen(_levels(trial))
+    if len(seen) == 3 and seen[1] != _CLICK and is_right_on(trial, _STEP, [SHORT]):
+        raise Miss(
+            f"In channel 0 the middle tap comes out at sample {seen[1]:g}, and not at {_CLICK}.",
+            idea="A stretched kernel of `K` taps is `(K - 1) * M + 1` long, with no zeros after "
+            "the last tap. The middle of that array belongs to the present sample.",
+        )
+
+
+def _tone(k: int, layers: int) -> Case:
+    channels = 2**layers
+    x = np.pad(np.exp(2j * np.pi * k / channels * np.arange(4 * channels)), channels)
+    where = f"x is a complex tone of amplitude 1 at {k}/{channels} cycles per sample"
+    return Case(x, [SHORT] * layers, where=f"{where}, and all {layers} kernels are {listed(SHORT)}")
+
+
+def _steady(levels: Array) -> Array:
+    return levels[:, levels.shape[1] // 2].round(6)
+
+
+@rung(_tone(2, 2), _tone(1, 2), _tone(5, 3), _tone(6, 3))
+def _tones(trial: Trial) -> None:
+    got, expected = _steady(_levels(trial)), _steady(trial.expected)
+    k, found, layers = int(expected.argmax()), int(got.argmax()), len(trial["kernels"])
+    is_alone = got[found] > 0 and np.sort(got)[-2] < 1e-4 * got[found]
+    if is_alone and found == k:
+        return
+    text = f"A steady tone in channel {k} gives the levels {listed(got, 3)}, "
+    text += f"where {listed(expected)} is expected."
+    if is_alone:
+        text = f"A tone in channel {k} of {len(got)} came out in channel {found}."
+    if is_alone and k % 2 and found == len(got) - k and _keeps_channel_zero(trial, layers):
+        text += " That is the channel of the opposite frequency."
+        idea = "A node moves its kernel up to channel `r`, so the exponent has a plus sign."
+    elif is_alone and found:
+        idea = (
+            "In layer `i`, node `r` puts out the signals `r` and `r + 2**i`. So all first outputs "
+            "of a layer come before all its second ones, and row `k` is then channel `k`."
+        )
+    elif not _keeps_channel_zero(trial, layers):
+        idea = ""
+    elif is_alone:
+        text, idea = (
+            f"{text} A tone's magnitude is constant, and would do just that.",
+            _KEEP_COMPLEX,
+        )
+    elif k < len(got) / 2 and np.isclose(got[k], 1) and np.count_nonzero(got) == 2:
+        text += " The first output has the right size, but subtracting it does not cancel the tone."
+        idea = (
+            "That needs the right phase too: in a node's complex tone, `n` is 0 at the middle tap."
+        )
+    else:
+        idea = (
+            "Node `r` multiplies its stretched kernel by a complex tone of `r / N` cycles per "
+            "sample, where `N` counts the channels of the whole tree. That tone's `n` counts the "
+            "zeros too, and is 0 at the middle tap. The node subtracts from its own input."
+        )
+    raise Miss(text, idea=idea)
+
+
+def _keeps_channel_zero(trial: Trial, layers: int) -> bool:
+    """Tell whether the filters without a shift are right, so that the fault lies with the rest."""
+    args = click(_CLICK, 2 * _CLICK) * 1j, [SHORT] * layers
+    got = result_for(trial, *args)
+    return (
+        got is not None
+        and agree(got[:1], ffb_levels(*args)[:1])
+        and is_right_on(trial, _STEP, [SHORT])
+    )
 
 
 def _noise_case(rng: Generator, kernels: list[Array]) -> Case:
@@ -25,19 +193,14 @@ def _noise_case(rng: Generator, kernels: list[Array]) -> Case:
     return Case(x, kernels, where=f"x is a burst of complex noise and N is {2 ** len(kernels)}")
 
 
-def _one_node(rng: Generator) -> Iterator[Case]:
-    yield _noise_case(rng, [half_band(4 * pick(rng, 2, 5) + 3)])
-
-
-def _two_layers(rng: Generator) -> Iterator[Case]:
-    yield _noise_case(rng, random_kernels(rng, 2))
+def _noise_and_music(rng: Generator) -> Iterator[Case]:
+    yield _noise_case(rng, random_kernels(rng, pick(rng, 2, 3)))
     x, kernels = np.pad(0.01 * music(rng, 50) + 0j, 16), [half_band(9), half_band(13)]
     yield Case(x, kernels, where=f"x is a faint burst of {MUSIC}, with kernels of 9 and 13 taps")
 
 
-def _deep_trees(rng: Generator) -> Iterator[Case]:
-    yield _noise_case(rng, random_kernels(rng, 3))
-    yield _noise_case(rng, list(FFB_KERNELS))
+def _whole_bank(_: Generator) -> Iterator[Case]:
+    yield _noise_case(np.random.default_rng(0), list(FFB_KERNELS))
 
 
 def _faulty_tree(
@@ -52,7 +215,7 @@ def _faulty_tree(
     for kernel, spacing in zip(kernels, tap_spacings(kernels).astype(int), strict=True):
         taps = kernel if fault == "dense" else signal.upfirdn([1], kernel, spacing)
         middle = len(taps) // 2
-        zero: float = {"origin": 0, "short-origin": len(kernel) // 2}.get(fault, middle)
+        zero: float = len(kernel) // 2 if fault == "short-origin" else middle
         if fault == "long" and spacing > 1:
             taps = np.pad(taps, (0, spacing - 1))
             zero, middle = (len(taps) - 1) / 2 + origin, round((len(taps) - 1) / 2 + delay)
@@ -60,87 +223,63 @@ def _faulty_tree(
         shifted = taps * np.exp(2j * np.pi * np.outer(range(len(nodes)), n) / 2 ** len(kernels))
         first = signal.fftconvolve(nodes, shifted, axes=1)[:, 0 if fault == "late" else middle :]
         pair = [first[:, : len(x)], nodes - first[:, : len(x)]]
-        nodes = np.stack(pair, axis=1 if fault == "paired" else 0).reshape(-1, len(x))
+        nodes = np.concatenate(pair)
     return np.abs(nodes)
 
 
-def _in_tree_order(x: Array, kernels: list[Array]) -> Array:
-    by_bits = ffb_levels(x, kernels).reshape(*[2] * len(kernels), len(x))
-    return np.moveaxis(by_bits.T, 0, -1).reshape(-1, len(x))
-
-
-def _judge_levels(trial: Trial) -> None:
-    got, expected = numbers(trial.value, trial.expected.shape), trial.expected
-    wrong = ~np.isclose(got, expected, rtol=1e-5, atol=1e-5 * expected.max())
-    if wrong.any():
-        k, n = np.unravel_index((np.abs(got - expected) * wrong).argmax(), got.shape)
-        raise Miss(
-            f"Wrong channels: {wrong.any(axis=1).sum()} of {len(got)}. The largest error is in "
-            f"channel {k}: at sample {n} you have {got[k, n]:.6g}, where {expected[k, n]:.6g} is "
-            "expected.",
-            plot=overlay(got[k], expected[k], "Sample", f"Magnitude of channel {k}"),
-        )
-
+NODE = ladder("one node: filter without delay, and subtract", _node, _phases)
+SPACING = ladder("the spacing of the taps in each layer", _stretch)
+TONES = ladder("a tone comes out in its own channel alone", _tones)
+EVERY_LEVEL = ladder(
+    "every level, on noise and music",
+    Probe(_noise_and_music, _judge_levels),
+    Probe(_whole_bank, _judge_levels),
+)
 
 EXERCISE = Exercise(
     ffb_levels,
-    criteria=[
-        Criterion("one node: two channels", 1, _one_node, _judge_levels),
-        Criterion("two layers: four channels", 1, _two_layers, _judge_levels),
-        Criterion("8 and 64 channels", 2, _deep_trees, _judge_levels),
-    ],
+    criteria=[NODE, SPACING, TONES, EVERY_LEVEL],
+    probes=[_phases, _stretched_in_step],
+    decimals=1,
     mistakes=[
         Mistake(
             "delay",
-            "Your first output lags behind the input, so subtracting it cancels nothing. Filter "
-            "without delay: the middle tap belongs to the present sample.",
+            "Your result is what one gets when each filter's output lags behind its input, by "
+            "half the filter's length. Subtracting it then cancels nothing.",
             like=[partial(_faulty_tree, fault="late")],
+            breaks=[NODE, TONES, EVERY_LEVEL],
         ),
         Mistake(
             "not-stretched",
-            "You use each kernel as it is. Its taps have to stand `M` samples apart, with zeros "
-            "between them.",
+            "Your result is what one gets with each kernel as it is, without zeros between its taps.",
             like=[partial(_faulty_tree, fault="dense")],
+            breaks=[SPACING, TONES, EVERY_LEVEL],
         ),
         Mistake(
             "trailing-zeros",
-            "Your stretched kernel ends in zeros, so the middle of the array is not its middle "
-            "tap. Zeros stand only between the taps: `len(kernel) * M` is `M - 1` too many.",
+            "Your result is what one gets when a stretched kernel ends in zeros, so that the "
+            "middle of the array is not its middle tap. Zeros stand only between the taps: "
+            "`len(kernel) * M` is `M - 1` too many.",
             like=[
                 partial(_faulty_tree, fault="long", origin=origin, delay=delay)
                 for origin in (0.5, -0.5, 0)
                 for delay in (-0.5, 0.5)
             ],
+            breaks=[TONES, EVERY_LEVEL],
         ),
         Mistake(
             "n-before-stretching",
-            "Your `n` comes from the kernel as it was before stretching, so the combs are shifted "
-            "wrongly. `n` counts samples from the middle of the stretched kernel, zeros included.",
+            "Your result is what one gets by taking `n`, or its middle, from the kernel as it was "
+            "before stretching. `n` counts from the middle of the stretched kernel, zeros included.",
             like=[partial(_faulty_tree, fault=fault) for fault in ("short-n", "short-origin")],
-        ),
-        Mistake(
-            "phase-from-first-tap",
-            "You count `n` from the first tap. That turns the phase of the first output, so the "
-            "subtraction fails. `n` is 0 at the middle tap.",
-            like=[partial(_faulty_tree, fault="origin")],
-        ),
-        Mistake(
-            "shifted-down",
-            "Your channels run backwards: row `k` holds channel `N - k`. Check the sign in the "
-            "exponent.",
-            like=[lambda x, kernels: ffb_levels(x.conj(), kernels)],
-        ),
-        Mistake(
-            "outputs-in-pairs",
-            "You store each node's two outputs side by side, so a signal's place in the list is "
-            "not its number `r`. All the first outputs come before all the second ones.",
-            like=[partial(_faulty_tree, fault="paired"), _in_tree_order],
+            breaks=[TONES, EVERY_LEVEL],
         ),
         Mistake(
             "real-part-only",
-            "The imaginary part of `x` is lost. Is it converted to float, or stored in a real "
-            "array?",
+            "Your result is what one gets from the real part of `x` alone. A conversion to float "
+            "drops the imaginary part, and so does storing it in a real array.",
             like=[lambda x, kernels: ffb_levels(x.real, kernels)],
+            breaks=[NODE, TONES, EVERY_LEVEL],
         ),
     ],
     hints=[

@@ -1,101 +1,175 @@
 """The check of `note_weights`."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
-from labsupport.reference import (
-    channel_edges,
-    midi_to_hz,
-    note_weights,
-)
+from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed
+from labsupport.reference import channel_edges, midi_to_hz, note_weights
 
 from ..signals import INTERVALS, Array, pick
+from .rungs import agree, ladder, result_for, rung, shaped
+
+_A4 = np.array([69])
+_OVERLAP = (
+    "The overlap goes from the higher of the two lower edges to the lower of the two upper edges."
+)
 
 
-def _around_a_note(rng: Generator) -> Iterator[Case]:
-    """Every channel overlaps the note, so that a missing clip at zero costs nothing here."""
-    a4 = np.array([[425.3, 436.0], [436.0, 446.8], [446.8, 457.6]])
-    yield Case(a4, np.array([69]))
-    pitch = pick(rng, 40, 100)
-    cuts = midi_to_hz(pitch + np.array([-0.7, -0.1, 0.2, 0.7]) + rng.uniform(-0.1, 0.1, 4)).round(2)
-    yield Case(np.column_stack([cuts[:-1], cuts[1:]]), np.array([pitch]))
+def _weights(trial: Trial) -> Array:
+    return shaped(trial, "There is a row for each pitch, and a column for each row of `edges`.")
 
 
-def _whole_octave(rng: Generator) -> Iterator[Case]:
-    octave = pick(rng, 2, 7)
-    pitches = np.arange(14) + 124 - 12 * octave
-    where = f"edges is channel_edges({octave}) and pitches holds the 14 notes around them"
-    yield Case(channel_edges(octave), pitches, where=where)
-    where = "edges holds the narrow channels of the lowest octave, from the highest down"
-    yield Case(channel_edges(9)[::-1].copy(), np.array([24, 17, 28, 21, 24, 60]), where=where)
+def _band(pitches: Array) -> tuple[Array, Array]:
+    return midi_to_hz(pitches - 0.5), midi_to_hz(pitches + 0.5)
 
 
-def _wide_channels(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([[400.0, 500.0], [430.0, 450.0], [300.0, 480.0]]), np.array([69]))
-    pitches = rng.permutation(np.arange(60, 72))[:3]
-    yield Case(np.array([[pick(rng, 200, 250), 520.0], [150.0, pick(rng, 530, 600)]]), pitches)
-    yield Case(np.array([[9000.0, 20000.0]]), np.array([127, 125]))
-
-
-def _overlap(edges: Array, pitches: Array, cents: float = 50) -> Array:
-    low, high = (midi_to_hz(pitches[:, np.newaxis] + side * cents / 100) for side in (-1, 1))
+def _overlap(edges: Array, pitches: Array) -> Array:
+    low, high = _band(pitches[:, np.newaxis])
     return np.minimum(edges[:, 1], high) - np.maximum(edges[:, 0], low)
 
 
-def _share(edges: Array, pitches: Array, cents: float) -> Array:
-    return _overlap(edges, pitches, cents).clip(0) / np.diff(edges).T
+def _miss(trial: Trial, wrong: Array, idea: str) -> Miss:
+    """Work out the first `wrong` weight by hand."""
+    row, column = np.argwhere(wrong)[0]
+    pitch, (start, stop), share = trial["pitches"][row], trial["edges"][column], trial.expected
+    low, high = _band(pitch)
+    inside = f"{share[row, column] * (stop - start):.4g} of its {stop - start:.4g} Hz"
+    return Miss(
+        f"The band of pitch {pitch} goes from {low:.5g} to {high:.5g} Hz. The channel from "
+        f"{start:.5g} to {stop:.5g} Hz has {inside} in it, so its weight is "
+        f"{share[row, column]:.4g}. You have {_weights(trial)[row, column]:.4g}.",
+        idea=idea,
+    )
 
 
-def _by_centre(edges: Array, pitches: Array) -> Array:
-    centres = edges.mean(axis=1, keepdims=True)
-    return (_overlap(np.hstack([centres, centres]), pitches) >= 0).astype(float)
+def _stray(trial: Trial) -> Array:
+    """Return where a weight is negative outside the band, or not 0 far outside it."""
+    edges, pitches, got = trial["edges"], trial["pitches"], _weights(trial)
+    far = _overlap(edges, pitches) < -0.12 * midi_to_hz(pitches)[:, np.newaxis]
+    return np.where(far, np.abs(got), -got * (trial.expected == 0)) > 1e-4
 
 
-def _share_of_note(edges: Array, pitches: Array) -> Array:
-    return _overlap(edges, pitches).clip(0) / _overlap(np.array([[0, np.inf]]), pitches)
+def _judge_outside(trial: Trial) -> None:
+    if (stray := _stray(trial)).any():
+        idea = f"{_OVERLAP} If that length is negative, the two do not meet and the weight is 0."
+        seen = _band_seen(trial, 69)
+        raise _miss(trial, stray, idea * (seen is None or agree(seen, _band(_A4[0]), 1)))
 
 
-_SAME_WEIGHTS = close_to(absolute=1e-4, xlabel="Channel")
+def _apart(rng: Generator) -> Iterator[Case]:
+    yield Case(np.array([[300.0, 310.0], [435.0, 445.0], [600.0, 620.0]]), _A4)
+    octave = pick(rng, 3, 6)
+    where = f"edges is channel_edges({octave})"
+    yield Case(channel_edges(octave), np.array([21, 130 - 12 * octave, 108]), where=where)
+
+
+def _band_seen(trial: Trial, pitch: int) -> Array | None:
+    """Return the band in which the answer gives channels of 1 Hz one and the same weight."""
+    starts = np.arange(round(0.45 * midi_to_hz(pitch)), round(2.1 * midi_to_hz(pitch)), 1.0)
+    got = result_for(trial, np.column_stack([starts, starts + 1]), np.array([pitch]))
+    if got is None or got.size != len(starts):
+        return None
+    inside = np.flatnonzero(got.ravel() > 1e-9)
+    if not 2 < len(inside) < len(starts) / 2 or np.ptp(inside) >= len(inside):
+        return None
+    is_flat = np.ptp(got.ravel()[inside[1:-1]]) < 0.2 * got.max()
+    return starts[inside[[0, -1]]] + [0.5, 0.5] if is_flat else None
+
+
+def _judge_band(trial: Trial) -> None:
+    pitch = int(trial["pitches"][0])
+    if (seen := _band_seen(trial, pitch)) is not None and not agree(seen, _band(pitch), 1):
+        raise Miss(
+            f"Tried with narrow channels, your band of pitch {pitch} reaches from about "
+            f"{seen[0]:.0f} to {seen[1]:.0f} Hz. It should reach from "
+            "{:.1f} to {:.1f} Hz.".format(*_band(pitch)),
+            idea="50 cents is half a semitone, so the band lies between the frequencies of the "
+            "pitches `p - 0.5` and `p + 0.5`.",
+        )
+
+
+@rung(Case(np.array([[441.0, 443.0], [441.0, 445.0]]), _A4))
+def _inside(trial: Trial) -> None:
+    if agree(got := _weights(trial)[0], [1, 1]):
+        return
+    text = f"Both channels lie wholly inside the band of A4, so both have the weight 1. You get {listed(got, 4)}."
+    if got[0] > 0 and np.isclose(got[1], 2 * got[0], 1e-2):
+        what = {2: "their overlaps in Hz", 2 / 25.4188: "their shares of the note's band"}
+        text += "".join(f" Those are {w}." for v, w in what.items() if np.isclose(got[0], v, 1e-3))
+        raise Miss(text, idea="A weight is the overlap divided by the width of that same channel.")
+    if got[0] > 0 and np.isclose(*got):
+        idea = "A weight is a share of its own channel, from 0 to 1. Weights need not add up to 1."
+        raise Miss(text, idea=idea)
+    raise Miss(text)
+
+
+def _judge_share(trial: Trial) -> None:
+    if not (wrong := np.abs(_weights(trial) - trial.expected) > 1e-4).any():
+        return
+    _judge_band(trial)
+    idea = f"{_OVERLAP} The weight is its length over the channel's width, both in Hz."
+    if np.isin(_weights(trial), (0, 1)).all() and _weights(trial).any():
+        idea = f"A channel that is only partly inside the band counts only in part. {_OVERLAP}"
+    raise _miss(trial, wrong, idea)
+
+
+_partly_inside = rung(
+    Case(np.array([[420.0, 430.0], [435.0, 445.0], [445.0, 455.0]]), _A4),
+    Case(np.array([[400.0, 500.0], [300.0, 480.0]]), _A4),
+    Case(np.array([[210.0, 220.0], [220.0, 230.0]]), np.array([57])),
+)(_judge_share)
+
+
+def _judge_meeting(trial: Trial) -> None:
+    """Leave the weights outside the bands to their own criterion, if they are wrong by its rule."""
+    got, edges, pitches = _weights(trial), trial["edges"], trial["pitches"]
+    wrong = np.abs(got - trial.expected) > 1e-4
+    if _stray(trial).any():
+        wrong &= trial.expected > 0
+    if not wrong.any():
+        return
+    row, column = np.argwhere(wrong)[0]
+    alone = result_for(trial, edges[[column]], pitches[[row]])
+    idea = (
+        "For that channel and pitch alone you get the right weight. It depends on no other channel "
+        "or pitch, and belongs in the row of the pitch's place in `pitches`, whatever their order."
+    )
+    raise _miss(
+        trial,
+        wrong,
+        idea
+        * (trial.expected[row, column] > 0 and agree(alone, trial.expected[[row]][:, [column]])),
+    )
+
+
+def _many_notes(rng: Generator) -> Iterator[Case]:
+    edges = np.array([[450.0, 480.0], [400.0, 460.0], [430.0, 450.0], [100.0, 110.0]])
+    yield Case(edges, np.array([70, 68, 69]))
+    octave = pick(rng, 2, 7)
+    where = f"edges is channel_edges({octave}) and pitches holds the 14 notes around them"
+    yield Case(channel_edges(octave), np.arange(14) + 124 - 12 * octave, where=where)
+    where = "edges holds the narrow channels of the lowest octave, from the highest down"
+    yield Case(channel_edges(9)[::-1].copy(), np.array([24, 17, 28, 21, 24, 60]), where=where)
+    yield Case(np.array([[9000.0, 20000.0]]), np.array([127, 125]))
+
+
+OUTSIDE = ladder("no weight far from the band", Probe(_apart, _judge_outside))
+SHARES = ladder("the shares of channels around one note", _inside, _partly_inside)
+EVERY_SHARE = ladder("the shares for many notes, in any order", Probe(_many_notes, _judge_meeting))
 
 EXERCISE = Exercise(
     note_weights,
-    criteria=[
-        Criterion("three channels around one note", 1, _around_a_note, _SAME_WEIGHTS),
-        Criterion("an octave of channels and notes", 1, _whole_octave, _SAME_WEIGHTS),
-        Criterion("channels wider than a note", 1, _wide_channels, _SAME_WEIGHTS),
-    ],
+    criteria=[OUTSIDE, SHARES, EVERY_SHARE],
+    probes=[Probe(lambda _: [Case(np.array([[420.0, 460.0]]), _A4)], _judge_band)],
+    decimals=1,
     mistakes=[
         Mistake(
             "share-of-the-note",
-            "You divide by the width of the note. The weight is a share of the channel: 1 for a "
-            "channel that lies wholly inside.",
-            like=[_share_of_note],
-        ),
-        Mistake(
-            "negative-overlap",
-            "Where a channel and a note do not meet, your overlap is negative. It should be 0.",
-            like=[lambda edges, pitches: _overlap(edges, pitches) / np.diff(edges).T],
-        ),
-        Mistake(
-            "all-or-nothing",
-            "You give each channel wholly to one note. One that straddles an edge is shared.",
-            like=[_by_centre],
-            is_slip=False,
-        ),
-        Mistake(
-            "band-width",
-            "Your notes have the wrong width. 50 cents is half a semitone, and the band reaches "
-            "that far to each side.",
-            like=[partial(_share, cents=100), partial(_share, cents=25)],
-        ),
-        Mistake(
-            "in-hertz",
-            "Your weights are overlaps in Hz. Divide each by the width of its channel.",
-            like=[lambda edges, pitches: _overlap(edges, pitches).clip(0)],
+            "Your result is what one gets by dividing the overlap by the width of the note's band.",
+            like=[lambda e, p: _overlap(e, p).clip(0) / _overlap(np.array([[0, np.inf]]), p)],
+            breaks=[SHARES, EVERY_SHARE],
         ),
     ],
     hints=[

@@ -1,62 +1,59 @@
 """The check of `pick_notes`."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
-from labsupport.reference import (
-    pick_notes,
-)
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, overlay
+from labsupport.reference import pick_notes
 
 from ..music import MUSIC, music_spectrum
 from ..signals import Array, pick
+from .rungs import result_for, shaped
+
+_PEAK = (
+    "A note is greater than both of its neighbours, which are the row below and the row above, "
+    "in the same column."
+)
+
+
+def _frame(*levels: float) -> Array:
+    return np.array(levels, float)[:, np.newaxis]
 
 
 def _rough_frames(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([[0.0, 0], [3, 5], [4, 2], [2, 3], [0, 0]]))
-    levels = np.pad(rng.uniform(0.5, 1, (20, 6)), [(1, 1), (0, 0)])
-    yield Case(levels, where="levels is random from 0.5 to 1, between two rows of zeros")
-    yield Case(np.array([[0.0], [2.0], [2.001], [1.0], [1.5], [0.0]]))
+    """The levels lie so close together that the threshold has no say."""
+    yield Case(np.array([[0.0, 0], [7, 9], [9, 7], [8, 8], [0, 0]]))
+    yield Case(_frame(0, 9, 7, 9, 8, 0))
+    yield Case(_frame(0, 2, 2.001, 1.8, 1.9, 0))
+    levels = np.pad(rng.uniform(0.8, 1, (20, 6)), [(1, 1), (0, 0)])
+    yield Case(levels, where="levels is random from 0.8 to 1, between two rows of zeros")
 
 
 def _strong_and_weak(rng: Generator) -> Iterator[Case]:
-    """Lone peaks, 4 dB apart, in frames from faint to loud."""
+    yield Case(_frame(0, 1, 0, 0.2, 0, 0.05, 0))
+    yield Case(np.array([[0.0, 0], [100, 0], [0, 0.01], [5, 0], [0, 0]]))
+    yield Case(_frame(0, 0.103, 0, 1, 0, 0.097, 0))
+    yield Case(_frame(0, 1, 0, 0.02, 0, 0.005, 0), -40.0)
+    # So large that a small constant, added to avoid a division by zero, is lost in rounding.
+    yield Case(_frame(0, 4e9, 0, 3e9, 0), 0.0)
     peaks = np.array([rng.permutation([0, *range(-2, -46, -4)]) for _ in range(5)]).T
     levels = np.zeros((25, 5))
     levels[1::2] = 10 ** (peaks / 20) * 10.0 ** rng.permutation(np.arange(-3, 2))
     where = "levels has lone peaks of many heights, in faint frames and loud ones"
-    yield Case(levels, where=where)
     yield Case(levels, -4.0 * pick(rng, 6, 9), where=where)
-    yield Case(np.array([[0.0], [0.103], [0.0], [1.0], [0.0], [0.097], [0.0]]))
     levels = np.pad(np.column_stack([music_spectrum(rng)[:88] for _ in range(3)]), [(1, 1), (0, 0)])
     yield Case(levels, -12.0, where=f"levels holds three spectra of {MUSIC}")
 
 
 def _edge_cases(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([[4.0, 2, 0], [1, 1, 0], [1, 1, 0], [3, 5, 0]]))
-    level = float(pick(rng, 2, 9))
+    yield Case(np.array([[9.0, 8], [7, 7], [6, 6], [8, 9]]))
+    level = float(pick(rng, 3, 9))
     yield Case(np.array([[0.0, 0], [level, level], [level, 1], [0, 0]]))
-    yield Case(np.array([[0.0, 0.001, 3.0]]))
-    # So large that a small constant, added to avoid a division by zero, is lost in rounding.
-    yield Case(np.array([[0.0], [4e9], [0.0], [3e9], [0.0]]), 0.0)
-
-
-def _judge_notes(trial: Trial) -> None:
-    got, expected = numbers(trial.value, trial.expected.shape), trial.expected
-    if not np.isin(got, (0, 1)).all():
-        raise Miss("Your result holds other values than True and False.", mistake="not-boolean")
-    if len(wrong := np.argwhere(got != expected)):
-        (row, frame), levels = wrong[0], trial["levels"]
-        below, level, above = np.pad(levels[:, frame], 1)[row : row + 3]
-        raise Miss(
-            f"Row {row} of frame {frame} is {'a' if expected[row, frame] else 'no'} note, but you "
-            f"say the opposite. Its level is {level:.3g}, between {below:.3g} and {above:.3g}, "
-            f"and the frame's largest is {levels[:, frame].max():.3g}.",
-            plot=overlay(got[:, frame], expected[:, frame] * 1, "Row", f"Notes of frame {frame}"),
-        )
+    yield Case(np.array([[0.0, 0], [0, 3], [0, 0]]))
+    yield Case(np.array([[7.0, 0], [8, 8], [6, 9], [9, 7], [8, 0]]))
+    yield Case(np.array([[0.0, 2.0, 3.0]]))
 
 
 def _loud(levels: Array, db: float) -> Array:
@@ -67,61 +64,121 @@ def _peaks(levels: Array) -> Array:
     return pick_notes(levels, -np.inf).astype(float)
 
 
-def _with_ties(levels: Array, db: float = -20.0) -> Array:
-    padded = np.pad(levels, [(1, 1), (0, 0)])
-    return (levels >= np.maximum(padded[:-2], padded[2:])) * _loud(levels, db)
+def _why(trial: Trial, row: int, frame: int) -> str:
+    """Return the rule that one wrong entry breaks. Changes of the input tell the rules apart."""
+    levels, db, is_note = trial["levels"], trial["threshold_db"], trial.expected[row, frame]
+    own = levels[:, [frame]]
+    below, level, above = np.pad(own[:, 0], 1)[row : row + 3]
+    if level < max(below, above):
+        return _PEAK
+    if level == max(below, above):
+        return "A note is strictly greater than its neighbours, so a tie or silence is no note."
+
+    def mended_by(new: Array, *more: float, at: tuple[int, int] = (row, 0)) -> bool:
+        got = result_for(trial, new, *(more or trial.case.args[1:]))
+        return got is not None and got.shape == new.shape and bool(got[at]) == is_note
+
+    if row in (0, len(own) - 1) and mended_by(
+        np.pad(levels, [(1, 1), (0, 0)]), at=(row + 1, frame)
+    ):
+        return (
+            "The first and the last row can be notes too. Beyond them lie zeros, and not the row "
+            "itself or the other end."
+        )
+    if own.shape != levels.shape and mended_by(own):
+        return (
+            "Given that frame alone, your function gets this right. Other frames have no say: the "
+            "neighbours and the largest level both come from the frame's own column."
+        )
+    if own.max() != 1 and mended_by(own / own.max()):
+        return (
+            "With that frame scaled to a largest level of 1, your function gets this right. The "
+            "threshold is a ratio to the frame's largest level, so the scale must not matter."
+        )
+    ratio = f"{db:g} dB is {10 ** (db / 20):.3g} times the frame's largest level"
+    threshold = f"The decibels of amplitudes are `20 * log10` of their ratio, so {ratio}."
+    if not is_note:
+        return f"{threshold} A peak below that is no note."
+    if db and mended_by(own, -db):
+        return (
+            f"With {-db:+g} dB your function finds it. `threshold_db` is negative already: {ratio}."
+        )
+    if mended_by(own, db - 200):
+        return f"{threshold} A peak that reaches that, even exactly, is a note."
+    if level < own.max() or np.sum(own == level) > 1:
+        lone = own * (np.arange(len(own)) == row)[:, np.newaxis]
+        if mended_by(lone):
+            return f"Every peak that reaches the threshold is a note, and not only the highest: {ratio}."
+    return ""
 
 
-def _between(levels: Array, db: float = -20.0, *, ends: str) -> Array:
-    beyond = levels[[-1, 0]] if ends == "wrap" else levels[[0, -1]]
-    return _peaks(np.vstack([beyond[0], levels, beyond[1]]))[1:-1] * _loud(levels, db)
+def _judge(trial: Trial, judged: Array | bool = True) -> None:
+    layout = "There is one True or False for each entry of `levels`, in the same place."
+    got, expected, levels = shaped(trial, layout), trial.expected, trial["levels"]
+    if not len(wrong := np.argwhere(((got != 0) != expected) & judged)):
+        return
+    _judge_booleans(got)
+    row, frame = wrong[0]
+    below, level, above = np.pad(levels[:, frame], 1)[row : row + 3]
+    raise Miss(
+        f"Row {row} of frame {frame} is {'a' if expected[row, frame] else 'no'} note, but you "
+        f"say the opposite. Its level is {level:.4g}, between {below:.4g} and {above:.4g}, "
+        f"and the frame's largest is {levels[:, frame].max():.4g}.",
+        idea=_why(trial, row, frame),
+        plot=overlay(got[:, frame], expected[:, frame] * 1, "Row", f"Notes of frame {frame}"),
+    )
 
+
+def _judge_booleans(got: Array) -> None:
+    if len(others := got[~np.isin(got, (0, 1))]):
+        text = f"Your result holds other values than True and False, such as {others[0]:.4g}."
+        raise Miss(text, idea="The result says only where the notes are, and not how strong.")
+
+
+def _judge_threshold(trial: Trial) -> None:
+    """Leave out what is loud but no peak, since the threshold does not decide that."""
+    levels = trial["levels"]
+    _judge(trial, np.logical_or(_peaks(levels), ~_loud(levels, trial["threshold_db"])))
+
+
+def _judge_corners(trial: Trial) -> None:
+    _judge(trial)
+    _judge_booleans(np.asarray(trial.value, float))
+
+
+PEAKS = Criterion("local maxima across the pitches", 1, _rough_frames, _judge)
+THRESHOLD = Criterion(
+    "which peaks reach their frame's threshold", 1, _strong_and_weak, _judge_threshold
+)
+CORNERS = Criterion(
+    "True or False, also at the end rows, ties and silence", 1, _edge_cases, _judge_corners
+)
 
 EXERCISE = Exercise(
     pick_notes,
-    criteria=[
-        Criterion("local maxima across the pitches", 1, _rough_frames, _judge_notes),
-        Criterion("the threshold of each frame", 1, _strong_and_weak, _judge_notes),
-        Criterion("the end rows, ties and silence", 1, _edge_cases, _judge_notes),
-    ],
+    criteria=[PEAKS, THRESHOLD, CORNERS],
     mistakes=[
         Mistake(
             "along-time",
-            "You compare a level with the frames before and after it. A note's neighbours are "
-            "the pitches below and above, in the same frame.",
+            "Your result is what one gets by comparing a level with the frames before and after "
+            "it, along its row.",
             like=[lambda levels, db=-20.0: _peaks(levels.T).T * _loud(levels, db)],
+            breaks=[PEAKS, THRESHOLD, CORNERS],
         ),
         Mistake(
             "threshold-only",
-            "You take every loud level, so a strong note drags its neighbours in. A note must "
-            "also be a local maximum.",
+            "Your result is what one gets from the threshold alone. A note must be a local "
+            "maximum as well.",
             like=[lambda levels, db=-20.0: _loud(levels, db) & (levels > 0)],
+            breaks=[PEAKS, CORNERS],
         ),
         Mistake(
             "power-decibels",
-            "Your threshold lies twice as many decibels down as it should. The levels are "
-            "amplitudes, so their decibels are `20 * log10`.",
+            "Your result is what one gets with the decibels of a power, `10 * log10`, which put "
+            "the threshold twice as far down.",
             like=[lambda levels, db=-20.0: pick_notes(levels, 2 * db)],
+            breaks=[THRESHOLD],
         ),
-        Mistake(
-            "one-threshold",
-            "Your threshold comes from the largest level of all, so faint frames have no notes. "
-            "Each frame has its own.",
-            like=[lambda v, db=-20.0: _peaks(v) * (v >= v.max() * 10 ** (db / 20))],
-        ),
-        Mistake(
-            "ties",
-            "A level that only equals its neighbour is no maximum. With `>=`, every row of a "
-            "silent frame is a note.",
-            like=[_with_ties],
-        ),
-        Mistake(
-            "end-rows",
-            "The first and the last row can be notes too. Beyond them lie zeros, not the other "
-            "end of the keyboard.",
-            like=[partial(_between, ends="wrap"), partial(_between, ends="repeat")],
-        ),
-        Mistake("not-boolean", "Return where the notes are, not their levels."),
     ],
     hints=[
         "Put a row of zeros below and above `levels`. Two slices of that array then hold every "

@@ -1,26 +1,40 @@
-"""Made-up chromagrams, and the judge of a best score, for the exercises of lab 10."""
+"""Made-up chromagrams, and the judges of scores, for the exercises of lab 10."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Miss, Trial, close_to, numbers, overlay
-from labsupport.reference import (
-    LISTENER_PROFILES,
-    normalize_max,
-)
+from labgrader.checking import Miss, Trial, close_to, listed, overlay
+from labsupport.reference import CLASS_NAMES, normalize_max
 from labsupport.reference.similarity import unit_length
 
-from ..signals import Array, pick
+from ..lab09.rungs import agree, result_for, shaped
+from ..signals import Array
 
 # Scores lie within -1 and 1. This leaves room for a small constant in a divisor.
 TOLERANCE = 1e-4
+COSINE = (
+    "A cosine is the dot product, divided by both lengths. A length is the root of the sum of the "
+    "squares, and no mean is subtracted."
+)
+NO_DIVISION = "Silence has the length 0, and 0 / 0 is NaN, so it must not reach the division."
 
 
 def random_chroma(rng: Generator, frames: int, bins: int = 12) -> Array:
     """Return random frames in which a few bins stand out, each with the maximum 1."""
     return normalize_max(0.02 + rng.random((bins, frames)) ** 4)
+
+
+def melody(notes: str) -> Array:
+    """Return a frame for each of the names in `notes`, with a 1 in its class. A "-" is silent."""
+    return np.array([[own == name for name in notes.split()] for own in CLASS_NAMES], float)
+
+
+def held(frames: int, **strengths: float) -> Array:
+    """Return equal frames, with the `strengths` of the classes that are named."""
+    return np.array([[strengths.get(name, 0.0)] * frames for name in CLASS_NAMES], float)
 
 
 def with_rests(rng: Generator, chroma: Array) -> Array:
@@ -32,30 +46,82 @@ def centred(columns: Array) -> Array:
     return columns - columns.mean(axis=0)
 
 
-def in_key(rng: Generator, key: int) -> Array:
-    """Return frames that scatter a little about a key's profile."""
-    profile = np.roll(LISTENER_PROFILES[key // 12], key % 12)
-    return profile[:, None] * rng.uniform(0.12, 0.15, (12, pick(rng, 14, 20)))
-
-
-def judge_winner(xlabel: str, words: Callable[[int], str]) -> Callable[[Trial], None]:
-    """Return a judge of where the largest score is. Where all should be 0, they must be."""
-
-    def judge(trial: Trial) -> None:
-        scores, expected = numbers(trial.value, trial.expected.shape), trial.expected
-        if not expected.any():
-            close_to(absolute=TOLERANCE, xlabel=xlabel)(trial)
-        elif np.ptp(scores) == 0:
-            raise Miss(f"All your scores are {scores[0]:.3g}, so none of them wins.")
-        elif scores.argmax() != expected.argmax():
-            raise Miss(
-                f"Your largest score is that of {words(int(scores.argmax()))}, but it should be "
-                f"that of {words(int(expected.argmax()))}.",
-                plot=overlay(scores, expected, xlabel, "Score"),
-            )
-
-    return judge
-
-
 def pearson(a: Array, b: Array) -> Array:
     return unit_length(centred(a)).T @ unit_length(centred(b))
+
+
+def changed(trial: Trial, got: Array, **new: Any) -> Array | None:
+    """Return the answer's result with `new` arguments, if that can be read and is not `got`."""
+    names = trial.reference.__code__.co_varnames[: len(trial.case.args)]
+    other = result_for(trial, *(new.get(name, trial[name]) for name in names))
+    return other if np.shape(other) == got.shape and not agree(other, got) else None
+
+
+def judge_winner(
+    trial: Trial, layout: str, name: Callable[[int], str], home: tuple[Array, Array], rule: str
+) -> None:
+    """Judge where the largest score is, for a piece that is `home` in another key."""
+    scores, expected = shaped(trial, layout), trial.expected
+    found, right = int(scores.argmax()), int(expected.argmax())
+    rivals = np.flatnonzero(scores >= scores[found] - 1e-9)
+    if rivals.tolist() == [right]:
+        return
+    text = f"Your largest score is that of {name(found)}, but it should be that of {name(right)}."
+    if np.ptp(scores[:12]) < 1e-9:
+        text = f"Your scores 0 to 11 are all {scores[0]:.3g}, so the rotation has no effect."
+        idea = f"It must move the twelve classes, and not the frames. {rule}" * bool(scores.any())
+    elif len(rivals) > 1:
+        text = f"Your largest score is shared by {name(rivals[0])} and {name(rivals[1])}. "
+        text, idea = text + f"It should be that of {name(right)} alone.", rule
+    elif scores.argmin() == right:
+        text += " There you have your smallest."
+        idea = "The score is a similarity and not a distance: a perfect match has the largest, 1."
+    elif found == right - right % 12 + -right % 12:
+        text += " That is as far down from C as the right one is up." * (len(scores) > 12)
+        idea = f"The rotation goes the wrong way, or is made on the other profile. {rule}"
+    else:
+        unmoved = result_for(trial, *home)
+        is_shown = unmoved is not None and unmoved.shape == scores.shape
+        idea = rule * bool(
+            is_shown
+            and unmoved is not None
+            and (not unmoved.argmax() or agree(unmoved.max(), scores.max()))
+        )
+    raise Miss(text, idea=idea, plot=overlay(scores, expected, "Entry", "Score"))
+
+
+def judge_scores(trial: Trial, layout: str, *pieces: str) -> None:
+    """Judge every score, and find out whether the `pieces` count by their mean profiles."""
+    got = shaped(trial, layout, finite=False)
+    try:
+        close_to(absolute=TOLERANCE, xlabel="Entry")(trial)
+    except Miss as miss:
+        for name in pieces:
+            piece = trial[name]
+            mean = np.repeat(piece.mean(axis=1, keepdims=True), piece.shape[1], axis=1)
+            if changed(trial, got, **{name: mean}) is not None:
+                miss.text += (
+                    f" With each frame of `{name}` replaced by their mean, your scores change."
+                )
+                miss.idea = (
+                    "Only the mean profile counts: first average each class over all the frames, "
+                    "as they are, and then compare the twelve means."
+                )
+                break
+        else:
+            if not got.any():
+                miss.text = "All your scores are 0."
+                louder = changed(trial, got, **{name: trial[name] + 1 for name in pieces})
+                idea = (
+                    "A piece is silent only if all of it is 0, and not if it is soft or has zeros."
+                )
+                miss.idea = idea * (louder is not None)
+        raise
+
+
+def judge_silence(trial: Trial, layout: str) -> None:
+    got = shaped(trial, layout, finite=False)
+    if not agree(got, trial.expected):
+        text = f"You get {listed(got[:3], 3)[:-1]}, ...], where every score should be 0."
+        idea = "A silent piece has nothing to compare, so it is like nothing."
+        raise Miss(text, idea=NO_DIVISION if np.isnan(got).any() else idea)

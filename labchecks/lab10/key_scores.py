@@ -1,118 +1,166 @@
 """The check of `key_scores`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
-from labsupport.reference import (
-    KEY_NAMES,
-    LISTENER_PROFILES,
-    SCALE_PROFILES,
-    key_scores,
-)
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial
+from labsupport.reference import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, key_scores
+from labsupport.reference.key import in_all_keys
 from labsupport.reference.similarity import unit_length
 
+from ..lab09.rungs import agree, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import (
-    TOLERANCE,
-    centred,
-    in_key,
+    changed,
+    held,
+    judge_scores,
+    judge_silence,
     judge_winner,
-    pearson,
+    melody,
     random_chroma,
     with_rests,
 )
 
-BACKWARDS = -np.arange(12) % 12
+_PROFILES = np.array(LISTENER_PROFILES)
+# Both have the same mean and length, so that the winner does not depend on dealing with those.
+_TRIADS = np.array([melody(triad).sum(axis=1) for triad in ("C E G", "C D# G")])
+_THEIRS = "profiles are the listeners'"
+_LAYOUT = "There is one score for each key, in a 1-D array: twelve major keys, then twelve minor."
+_ORDER = (
+    "Entry `t` is for `profiles[0]` rotated up by `t` classes, so that its first value lands on "
+    "class `t`. Entry `12 + t` is for `profiles[1]`, rotated likewise."
+)
+_STEPS = (
+    "Subtract from each of the two profiles its own mean, divide each by its length, the root of "
+    "the sum of its squares, and take the dot product."
+)
+
+
+def _in_key(key: int, profiles: Array = _PROFILES) -> Array:
+    return np.repeat(in_all_keys(profiles)[:, [key]], 3, axis=1)
 
 
 def _clear_keys(rng: Generator) -> Iterator[Case]:
-    for key in (7, 12 + pick(rng, 1, 5)):
-        where = f"chroma is in {KEY_NAMES[key]}, and profiles are the listeners'"
-        yield Case(in_key(rng, key), np.array(LISTENER_PROFILES), where=where)
+    for key in (2, 16, 12 * pick(rng, 0, 1) + pick(rng, 7, 11)):
+        where = f"chroma holds the triad of {KEY_NAMES[key]}, and profiles the two triads on C"
+        yield Case(_in_key(key, _TRIADS), _TRIADS, where=where)
 
 
-def _any_profiles(rng: Generator) -> Iterator[Case]:
-    for profiles, whose in [(LISTENER_PROFILES, "the listeners'"), (SCALE_PROFILES, "other ones")]:
-        where = f"chroma is random, and profiles are {whose}"
-        yield Case(
-            random_chroma(rng, pick(rng, 5, 9)), np.array(profiles, dtype=float), where=where
-        )
+def _judge_key(trial: Trial) -> None:
+    home = _in_key(0, _TRIADS), _TRIADS
+    judge_winner(trial, _LAYOUT, lambda key: f"key {key} ({KEY_NAMES[key]})", home, _ORDER)
+
+
+def _same_and_opposite(_: Generator) -> Iterator[Case]:
+    """Both rows are the same, so that it does not matter which the answer takes."""
+    profiles, words = _PROFILES[[0, 0]], "both profiles are the listeners' C major"
+    yield Case(_in_key(0) / 2 + 1, profiles, where=f"{words}, and each frame is half of it plus 1")
+    where = f"{words}, and each frame is 0.07 minus a hundredth of it"
+    yield Case(0.07 - _in_key(0) / 100, profiles, where=where)
+
+
+def _judge_shape(trial: Trial) -> None:
+    """Look only at the extreme score, in whichever place it stands."""
+    got, is_same = shaped(trial, _LAYOUT), trial.expected[0] > 0
+    extreme, right = (got.max(), 1) if is_same else (got.min(), -1)
+    if agree(extreme, right):
+        return
+    text = (
+        f"The piece has {'the same shape as' if is_same else 'the opposite shape to'} C major, so "
+        f"the {'largest' if is_same else 'smallest'} score should be {right}. Yours is {extreme:.4g}."
+    )
+    ideas = []
+    for name, words in (("chroma", "the piece's mean profile"), ("profiles", "the key's profile")):
+        if changed(trial, got, **{name: trial[name] + 1}) is not None:
+            ideas.append(f"subtract from {words} its own mean")
+            text += f" Adding 1 to `{name}` changes your scores."
+        if changed(trial, got, **{name: 2 * trial[name]}) is not None:
+            ideas.append(f"divide {words} by its length")
+            text += f" Doubling `{name}` changes your scores."
+    if len(ideas) == 1:
+        raise Miss(text, idea=f"A correlation compares only shapes. For that, {ideas[0]}.")
+    if not ideas and not is_same and extreme >= 0:
+        raise Miss(text, idea="A correlation keeps its sign, and runs from -1 to 1.")
+    raise Miss(text, idea=f"A correlation compares only shapes. {_STEPS}")
+
+
+def _pieces(rng: Generator) -> Iterator[Case]:
+    where = f"chroma plays C, C, E and G, with the strengths 1, 1, 3 and 1, and {_THEIRS}"
+    yield Case(melody("C C E G") * [1, 1, 3, 1], _PROFILES, where=where)
+    where = "chroma is random and faint, and profiles are SCALE_PROFILES"
+    yield Case(0.02 * random_chroma(rng, 1), np.array(SCALE_PROFILES, dtype=float), where=where)
     where = f"chroma is that of {MUSIC} with rests, and profiles are random"
     yield Case(with_rests(rng, music_chroma(rng, 20)), rng.uniform(0, 5, (2, 12)), where=where)
-    yield Case(0.02 * random_chroma(rng, 1), np.array(LISTENER_PROFILES), where="chroma is faint")
 
 
-def _keys_and_silence(rng: Generator) -> Iterator[Case]:
-    profiles = np.array(LISTENER_PROFILES)
-    yield Case(np.zeros((12, 5)), profiles, where="chroma is all zeros")
-    yield Case(with_rests(rng, in_key(rng, 0)), profiles, where="chroma is in C major, with rests")
+def _silence(_: Generator) -> Iterator[Case]:
+    yield Case(np.zeros((12, 5)), _PROFILES, where="chroma is all zeros")
 
 
-def _all_keys(profiles: Array) -> Array:
-    return np.column_stack([np.roll(row, tonic) for row in profiles for tonic in range(12)])
+@rung(
+    Case(
+        held(3, C=1, E=2, G=3),
+        _PROFILES,
+        where=f"chroma holds C, E and G at 1, 2 and 3, and {_THEIRS}",
+    )
+)
+def _coefficient(trial: Trial) -> None:
+    """Explain a measure that is 1 for the same shape, as a correlation of ranks is, but another."""
+    got, same = shaped(trial, _LAYOUT)[0], result_for(trial, _in_key(0) + 1, _PROFILES)
+    if same is not None and agree(same.ravel()[:1], [1]) and not agree(got, trial.expected[0]):
+        text = f"For C major you have {got:.4g}, where the correlation is {trial.expected[0]:.4g}."
+        raise Miss(text, idea=f"A correlation compares only shapes. {_STEPS}")
 
 
-_BEST_KEY = judge_winner("Key number", lambda key: f"key {key} ({KEY_NAMES[key]})")
+def _uncentred(chroma: Array, profiles: Array) -> Array:
+    return unit_length(chroma.mean(axis=1)) @ unit_length(in_all_keys(profiles))
+
+
+WINNER = Criterion("the right key wins, major or minor", 1, _clear_keys, _judge_key)
+SHAPE = Criterion(
+    "the same shape scores 1, and the opposite -1", 1, _same_and_opposite, _judge_shape
+)
+EVERY_SCORE = Criterion(
+    "all 24 scores, for changing frames and other profiles",
+    1,
+    _pieces,
+    lambda trial: judge_scores(trial, _LAYOUT, "chroma"),
+)
+SILENCE = Criterion("silence gives zeros", 1, _silence, partial(judge_silence, layout=_LAYOUT))
 
 EXERCISE = Exercise(
     key_scores,
-    criteria=[
-        Criterion("the right key wins", 1, _clear_keys, _BEST_KEY),
-        Criterion(
-            "all 24 correlations",
-            2,
-            _any_profiles,
-            close_to(absolute=TOLERANCE, xlabel="Key number"),
-        ),
-        Criterion("rests and silence", 1, _keys_and_silence, _BEST_KEY),
-    ],
+    criteria=[WINNER, SHAPE, EVERY_SCORE, SILENCE],
+    probes=[_coefficient],
+    decimals=1,
     mistakes=[
         Mistake(
-            "rolled-backwards",
-            "Your profiles move down as the tonic goes up, so that G major and F major change "
-            "places. Check the sign of the shift, and which of the two vectors you shift.",
-            like=[lambda c, p: key_scores(c, p).reshape(2, 12)[:, BACKWARDS].ravel()],
-        ),
-        Mistake(
             "interleaved",
-            "Your keys run C major, C minor, C# major and so on. All twelve major keys come first.",
+            "Your result is what one gets in the order C major, C minor, C# major and so on. All "
+            "twelve major keys come first.",
             like=[lambda c, p: key_scores(c, p).reshape(2, 12).T.ravel()],
+            breaks=[WINNER, EVERY_SCORE],
         ),
         Mistake(
             "means-left-in",
-            "That is the cosine of the two profiles. For a correlation, first subtract from each "
-            "its own mean.",
-            like=[
-                lambda c, p: unit_length(c.mean(axis=1)) @ unit_length(_all_keys(p)),
-                lambda c, p: unit_length(centred(c.mean(axis=1))) @ unit_length(_all_keys(p)),
-                lambda c, p: unit_length(c.mean(axis=1)) @ unit_length(centred(_all_keys(p))),
-            ],
+            "Your result is what one gets from the cosine of the two profiles, with their means "
+            "left in.",
+            like=[_uncentred],
+            breaks=[SHAPE, EVERY_SCORE],
         ),
         Mistake(
             "not-divided",
-            "Your scores are plain dot products, as `np.correlate` gives them. A correlation "
-            "coefficient takes out the means and divides by both lengths.",
+            "Your result is what one gets from plain dot products, as `np.correlate` gives them. "
+            "A correlation coefficient takes out the means and divides by both lengths.",
             like=[
-                lambda c, p: c.mean(axis=1) @ _all_keys(p),
-                lambda c, p: c.sum(axis=1) @ _all_keys(p),
-                lambda c, p: centred(c.mean(axis=1)) @ _all_keys(p),
+                lambda c, p: c.mean(axis=1) @ in_all_keys(p),
+                lambda c, p: c.sum(axis=1) @ in_all_keys(p),
             ],
-        ),
-        Mistake(
-            "frame-by-frame",
-            "You correlate each frame and then average. One frame holds a chord, not a key: "
-            "average the frames first.",
-            like=[lambda c, p: pearson(c, _all_keys(p)).mean(axis=0)],
-        ),
-        Mistake(
-            "zero-by-zero",
-            "Silence has no variance, so its correlation is 0 / 0. Return zeros before you get "
-            "that far.",
-            like=[lambda c, p: key_scores(c, p) if c.any() else np.full(24, np.nan)],
+            breaks=[SHAPE, EVERY_SCORE],
         ),
     ],
     hints=[

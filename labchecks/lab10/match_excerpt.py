@@ -1,7 +1,6 @@
 """The check of `match_excerpt`."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
@@ -13,132 +12,183 @@ from labgrader.checking import (
     Miss,
     Mistake,
     Trial,
-    close_to,
+    listed,
     numbers,
     overlay,
 )
-from labsupport.reference import (
-    match_excerpt,
-    similarity_matrix,
-)
+from labsupport.reference import match_excerpt, similarity_matrix
 from labsupport.reference.similarity import unit_length
 
+from ..lab09.rungs import agree, result_for, shaped
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
-from .chromagrams import TOLERANCE, random_chroma, with_rests
+from .chromagrams import COSINE, NO_DIVISION, TOLERANCE, changed, held, melody, random_chroma
+
+_STARTS = (
+    "There is one score for each start at which the whole excerpt fits into the track: from 0 to "
+    "`N - M`, both included, where `M` and `N` count frames, the columns."
+)
+_MEAN = "A score is the mean of `M` cosines, one for each frame of the excerpt."
+_PLACE = 5  # the one frame of a track that is like a frame of the excerpt
 
 
-def _hidden_excerpts(rng: Generator) -> Iterator[Case]:
-    for length in (6, pick(rng, 7, 10)):
-        track, start = random_chroma(rng, 40), pick(rng, 3, 12)
-        where = f"excerpt is the {length} frames of track from frame {start} on"
-        yield Case(track[:, start : start + length].copy(), track, where=where)
+def _tunes(excerpt: str, track: str) -> Case:
+    where = f"excerpt plays the notes {excerpt}, and track {track}, one to a frame"
+    return Case(melody(excerpt), melody(track), where=where.replace("-", "(rest)"))
 
 
-def _other_excerpts(rng: Generator) -> Iterator[Case]:
-    yield Case(
-        random_chroma(rng, 4),
-        random_chroma(rng, 20),
-        where="excerpt has 4 random frames, and track 20",
+def _scores(trial: Trial, *, finite: bool = True) -> tuple[Array, Array]:
+    """Return the scores that both results have: their number has a criterion of its own."""
+    got, expected = numbers(trial.value, finite=False), trial.expected
+    if got.ndim != 1 or len(got) < len(expected) - 2:
+        shaped(trial, _STARTS)
+    return numbers(got[: len(expected)], finite=finite), expected[: len(got)]
+
+
+def _lengths(rng: Generator) -> Iterator[Case]:
+    for length, frames in ((3, 7), (1, 4), (5, 5), (pick(rng, 13, 15), 20)):
+        where = f"excerpt has {length} frames, and track has {frames}"
+        yield Case(1 + held(length, C=1), 1 + held(frames, E=1), where=where)
+
+
+def _judge_count(trial: Trial) -> None:
+    shaped(trial, _STARTS, finite=False)
+
+
+def _one_frame_in_common(_: Generator) -> Iterator[Case]:
+    for note in "CDE":
+        yield _tunes("C D E", " ".join("A" * _PLACE + note + "A" * 5))
+
+
+def _judge_pairing(trial: Trial) -> None:
+    got, expected = _scores(trial)
+    moved, start = np.flatnonzero(np.abs(got - np.median(got)) > 1e-6), int(expected.argmax())
+    if moved.tolist() == [start] and got[start] > np.median(got):
+        return
+    text = (
+        f"Only frame {_PLACE - start} of the excerpt and frame {_PLACE} of the track are alike, so "
+        f"only the start {start} should stand out. Your scores are {listed(got.round(6), 3)}."
     )
-    excerpt, track = with_rests(rng, random_chroma(rng, 8)), with_rests(rng, random_chroma(rng, 25))
-    yield Case(excerpt, track, where="excerpt has 8 frames and track 25, some of them silent")
+    if not len(moved):
+        idea = f"{_MEAN} So every one of them counts, the first and the last too."
+    elif moved.tolist() == [start]:
+        idea = "The cosine is a similarity and not a distance: equal frames have 1."
+    else:
+        idea = (
+            "The start `k` pairs frame `m` of the excerpt with frame `k + m` of the track, and with "
+            "no other. In their similarity matrix, that is the diagonal that begins at [0, k]."
+        )
+    raise Miss(text, idea=idea, plot=overlay(got, expected, "Start frame", "Score"))
+
+
+def _judge_fit(trial: Trial) -> None:
+    got, expected = _scores(trial)
+    if agree(got, expected):
+        return
+    k = int(np.abs(got - expected).argmax())
+    length = trial["excerpt"].shape[1]
+    cosines = similarity_matrix(trial["excerpt"], trial["track"][:, k : k + length]).diagonal()
+    text = (
+        f"At the start {k} the cosines are {listed(cosines, 3)}, with the mean {expected[k]:.4g}. "
+        f"You have {got[k]:.4g}."
+    )
+    plot, whole = overlay(got, expected, "Start frame", "Score"), numbers(trial.value, finite=False)
+    for name in ("excerpt", "track"):
+        louder = trial[name] * np.arange(2, trial[name].shape[1] + 2)
+        if changed(trial, whole, **{name: louder}) is not None:
+            text += f" Making frames of `{name}` louder changes your scores."
+            raise Miss(text, idea=f"Each pair of frames has its own cosine. {COSINE}", plot=plot)
+    idea = ""
+    if np.ptp(cosines) < 1e-9 < cosines[0] and length > 1:  # so the pairing does not matter
+        single = result_for(trial, trial["excerpt"][:, :1], trial["track"])
+        is_cosine = single is not None and np.isclose(single, cosines[0], atol=TOLERANCE).any()
+        text += " That is their sum." * agree(got[k], cosines.sum())
+        idea = f"{_MEAN} So their sum is divided by `M`." if is_cosine else f"{COSINE} {_MEAN}"
+    raise Miss(text, idea=idea, plot=plot)
+
+
+def _excerpts(rng: Generator) -> Iterator[Case]:
+    where = "the 3 frames of excerpt hold C at 3 and E at 4, and the 7 of track E at 6 and G at 8"
+    yield Case(held(3, C=3, E=4), held(7, E=6, G=8), where=where)
+    where = "excerpt has 4 random frames, and track 20"
+    yield Case(random_chroma(rng, 4), random_chroma(rng, 20), where=where)
     track = music_chroma(rng, 18)
     for frames in (1, 14, 18):
         where = f"excerpt has {frames} soft frames, and track is 18 frames of {MUSIC}"
         yield Case(0.1 * random_chroma(rng, frames), track, where=where)
 
 
-def _at_the_ends(rng: Generator) -> Iterator[Case]:
-    track = random_chroma(rng, pick(rng, 14, 20))
-    yield Case(track[:, -5:].copy(), track, where="excerpt is the last 5 frames of track")
-    yield Case(track[:, :1].copy(), track, where="excerpt is the first frame of track")
-    yield Case(track, track, where="excerpt is the whole track")
+def _rests(_: Generator) -> Iterator[Case]:
+    yield _tunes("C - E", "G C D E G G C")
+    yield _tunes("C D E", "G C - E - - - C")
+    yield _tunes("C - E", "G C - E G G C")
 
 
-def _judge_place(trial: Trial) -> None:
-    """Ask only where the peak is: the number of scores has a criterion of its own."""
-    scores, start = numbers(trial.value), int(trial.expected.argmax())
-    if scores.ndim != 1 or len(scores) <= start:
-        numbers(trial.value, trial.expected.shape)
-    if scores.argmax() != start:
-        shared = min(len(scores), len(trial.expected))
+def _judge_rests(trial: Trial) -> None:
+    """Compare the answer with itself, where notes that match nothing stand in for the rests."""
+    got, expected = _scores(trial, finite=False)
+    if agree(got, expected):
+        return
+    pieces = zip(trial.case.args, ("F", "B"), strict=True)
+    other = result_for(
+        trial, *(piece + melody(note) * ~piece.any(axis=0) for piece, note in pieces)
+    )
+    if other is None or other.ndim != 1 or not other.any():
         raise Miss(
-            f"Your largest score is at index {scores.argmax()}, but it should be at {start}.",
-            plot=overlay(scores[:shared], trial.expected[:shared], "Start frame", "Score"),
+            "Even without rests your scores are all 0 or no numbers, so this cannot be seen."
+        )
+    if not agree(got, other := other[: len(got)]):
+        idea = (
+            "A silent frame has the cosine 0 with every frame, and still counts as one of the `M`."
+        )
+        raise Miss(
+            f"You get {listed(got, 3)}. With notes that match nothing in place of the rests you "
+            f"get {listed(other, 3)}, and the two should be the same.",
+            idea=idea if np.isfinite(got).all() else f"{NO_DIVISION} {idea}",
         )
 
 
-def _judge_fit(trial: Trial) -> None:
-    """Compare the scores that there are, if no more than the last one is missing."""
-    scores, expected = numbers(trial.value), trial.expected
-    if scores.shape == (len(expected) - 1,):
-        trial = replace(trial, value=np.append(scores, expected[-1]))
-    close_to(absolute=TOLERANCE, xlabel="Start frame")(trial)
-
-
-def _judge_ends(trial: Trial) -> None:
-    if len(numbers(trial.value, trial.expected.shape)) > 1:
-        _judge_place(trial)
-
-
-def _by_window(excerpt: Array, track: Array, score: Callable[[Array, Array], float]) -> Array:
+def _one_cosine(excerpt: Array, track: Array) -> Array:
     length = excerpt.shape[1]
-    starts = range(track.shape[1] - length + 1)
-    return np.array([score(excerpt, track[:, k : k + length]) for k in starts])
+    blocks = [track[:, k : k + length].ravel() for k in range(track.shape[1] - length + 1)]
+    return unit_length(excerpt.ravel()) @ unit_length(np.transpose(blocks))
 
 
-def _one_cosine(a: Array, b: Array) -> float:
-    return float(unit_length(a.ravel()) @ unit_length(b.ravel()))
+def _lower_diagonals(excerpt: Array, track: Array) -> list[float]:
+    matrix = similarity_matrix(track, excerpt)
+    return [matrix.diagonal(k).mean() for k in range(len(matrix) - matrix.shape[1] + 1)]
 
+
+COUNT = Criterion("one score for each start", 1, _lengths, _judge_count)
+PAIRING = Criterion("which frames a start compares", 1, _one_frame_in_common, _judge_pairing)
+FIT = Criterion("every score is the mean of those frames' cosines", 1, _excerpts, _judge_fit)
+RESTS = Criterion("a silent frame counts as no match", 1, _rests, _judge_rests)
 
 EXERCISE = Exercise(
     match_excerpt,
-    criteria=[
-        Criterion("the peak is where the excerpt starts", 1, _hidden_excerpts, _judge_place),
-        Criterion("the mean of the cosines", 2, _other_excerpts, _judge_fit),
-        Criterion("every start, from the first to the last", 1, _at_the_ends, _judge_ends),
-    ],
+    criteria=[COUNT, PAIRING, FIT, RESTS],
+    decimals=1,
     mistakes=[
         Mistake(
-            "sum",
-            "You add the cosines, so a longer excerpt scores higher. Take their mean.",
-            like=[lambda e, t: match_excerpt(e, t) * e.shape[1]],
-        ),
-        Mistake(
-            "whole-block",
-            "You average a whole block of the matrix, which compares every frame with every other "
-            "and loses their order. Only the block's diagonal pairs frame `m` with frame `k + m`.",
-            like=[lambda e, t: _by_window(e, t, lambda a, b: similarity_matrix(a, b).mean())],
-        ),
-        Mistake(
             "reversed",
-            "Your excerpt runs backwards. A convolution reverses one of its inputs, and a "
-            "correlation does not.",
+            "Your result is what one gets with the excerpt played backwards. A convolution "
+            "reverses one of its inputs, and a correlation does not.",
             like=[lambda e, t: match_excerpt(e[:, ::-1], t)],
+            breaks=[PAIRING, FIT],
         ),
         Mistake(
             "one-cosine",
-            "You take one cosine between the two flattened blocks, in which full frames count for "
-            "more than sparse ones. Take a cosine for each pair of frames.",
-            like=[lambda e, t: _by_window(e, t, _one_cosine)],
-        ),
-        Mistake(
-            "not-divided",
-            "You average plain dot products, so a dense passage beats the true one. "
-            "`similarity_matrix` gives cosines.",
-            like=[lambda e, t: _by_window(e, t, lambda a, b: (a * b).sum(axis=0).mean())],
+            "Your result is what one gets from one cosine between the two flattened blocks, in "
+            "which loud frames count for more than soft ones.",
+            like=[_one_cosine],
+            breaks=[FIT, RESTS],
         ),
         Mistake(
             "lower-diagonals",
-            "Your diagonals start down the first column and soon run out. With the excerpt's "
-            "frames in the rows, they start along the first row.",
-            like=[
-                lambda e, t: [
-                    similarity_matrix(t, e).diagonal(k).mean()
-                    for k in range(t.shape[1] - e.shape[1] + 1)
-                ]
-            ],
+            "Your result is what one gets from the diagonals that start down the first column, and "
+            "soon run out. With the excerpt's frames in the rows, they start along the first row.",
+            like=[_lower_diagonals],
+            breaks=[PAIRING, FIT, RESTS],
         ),
     ],
     hints=[

@@ -1,39 +1,58 @@
 """The check of `nearest_neighbours`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
-from labsupport.reference import (
-    nearest_neighbours,
-)
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
+from labsupport.reference import nearest_neighbours
 
+from ..judges import again, passes
+from ..lab09.rungs import agree, rung, shaped
 from ..music import MUSIC, music_spectrum
 from ..signals import Array
-from .chromagrams import centred
+from .chromagrams import centred, changed
 
 Rows = NDArray[np.intp]
 
+_LAYOUT = "A track is a row of `features`, and the result has one row number for each track."
+_NOT_ITSELF = (
+    "A track is at the distance 0 from itself, but is never its own neighbour. Rule it out by its "
+    "row number."
+)
+_SCALE = (
+    "Each column is divided by its own standard deviation, taken down the column over all tracks. "
+    "Then neither its unit nor its zero matters."
+)
+_LINE = np.array([[0.0], [1.0], [3.0], [9.0], [8.0]])
+# Both columns hold the same values, so any way of scaling them keeps the neighbours.
+_PLANES = [
+    np.array([[0.0, 0], [0, 7], [7, 0], [4, 4]]),
+    np.array([[0.0, 0], [4, 4], [0, 5], [5, 0]]),
+]
+_MIXED = np.array([[1.0, 100], [2, 400], [9, 150], [8, 500]])
 
-def _equal_spreads(rng: Generator, tracks: int, columns: int) -> Array:
-    table = rng.standard_normal((tracks, columns))
-    return centred(table) / table.std(axis=0)
+
+def _one_feature(rng: Generator) -> Iterator[Case]:
+    yield Case(_LINE)
+    yield Case(np.array([[4.0], [-2.0]]))
+    yield Case(rng.standard_normal((30, 1)), where="features has 30 random rows, and one column")
 
 
-def _standard_features(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([[0.0], [1.0], [3.0], [7.0], [6.0]]))
-    where = "features has 40 random rows, and 4 columns of equal spread"
-    yield Case(_equal_spreads(rng, 40, 4), where=where)
-    yield Case(np.array([[1.0, -2.0, 4.0], [3.0, 5.0, 0.0]]))
-    yield Case(_equal_spreads(rng, 5, 70), where="features has 5 random rows, and 70 columns")
+def _equal_spreads(rng: Generator) -> Iterator[Case]:
+    yield from map(Case, _PLANES)
+    for tracks, columns in ((40, 4), (5, 70)):
+        table = rng.permuted(np.tile(rng.standard_normal((tracks, 1)), columns), axis=0)
+        where = f"features has {tracks} random rows, and {columns} columns of equal spread"
+        yield Case(table, where=where)
 
 
 def _mixed_units(rng: Generator) -> Iterator[Case]:
-    table = _equal_spreads(rng, 40, 3)
+    yield Case(_MIXED)
+    table = rng.standard_normal((40, 3))
     table[0, 0] = 12  # an outlier, so that the range is no stand-in for the standard deviation
     where = "features has 40 random rows, and columns of very different sizes"
     yield Case((table + 3) * [0.001, 1, 200], where=where)
@@ -41,24 +60,78 @@ def _mixed_units(rng: Generator) -> Iterator[Case]:
     yield Case(spectra, where=f"the rows of features are spectra of {MUSIC}")
 
 
-def _idle_and_equal(rng: Generator) -> Iterator[Case]:
+def _idle_and_equal(_: Generator) -> Iterator[Case]:
     yield Case(np.array([[0.0, 5.0], [3.0, 5.0], [4.0, 5.0], [-2.0, 5.0]]))
     yield Case(np.array([[1.0], [8.0], [1.0], [6.0]]))
     yield Case(np.array([[0.0, 2.0], [0.0, 2.0], [0.0, 7.0], [0.0, 2.0]]))
 
 
-def _judge_neighbours(trial: Trial) -> None:
-    found, expected = numbers(trial.value, trial.expected.shape), trial.expected
-    scaled = _standard(centred(trial["features"]))
-    distances = cdist(scaled, scaled) + np.diag(np.full(len(scaled), np.inf))
+def _judge(trial: Trial, rule: str, *easier: Array) -> None:
+    """A miss is put down to `rule` only if the answer is right on the `easier` tables."""
+    found, expected, table = shaped(trial, _LAYOUT), trial.expected, _standard(trial["features"])
+    rows, plain = np.arange(len(found)), cdist(table, table)
+    distances = plain + np.diag(np.full(len(table), np.inf))
     # A near tie may go either way, which leaves room for a small constant in the divisor.
     near = distances <= 1.002 * distances.min(axis=1, keepdims=True)
-    right = (near & (found[:, np.newaxis] == np.arange(len(found)))).any(axis=1)
-    if len(wrong := np.flatnonzero(~right)):
-        raise Miss(
-            f"Wrong tracks: {len(wrong)} of {len(found)}. For track {wrong[0]} you give "
-            f"{found[wrong[0]]:g}, where track {expected[wrong[0]]} is the nearest."
+    if not len(wrong := np.flatnonzero(~(near & (found[:, np.newaxis] == rows)).any(axis=1))):
+        return
+    at = wrong[0]
+    text = f"For track {at} you give {found[at]:.4g}, where track {expected[at]} is the nearest."
+    if len(found) < 6:
+        text += f" In standard deviations, its distances to the tracks are {listed(plain[at], 3)}."
+    if (found % 1).any() or agree(found, expected + 1):
+        idea = "The result holds the numbers of the nearest rows, counted from 0, and no distances."
+    elif agree(found, rows):
+        text, idea = "Each of your tracks is its own neighbour.", _NOT_ITSELF
+    elif agree(found, plain.argmax(axis=1)):
+        text, idea = f"{text} Yours is the farthest.", "The nearest has the smallest distance."
+    else:
+        idea = rule if all(_finds_nearest(trial, table) for table in easier) else ""
+    raise Miss(text, idea=idea)
+
+
+def _finds_nearest(trial: Trial, table: Array) -> bool:
+    return passes(lambda other: _judge(other, ""), again(trial, table))
+
+
+def _judge_line(trial: Trial) -> None:
+    rule = (
+        "Each track is compared with all others, before and after it. The one whose values differ "
+        "least from its own, upwards or downwards, is named by its row number in `features`."
+    )
+    _judge(trial, rule)
+
+
+def _judge_plane(trial: Trial) -> None:
+    rule = "The Euclidean distance squares the difference in each column, and adds all the squares."
+    _judge(trial, rule, _LINE)
+
+
+def _judge_corners(trial: Trial) -> None:
+    table = trial["features"]
+    if len(np.unique(table, axis=0)) < len(table):
+        rule = (
+            "An equal track is a neighbour, at the distance 0. So rule out the track itself by its "
+            "row number, and not by its distance or its place in a sorted order."
         )
+    else:
+        rule = (
+            "A constant column has the standard deviation 0, and dividing by that spoils every "
+            "distance. Such a column should have no effect."
+        )
+    _judge(trial, rule, _LINE)
+
+
+@rung(Case(_MIXED))
+def _units(trial: Trial) -> None:
+    got = shaped(trial, _LAYOUT)
+    for words, table in [
+        ("column 1 is divided by 1000", _MIXED / [1, 1000]),
+        ("column 0 is divided by 1000", _MIXED / [1000, 1]),
+        ("1000 is added to column 0", np.add(_MIXED, [1000, 0])),
+    ]:
+        if (other := changed(trial, got, features=table)) is not None and not (got % 1).any():
+            raise Miss(f"You get {listed(got)}, but {listed(other)} when {words}.", idea=_SCALE)
 
 
 def _scaled(table: Array, by: Array) -> Array:
@@ -66,7 +139,7 @@ def _scaled(table: Array, by: Array) -> Array:
 
 
 def _standard(table: Array) -> Array:
-    return _scaled(table, table.std(axis=0))
+    return _scaled(centred(table), table.std(axis=0))
 
 
 def _nearest(table: Array, metric: str = "euclidean") -> Rows:
@@ -78,76 +151,60 @@ def _renumbered(table: Array) -> Rows:
     return found - (found > np.arange(len(table)))
 
 
-def _skipping_zeros(table: Array) -> Rows:
-    distances = cdist(_standard(table), _standard(table))
-    return np.where(distances > 0, distances, np.inf).argmin(axis=1)
-
-
-def _with_nan(table: Array, choose: Callable[[Array], Rows]) -> Rows:
-    scaled = centred(table) / table.std(axis=0)
-    distances = cdist(scaled, scaled)
-    np.fill_diagonal(distances, np.inf)
-    return choose(distances)
-
+LINE = Criterion("the nearest other track, for one feature", 1, _one_feature, _judge_line)
+PLANE = Criterion("the nearest by the Euclidean distance", 1, _equal_spreads, _judge_plane)
+UNITS = Criterion(
+    "the nearest when features have different units",
+    1,
+    _mixed_units,
+    lambda trial: _judge(trial, _SCALE, _LINE, *_PLANES),
+)
+CORNERS = Criterion(
+    "the nearest with a constant feature, or equal tracks", 1, _idle_and_equal, _judge_corners
+)
 
 EXERCISE = Exercise(
     nearest_neighbours,
-    criteria=[
-        Criterion("the nearest other track", 2, _standard_features, _judge_neighbours),
-        Criterion("features in different units", 1, _mixed_units, _judge_neighbours),
-        Criterion("a constant feature, and equal tracks", 1, _idle_and_equal, _judge_neighbours),
-    ],
+    criteria=[LINE, PLANE, UNITS, CORNERS],
+    probes=[_units],
     mistakes=[
         Mistake(
             "finds-itself",
-            "Every track finds itself, at the distance 0, and a classifier that is tested like "
-            "that is never wrong. Rule out the track's own row.",
+            "Your result is what one gets when a track's own row stays among the candidates. A "
+            "classifier that is tested like that is never wrong.",
             like=[lambda f: cdist(f, f).argmin(axis=1)],
+            breaks=[LINE, PLANE, UNITS, CORNERS],
         ),
         Mistake(
             "renumbered",
-            "You remove the track's own row, and the rows after it move up by one. Keep the row, "
-            "and set its distance to infinity.",
+            "Your result is what one gets by removing the track's own row, so that the rows after "
+            "it move up by one. Keep the row, and set its distance to infinity.",
             like=[_renumbered],
+            breaks=[LINE, PLANE, UNITS, CORNERS],
         ),
         Mistake(
             "unscaled",
-            "The column with the largest numbers decides alone. Divide each column by its own "
-            "standard deviation over the tracks, which is `axis=0`.",
+            "Your result is what one gets with the columns as they are, or all divided by the same "
+            "number. The column with the largest numbers then decides alone.",
             like=[_nearest],
+            breaks=[UNITS],
         ),
         Mistake(
             "other-scale",
-            "You scale each column by its range, its maximum or its variance. Here it should be "
-            "the standard deviation.",
+            "Your result is what one gets by dividing each column by its range, its maximum or its "
+            "variance, and not by its standard deviation.",
             like=[
                 lambda f: _nearest(_scaled(f, np.ptp(f, axis=0))),
                 lambda f: _nearest(_scaled(f, np.abs(f).max(axis=0))),
                 lambda f: _nearest(_scaled(f, f.var(axis=0))),
             ],
+            breaks=[UNITS],
         ),
         Mistake(
             "city-block",
-            "You add the sizes of the differences. The Euclidean distance adds their squares.",
+            "Your result is what one gets by adding the sizes of the differences, not their squares.",
             like=[lambda f: _nearest(_standard(f), "cityblock")],
-        ),
-        Mistake(
-            "zero-by-zero",
-            "A constant column has the standard deviation 0, and dividing by it makes every "
-            "distance NaN. Leave such a column undivided.",
-            like=[
-                lambda f: _with_nan(f, lambda distances: distances.argmin(axis=1)),
-                lambda f: _with_nan(f, lambda distances: distances.argsort(axis=1)[:, 1]),
-            ],
-        ),
-        Mistake(
-            "equal-tracks",
-            "You rule out the track itself by its distance of 0, or by its place in the sorted "
-            "order. But another track can be at the distance 0 too. Go by the row number.",
-            like=[
-                _skipping_zeros,
-                lambda f: cdist(_standard(f), _standard(f)).argsort(axis=1, kind="stable")[:, 1],
-            ],
+            breaks=[PLANE, UNITS],
         ),
     ],
     hints=[

@@ -6,99 +6,179 @@ import numpy as np
 from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
-from labsupport.reference import (
-    similarity_matrix,
+from labgrader.checking import (
+    Case,
+    Criterion,
+    Exercise,
+    Miss,
+    Mistake,
+    Probe,
+    Trial,
+    close_to,
+    listed,
 )
+from labsupport.reference import similarity_matrix
 from labsupport.reference.similarity import unit_length
 
+from ..lab09.rungs import agree, is_right_on, ladder, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
-from ..signals import Array, pick
-from .chromagrams import TOLERANCE, random_chroma, with_rests
+from ..signals import Array
+from .chromagrams import COSINE, NO_DIVISION, TOLERANCE, changed, melody, random_chroma, with_rests
+
+_LAYOUT = (
+    "There is a row for each frame of `a`, and a column for each frame of `b`. A frame is a column "
+    "of its chromagram."
+)
 
 
-def _piece_with_itself(rng: Generator) -> Iterator[Case]:
-    yield Case(*[np.array([[1.0, 0.0, 3.0], [0.0, 2.0, 4.0]])] * 2)
-    yield Case(
-        *[random_chroma(rng, pick(rng, 14, 20))] * 2, where="a and b are one random chromagram"
+def _tunes(a: str, b: str, floor: float = 0) -> Case:
+    where = f"a plays the notes {a}, and b plays {b}, one to a frame".replace("-", "(rest)")
+    return Case(melody(a) + floor, melody(b) + floor, where=where)
+
+
+def _melodies(_: Generator) -> Iterator[Case]:
+    # A floor keeps each class from being silent throughout.
+    yield _tunes("C D E", "E C D C", 0.01)
+    yield _tunes("C D E", "D E C", 0.01)
+    yield _tunes("C D E C", "E D", 0.01)
+
+
+def _judge_pairs(trial: Trial) -> None:
+    """Ask only that equal frames score above unlike ones."""
+    got, same = shaped(trial, _LAYOUT), trial.expected > 0.5
+    if got[same].min() > got[~same].max():
+        return
+    i, j = np.argwhere(same & (got == got[same].min()))[0]
+    m, n = np.argwhere(~same & (got == got[~same].max()))[0]
+    text = (
+        f"Frame {i} of `a` and frame {j} of `b` hold the same note, and at [{i}, {j}] you have "
+        f"{got[i, j].round(6):.3g}. At [{m}, {n}], for two different notes, you have {got[m, n].round(6):.3g}."
     )
+    if got[same].max() < got[~same].min():
+        raise Miss(text, idea="The cosine is a similarity and not a distance: equal frames have 1.")
+    idea = (
+        "Entry [i, j] compares column `i` of `a` with column `j` of `b`, for every `i` and every "
+        "`j`. For two different pieces it is not the same as entry [j, i]."
+    )
+    raise Miss(text, idea=idea)
+
+
+_A, _B = np.array([[3.0, 1.0], [4.0, 0.0]]), np.array([[8.0, 0.0, 5.0], [6.0, 2.0, 12.0]])
+
+
+@rung(Case(_A, _B))
+def _by_hand(trial: Trial) -> None:
+    got = shaped(trial, _LAYOUT)
+    if agree(got, trial.expected):
+        return
+    i, j = np.argwhere(np.abs(got - trial.expected) > TOLERANCE)[0]
+    u, v = _A[:, i], _B[:, j]
+    text = (
+        f"Frame {i} of `a` is {listed(u)}, and frame {j} of `b` is {listed(v)}. Their cosine is "
+        f"{u @ v:g} / ({np.hypot(*u):g} * {np.hypot(*v):g}) = {trial.expected[i, j]:.4g}, and you "
+        f"have {got[i, j]:.4g}."
+    )
+    for name, axis in (("a", 0), ("b", 1)):
+        louder = trial[name] * np.where(np.arange(trial[name].shape[1]), 1, 2)
+        if (other := changed(trial, got, **{name: louder})) is None:
+            continue
+        if not agree(np.delete(other, 0, axis), np.delete(got, 0, axis)):
+            text += f" Doubling frame 0 of `{name}` changes the entries of its other frames."
+            raise Miss(
+                text, idea="Each frame is divided by its own length, that of its one column."
+            )
+        text += f" Doubling frame 0 of `{name}` changes its entries, which it must not."
+        break
+    is_formula = not is_right_on(trial, u[:, np.newaxis], v[:, np.newaxis]) or got[i, j] != 0
+    raise Miss(text, idea=COSINE * is_formula)
 
 
 def _unlike_pieces(rng: Generator) -> Iterator[Case]:
-    yield Case(
-        random_chroma(rng, 5), random_chroma(rng, 9), where="a has 5 random frames, and b has 9"
-    )
     a, b = (random_chroma(rng, 7, 36) * rng.uniform(0.1, 5, 7) for _ in range(2))
     yield Case(a, b, where="a and b have 36 bins, and 7 frames of different levels")
     a, b = music_chroma(rng, 14), 0.1 * random_chroma(rng, 1)
+    yield Case(a, a, where=f"a and b are the chromagram of {MUSIC}")
     yield Case(a, b, where=f"a is the chromagram of {MUSIC}, and b one soft frame")
     yield Case(b, a, where=f"a is one soft frame, and b the chromagram of {MUSIC}")
 
 
+def _judge_cosines(trial: Trial) -> None:
+    got, a, b = shaped(trial, _LAYOUT), trial["a"], trial["b"]
+    try:
+        close_to(absolute=TOLERANCE)(trial)
+    except Miss as miss:
+        if len(a) > 12 and agree(got, result_for(trial, a[:12], b[:12])):
+            miss.text = "Your result is the same as for the first 12 bins alone."
+            miss.idea = "A frame has as many bins as `a` has rows, and all of them count."
+        raise
+
+
 def _pieces_with_rests(rng: Generator) -> Iterator[Case]:
-    yield Case(*[np.array([[1.0, 0.0, 3.0], [0.0, 0.0, 4.0]])] * 2)
+    yield _tunes("C - E", "E C")
+    yield _tunes("C E", "E - C")
     a = with_rests(rng, random_chroma(rng, 9))
     yield Case(a, a, where="a and b are one chromagram, with two silent frames")
-    b = random_chroma(rng, 4)
-    yield Case(a, b, where="a has two silent frames, and b has none")
-    yield Case(b, a, where="b has two silent frames, and a has none")
-    yield Case(np.zeros((3, 2)), np.ones((3, 4)))
+    yield Case(np.zeros((12, 2)), np.ones((12, 4)), where="a is all zeros, and b all ones")
 
 
-def _lengths(columns: Array) -> Array:
-    return np.linalg.norm(columns, axis=0)
+def _judge_rests(trial: Trial) -> None:
+    """Compare the other entries with the answer's own, for the pieces without their rests."""
+    got, a, b = shaped(trial, _LAYOUT, finite=False), trial["a"], trial["b"]
+    rows, columns = a.any(axis=0), b.any(axis=0)
+    if len(wrong := np.argwhere(~np.outer(rows, columns) & ~(np.abs(got) <= TOLERANCE))):
+        i, j = wrong[0]
+        which = f"Frame {j} of `b`" if rows[i] else f"Frame {i} of `a`"
+        idea = "A silent frame has the similarity 0 with every frame, even with a silent one."
+        raise Miss(
+            f"{which} is silent, so entry [{i}, {j}] should be 0. You have {got[i, j]:.3g}.",
+            idea=idea if np.isfinite(got[i, j]) else NO_DIVISION,
+        )
+    if rows.any() and not agree(got, trial.expected):
+        without = result_for(trial, a[:, rows], b[:, columns])
+        if not agree(got[rows][:, columns], without):
+            text = (
+                "Your entries for the frames that sound change when the silent ones are taken out."
+            )
+            if without is None:
+                raise Miss("Without its silent frames, the same input gives no finite result.")
+            raise Miss(text, idea="A silent frame makes only its own row or column 0.")
 
 
 def _divided_by_sum(columns: Array) -> Array:
     return columns / np.where(columns.any(axis=0), columns.sum(axis=0), 1)
 
 
-_SAME_COSINES = close_to(absolute=TOLERANCE, xlabel="Frame of b")
+PAIRS = Criterion("equal frames stand out, at their own row and column", 1, _melodies, _judge_pairs)
+COSINES = ladder(
+    "every cosine, at any level and for any number of bins",
+    _by_hand,
+    Probe(_unlike_pieces, _judge_cosines),
+)
+RESTS = Criterion("silent frames", 1, _pieces_with_rests, _judge_rests)
 
 EXERCISE = Exercise(
     similarity_matrix,
-    criteria=[
-        Criterion("a piece against itself", 1, _piece_with_itself, _SAME_COSINES),
-        Criterion("two different pieces", 1, _unlike_pieces, _SAME_COSINES),
-        Criterion("silent frames", 1, _pieces_with_rests, _SAME_COSINES),
-    ],
+    criteria=[PAIRS, COSINES, RESTS],
+    decimals=1,
     mistakes=[
         Mistake(
-            "not-divided",
-            "Your entries are plain dot products. Even with a maximum of 1, a full frame is a "
-            "longer vector than a sparse one, so divide by the lengths.",
-            like=[lambda a, b: a.T @ b],
-        ),
-        Mistake(
-            "one-length",
-            "You divide by one length for the whole chromagram, which is what `np.linalg.norm` "
-            "gives without `axis=0`. Each frame of `a` and of `b` has its own.",
-            like=[
-                lambda a, b: a.T @ b / np.linalg.norm(a) / np.linalg.norm(b),
-                lambda a, b: a.T @ unit_length(b) / np.linalg.norm(a),
-                lambda a, b: unit_length(a).T @ b / np.linalg.norm(b),
-            ],
-            error="float64' object does not support item assignment|invalid index to scalar",
-        ),
-        Mistake(
             "rows-scaled",
-            "You give each row the length 1. A frame is a column.",
+            "Your result is what one gets by giving each row the length 1. A frame is a column.",
             like=[lambda a, b: unit_length(a.T) @ unit_length(b.T).T],
+            breaks=[COSINES],
         ),
         Mistake(
             "other-norm",
-            "You divide each frame by its sum. Its length is the root of the sum of its squares.",
+            "Your result is what one gets by dividing each frame by its sum, and not its length.",
             like=[lambda a, b: _divided_by_sum(a).T @ _divided_by_sum(b)],
+            breaks=[COSINES],
         ),
         Mistake(
             "distance",
-            "That is the cosine distance, which SciPy's `cosine` gives: 1 minus the similarity.",
+            "Your result is what one gets from the cosine distance, which SciPy's `cosine` gives: "
+            "1 minus the similarity.",
             like=[lambda a, b: 1 - similarity_matrix(a, b), lambda a, b: cdist(a.T, b.T, "cosine")],
-        ),
-        Mistake(
-            "zero-by-zero",
-            "A silent frame has the length 0, and 0 / 0 is NaN. Leave such frames undivided.",
-            like=[lambda a, b: a.T @ b / np.outer(_lengths(a), _lengths(b))],
+            breaks=[PAIRS, COSINES, RESTS],
         ),
     ],
     hints=[

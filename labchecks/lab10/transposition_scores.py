@@ -1,31 +1,72 @@
 """The check of `transposition_scores`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
-from labsupport.reference import (
-    transposition_scores,
-)
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, Trial
+from labsupport.reference import transposition_scores
 from labsupport.reference.similarity import unit_length
 
+from ..lab09.rungs import agree, ladder, rung, shaped
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
-from .chromagrams import TOLERANCE, in_key, judge_winner, pearson, random_chroma, with_rests
+from .chromagrams import (
+    COSINE,
+    changed,
+    held,
+    judge_scores,
+    judge_silence,
+    judge_winner,
+    melody,
+    pearson,
+    random_chroma,
+    with_rests,
+)
+
+_LAYOUT = "There is one score for each of the twelve shifts, from 0 to 11 semitones."
+_UP = (
+    "Entry `s` is for `a` moved up by `s` classes, with B coming round to C, while `b` stays "
+    "where it is."
+)
+_TRIAD = held(3, C=3, E=2, G=1)
 
 
 def _transposed_copies(rng: Generator) -> Iterator[Case]:
-    for shift in (2, pick(rng, 7, 11)):
-        a = in_key(rng, pick(rng, 0, 23))
-        yield Case(a, np.roll(a, shift, axis=0), where=f"b is a, {shift} semitones higher")
+    for shift in (2, 11, pick(rng, 7, 10)):
+        where = f"a holds the chord C, E, G, and b is a, {shift} semitones higher"
+        yield Case(_TRIAD, np.roll(_TRIAD, shift, axis=0), where=where)
+
+
+def _judge_shift(trial: Trial) -> None:
+    judge_winner(trial, _LAYOUT, lambda shift: f"the shift {shift}", (_TRIAD, _TRIAD), _UP)
+
+
+@rung(
+    Case(
+        held(2, C=3, E=4),
+        held(2, E=6, G=8),
+        where="a holds C at 3 and E at 4, and b E at 6 and G at 8",
+    )
+)
+def _cosine(trial: Trial) -> None:
+    """Entry 0 needs no rotation."""
+    got = shaped(trial, _LAYOUT)
+    if agree(got, trial.expected):
+        return
+    if np.isclose(got, 0.48, atol=1e-4).any():
+        return judge_scores(trial, _LAYOUT)
+    text = f"Unshifted, the cosine is 4 * 6 / (5 * 10) = 0.48. You have {got[0]:.4g}."
+    loud = [f"`{n}`" for n in "ab" if changed(trial, got, **{n: 2 * trial[n]}) is not None]
+    text += f" Doubling {' or '.join(loud)} changes your scores, which it must not." * bool(loud)
+    raise Miss(text, idea=f"{COSINE} Here the two vectors are the mean profiles.")
 
 
 def _two_pieces(rng: Generator) -> Iterator[Case]:
-    yield Case(
-        random_chroma(rng, 6), random_chroma(rng, 6), where="a and b are random, with 6 frames each"
-    )
+    where = "a plays C, C and E, with the strengths 1, 1 and 3, and b plays E, G and C"
+    yield Case(melody("C C E") * [1, 1, 3], melody("E G C"), where=where)
     a, b = random_chroma(rng, pick(rng, 3, 5)), 3 * random_chroma(rng, pick(rng, 7, 11))
     yield Case(a, b, where="a and b are random, and b is longer and louder")
     a, b = with_rests(rng, music_chroma(rng, 20)), 0.1 * random_chroma(rng, 1)
@@ -33,11 +74,10 @@ def _two_pieces(rng: Generator) -> Iterator[Case]:
     yield Case(b, a, where=f"a is one soft frame, and b the chromagram of {MUSIC} with rests")
 
 
-def _one_silent_piece(rng: Generator) -> Iterator[Case]:
-    a = in_key(rng, pick(rng, 0, 23))
-    yield Case(a, np.zeros_like(a), where="b is all zeros")
-    yield Case(np.zeros_like(a), a, where="a is all zeros")
-    yield Case(with_rests(rng, a), a, where="a is b with some frames silenced")
+def _one_silent_piece(_: Generator) -> Iterator[Case]:
+    yield Case(_TRIAD, 0 * _TRIAD, where="b is all zeros")
+    yield Case(0 * _TRIAD, _TRIAD, where="a is all zeros")
+    yield Case(0 * _TRIAD, 0 * _TRIAD, where="both are all zeros")
 
 
 def _shifts(a: Array) -> Array:
@@ -49,66 +89,36 @@ def _flattened_over_one_length(a: Array, b: Array) -> Array:
     return unit_length(b.mean(axis=1)) @ moved / (np.linalg.norm(a.mean(axis=1)) or 1)
 
 
-def _nan_for_silence(a: Array, b: Array) -> Array:
-    return transposition_scores(a, b) if a.any() and b.any() else np.full(12, np.nan)
+_mean_profiles = Probe(_two_pieces, lambda trial: judge_scores(trial, _LAYOUT, "a", "b"))
 
-
-_BEST_SHIFT = judge_winner("Shift (semitones)", lambda shift: f"the shift {shift}")
+WINNER = Criterion("the right shift wins", 1, _transposed_copies, _judge_shift)
+COSINES = ladder("all twelve cosines of the mean profiles", _cosine, _mean_profiles)
+SILENCE = Criterion(
+    "a silent piece gives zeros", 1, _one_silent_piece, partial(judge_silence, layout=_LAYOUT)
+)
 
 EXERCISE = Exercise(
     transposition_scores,
-    criteria=[
-        Criterion("the right shift wins", 1, _transposed_copies, _BEST_SHIFT),
-        Criterion(
-            "all twelve cosines",
-            1,
-            _two_pieces,
-            close_to(absolute=TOLERANCE, xlabel="Shift (semitones)"),
-        ),
-        Criterion("rests and silence", 1, _one_silent_piece, _BEST_SHIFT),
-    ],
+    criteria=[WINNER, COSINES, SILENCE],
+    probes=[_mean_profiles],
+    decimals=1,
     mistakes=[
         Mistake(
-            "wrong-way",
-            "Your shifts count downwards. Entry `s` is for `a` moved up by `s` semitones, while "
-            "`b` stays where it is.",
-            like=[lambda a, b: transposition_scores(b, a)],
-        ),
-        Mistake(
-            "rolled-in-time",
-            "All your shifts give the same score. Without `axis=0`, `np.roll` moves a chromagram "
-            "along time, not through the classes. It is simplest to roll the mean profile.",
-            like=[
-                lambda a, b: [transposition_scores(np.roll(a, s, 1), b)[0] for s in range(12)],
-            ],
-        ),
-        Mistake(
             "flattened",
-            "Without an axis, `np.roll` shifts the flattened array, which moves a chromagram "
-            "mostly along time. Average over time first, and roll the twelve values.",
+            "Your result is what one gets by rolling the whole chromagram without an axis, which "
+            "moves it mostly along time. Average over time first, and roll the twelve values.",
             like=[
                 lambda a, b: [transposition_scores(np.roll(a, s), b)[0] for s in range(12)],
                 _flattened_over_one_length,
             ],
-        ),
-        Mistake(
-            "not-divided",
-            "Your scores are plain dot products, which grow with the level. Divide by the length "
-            "of each of the two profiles.",
-            like=[
-                lambda a, b: b.mean(axis=1) @ _shifts(a),
-                lambda a, b: b.sum(axis=1) @ _shifts(a) * a.shape[1],
-            ],
+            breaks=[WINNER, COSINES],
         ),
         Mistake(
             "correlation",
-            "That is the correlation, as for the key. The cosine leaves the means in.",
+            "Your result is what one gets from the correlation, as for the key. The cosine leaves "
+            "the means in.",
             like=[lambda a, b: pearson(b.mean(axis=1), _shifts(a))],
-        ),
-        Mistake(
-            "zero-by-zero",
-            "The profile of a silent piece has the length 0. Test for that before you divide.",
-            like=[_nan_for_silence],
+            breaks=[COSINES],
         ),
     ],
     hints=[
