@@ -31,14 +31,15 @@ def _octaves(rng: Generator) -> Iterator[Case]:
 
 
 def _inner_rows(trial: Trial) -> Array:
-    """Return the rows from 1 to 31. A missing last row costs only the point for the ends."""
+    """Return all rows but the first and the last. A missing one costs the point for the ends."""
     if (got := numbers(trial.value, finite=False)).shape != (32, 2):
         got = shaped(trial, _ROWS, finite=False)
-    return numbers(got)[1:32]
+    return numbers(got)[1:-1]
 
 
 def _judge_centres(trial: Trial) -> None:
-    got, right = _inner_rows(trial).mean(axis=1), trial.expected[1:32].mean(axis=1)
+    got = _inner_rows(trial).mean(axis=1)
+    right = trial.expected[1:].mean(axis=1)[: len(got)]
     if agree(got, right, 0):
         return
     rate, row = trial.expected[-1, 1], int(np.isclose(got, right, 1e-5, 0).argmin())
@@ -48,9 +49,7 @@ def _judge_centres(trial: Trial) -> None:
     )
     step = got[1] - got[0]
     if not np.allclose(np.diff(got), step, 1e-6):
-        is_last = row == 30
-        idea = _ROWS if is_last else _SPACING
-        raise Miss(f"{text} Your centres are not evenly spaced.", idea=idea)
+        raise Miss(f"{text} Your centres are not evenly spaced.", idea=_SPACING)
     if step < 0:
         raise Miss(f"{text} Your rows run downwards.", idea=_ROWS)
     if step and agree(got[0] / step, 33):
@@ -79,7 +78,8 @@ def _judge_widths(trial: Trial) -> None:
     if (apart := ~np.isclose(high[:-1], low[1:], 1e-5, 0)).any():
         row = int(apart.argmax())
         raise Miss(
-            f"Row {row + 1} ends at {high[row]:.7g} Hz, and the next starts at {low[row + 1]:.7g} Hz.",
+            f"Row {row + 1} ends at {high[row]:.7g} Hz, and the next one starts at "
+            f"{low[row + 1]:.7g} Hz.",
             idea="A channel owns half a spacing to each side of its centre, so that neighbours "
             "meet without a gap or an overlap.",
         )
@@ -90,15 +90,16 @@ def _judge_halves(trial: Trial) -> None:
     got = shaped(trial, _ROWS)
     centres = got.mean(axis=1)
     step = centres[16] - centres[15]
-    if step <= 0:
-        raise Miss("Your rows do not rise, so the ends of the octave cannot be found.")
+    if step <= 0 or not np.allclose(np.diff(centres[1:32]), step, 1e-2):
+        raise Miss("Your rows do not rise in even steps, so half a channel cannot be measured.")
     wanted = {0: centres[1] - [step, step / 2], 32: centres[31] + [step / 2, step]}
     for row, right in wanted.items():
         if agree(np.sort(got[row]) if got[16, 0] > got[16, 1] else got[row], right, 0):
             continue
         text = (
             f"Row {row} goes from {got[row, 0]:.7g} to {got[row, 1]:.7g} Hz. Beside your row "
-            f"{row - 1 if row else 1}, half a channel would go from {right[0]:.7g} to {right[1]:.7g} Hz."
+            f"{row - 1 if row else 1}, half a channel would go from {right[0]:.7g} to "
+            f"{right[1]:.7g} Hz."
         )
         idea = (
             "The first and the last channel are centred on the octave's boundaries, at half its "
@@ -106,11 +107,9 @@ def _judge_halves(trial: Trial) -> None:
         )
         if row and got[row].max() < centres[31]:
             idea = "Channel 0 stands for the top of the octave, where a channel 64 would be."
-        is_plain = not agree(got[row], trial.expected[row], 0)
-        raise Miss(
-            text if is_plain else f"Row {row} is right, but does not fit its neighbours.",
-            idea=idea * is_plain,
-        )
+        if agree(got[row], trial.expected[row], 0):
+            raise Miss(f"Row {row} is right, but it is not half a channel beside your other rows.")
+        raise Miss(text, idea=idea)
 
 
 def _from_centres(octave: int, fs: float = 44100) -> Array:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed, overlay
-from labsupport.reference import FFB_KERNELS, ffb_levels, half_band
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed, overlay
+from labsupport.reference import ffb_levels, half_band
 
 from ..music import MUSIC, music
 from ..signals import Array, click, pick
@@ -19,6 +19,8 @@ _STEP = np.array([0, 0, 4, 4, 4, 0, 0, 0], complex)
 _ONE_KERNEL = f"kernels is [{listed(SHORT)}]"
 _CLICK = 20  # the sample at which the impulse stands
 _IN_STEP = "The middle tap belongs to the present sample, so that nothing is delayed."
+_NOT_CANCELLED = "A first output has the right size, but subtracting it does not cancel the tone."
+_PHASE = "That needs the right phase too: in a node's complex tone, `n` is 0 at the middle tap."
 _KEEP_COMPLEX = "The signals stay complex through all layers. Magnitudes are taken after the last."
 
 
@@ -80,7 +82,7 @@ def _phases(trial: Trial) -> None:
         text = f"For the real samples {listed(x.imag)}, of the same sizes, you get other levels."
         idea = "The imaginary part counts as much as the real part, so no signal may be made real."
         raise Miss(text, idea=idea)
-    if got.any() and agree(got, result_for(trial, _STEP, [SHORT])):
+    if agree(got, ffb_levels(_STEP, [SHORT])) and is_right_on(trial, _STEP, [SHORT]):
         raise Miss("You get the same levels as for the magnitudes of `x`.", idea=_KEEP_COMPLEX)
     _judge_levels(trial)
 
@@ -125,18 +127,20 @@ def _stretched_in_step(trial: Trial) -> None:
         )
 
 
-def _tone(k: int, layers: int) -> Case:
-    channels = 2**layers
-    x = np.pad(np.exp(2j * np.pi * k / channels * np.arange(4 * channels)), channels)
+def _tone(k: int, layers: int, kernel: Array = SHORT) -> Case:
+    channels, reach = 2**layers, 2**layers * (len(kernel) // 2)
+    x = np.pad(np.exp(2j * np.pi * k / channels * np.arange(4 * reach)), reach)
     where = f"x is a complex tone of amplitude 1 at {k}/{channels} cycles per sample"
-    return Case(x, [SHORT] * layers, where=f"{where}, and all {layers} kernels are {listed(SHORT)}")
+    return Case(
+        x, [kernel] * layers, where=f"{where}, and the {layers} kernels are {listed(kernel)}"
+    )
 
 
 def _steady(levels: Array) -> Array:
     return levels[:, levels.shape[1] // 2].round(6)
 
 
-@rung(_tone(2, 2), _tone(1, 2), _tone(5, 3), _tone(6, 3))
+@rung(_tone(2, 2), _tone(1, 2), _tone(5, 3), _tone(6, 3, np.array([-1, 0, 9, 16, 9, 0, -1]) / 32))
 def _tones(trial: Trial) -> None:
     got, expected = _steady(_levels(trial)), _steady(trial.expected)
     k, found, layers = int(expected.argmax()), int(got.argmax()), len(trial["kernels"])
@@ -147,33 +151,43 @@ def _tones(trial: Trial) -> None:
     text += f"where {listed(expected)} is expected."
     if is_alone:
         text = f"A tone in channel {k} of {len(got)} came out in channel {found}."
-    if is_alone and k % 2 and found == len(got) - k and _keeps_channel_zero(trial, layers):
+    half, others = len(got) // 2, np.flatnonzero(got * (expected == 0))
+    if is_alone and k % 2 and found == len(got) - k:
         text += " That is the channel of the opposite frequency."
         idea = "A node moves its kernel up to channel `r`, so the exponent has a plus sign."
-    elif is_alone and found:
+    elif not _keeps_channel_zero(trial, layers):
+        idea = ""
+    elif is_alone and f"{found:0{layers}b}" == f"{k:0{layers}b}"[::-1]:
         idea = (
             "In layer `i`, node `r` puts out the signals `r` and `r + 2**i`. So all first outputs "
             "of a layer come before all its second ones, and row `k` is then channel `k`."
         )
-    elif not _keeps_channel_zero(trial, layers):
-        idea = ""
-    elif is_alone:
-        text, idea = (
-            f"{text} A tone's magnitude is constant, and would do just that.",
-            _KEEP_COMPLEX,
-        )
-    elif k < len(got) / 2 and np.isclose(got[k], 1) and np.count_nonzero(got) == 2:
-        text += " The first output has the right size, but subtracting it does not cancel the tone."
-        idea = (
-            "That needs the right phase too: in a node's complex tone, `n` is 0 at the middle tap."
-        )
+    elif is_alone and not found:
+        text += " That is what happens to the tone's magnitude, which is constant."
+        idea = _KEEP_COMPLEX
+    elif np.isclose(got[k], 1) and (others >= half).all() and k + half not in others:
+        text += " It also leaves a node that it should never have entered, by the second output."
+        idea = "A node subtracts its first output from its own input, the signal `r` of that layer."
+    elif np.isclose(got[k], 1) and others.tolist() == [k + half]:
+        text, idea = f"{text} {_NOT_CANCELLED}", _PHASE
     else:
         idea = (
             "Node `r` multiplies its stretched kernel by a complex tone of `r / N` cycles per "
             "sample, where `N` counts the channels of the whole tree. That tone's `n` counts the "
-            "zeros too, and is 0 at the middle tap. The node subtracts from its own input."
+            "zeros too, and is 0 at the middle tap."
         )
     raise Miss(text, idea=idea)
+
+
+@rung(_tone(1, 2))
+def _cancelling(trial: Trial) -> None:
+    """Find a wrong phase, in whichever rows the answer keeps the channels."""
+    got = _steady(_levels(trial))
+    if np.count_nonzero(got) == 2 and 1 in got and _keeps_channel_zero(trial, 2):
+        unshifted = result_for(trial, *_tone(2, 2).args)
+        if unshifted is not None and np.count_nonzero(_steady(unshifted)[1:]) == 1:
+            text = f"The steady tone gives the levels {listed(got, 3)}. {_NOT_CANCELLED}"
+            raise Miss(text, idea=_PHASE)
 
 
 def _keeps_channel_zero(trial: Trial, layers: int) -> bool:
@@ -197,10 +211,7 @@ def _noise_and_music(rng: Generator) -> Iterator[Case]:
     yield _noise_case(rng, random_kernels(rng, pick(rng, 2, 3)))
     x, kernels = np.pad(0.01 * music(rng, 50) + 0j, 16), [half_band(9), half_band(13)]
     yield Case(x, kernels, where=f"x is a faint burst of {MUSIC}, with kernels of 9 and 13 taps")
-
-
-def _whole_bank(_: Generator) -> Iterator[Case]:
-    yield _noise_case(np.random.default_rng(0), list(FFB_KERNELS))
+    yield _noise_case(rng, [half_band(length) for length in (7, 11, 3, 7, 5, 3)])
 
 
 def _faulty_tree(
@@ -230,16 +241,12 @@ def _faulty_tree(
 NODE = ladder("one node: filter without delay, and subtract", _node, _phases)
 SPACING = ladder("the spacing of the taps in each layer", _stretch)
 TONES = ladder("a tone comes out in its own channel alone", _tones)
-EVERY_LEVEL = ladder(
-    "every level, on noise and music",
-    Probe(_noise_and_music, _judge_levels),
-    Probe(_whole_bank, _judge_levels),
-)
+EVERY_LEVEL = Criterion("every level, on noise and music", 1, _noise_and_music, _judge_levels)
 
 EXERCISE = Exercise(
     ffb_levels,
     criteria=[NODE, SPACING, TONES, EVERY_LEVEL],
-    probes=[_phases, _stretched_in_step],
+    probes=[_phases, _stretched_in_step, _cancelling],
     decimals=1,
     mistakes=[
         Mistake(
@@ -251,7 +258,7 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "not-stretched",
-            "Your result is what one gets with each kernel as it is, without zeros between its taps.",
+            "Your result is what one gets with each kernel as it is, unstretched.",
             like=[partial(_faulty_tree, fault="dense")],
             breaks=[SPACING, TONES, EVERY_LEVEL],
         ),
@@ -270,7 +277,7 @@ EXERCISE = Exercise(
         Mistake(
             "n-before-stretching",
             "Your result is what one gets by taking `n`, or its middle, from the kernel as it was "
-            "before stretching. `n` counts from the middle of the stretched kernel, zeros included.",
+            "before stretching. `n` counts from the middle of the stretched kernel, zeros too.",
             like=[partial(_faulty_tree, fault=fault) for fault in ("short-n", "short-origin")],
             breaks=[TONES, EVERY_LEVEL],
         ),

@@ -12,7 +12,7 @@ from ..signals import Array, pick
 from .rungs import agree, is_right_on, ladder, result_for, rung
 from .trees import SHORT, STRETCH, in_words, magnitudes, random_kernels, short_in, tap_spacings
 
-_F = np.array([0, 0.125, 0.25, 0.5])
+_F = np.array([0, 0.1, 0.25, 0.5])
 _NO_NULLS = np.array([0.25, 1, 0.25])  # where a gain is 0, its decibels would be rounding noise
 _PRODUCT = "The gains of filters in a row multiply, with one factor for each layer."
 _NOT_THE_PRODUCT = {
@@ -86,11 +86,17 @@ def _stretch(trial: Trial) -> None:
     if np.isnan(found).any() or agree(found, [4, 2, 1]):
         return _judge_gains(trial)
     text = (
-        "Tried in one layer at a time, that kernel behaves as if stretched by "
+        "Put in one layer at a time, that kernel behaves as if stretched by "
         f"{in_words(found)} in the layers 0, 1 and 2, where 4, 2 and 1 are expected."
     )
-    units = "`f` is in cycles per sample, and becomes an angle in radians by one factor of 2π."
-    for factor, words in ((2 * np.pi, "lacks a factor of 2π"), (0.5 / np.pi, "has 2π too much")):
+    units = (
+        "`f` is in cycles per sample, and one factor of 2π makes it an angle in radians. `np.exp` "
+        "needs radians, and so does `freqz` unless it is given an `fs`."
+    )
+    for factor, words in (
+        (2 * np.pi, "is 2π times too small"),
+        (0.5 / np.pi, "is 2π times too large"),
+    ):
         if agree(found * factor, [4, 2, 1]):
             raise Miss(f"{text} Each {words}.", idea=units)
         if agree(4 * found * factor, np.round(4 * found * factor).clip(1)):
@@ -118,7 +124,7 @@ def _one_kernel(trial: Trial) -> None:
 def _shift_cases(rng: Generator) -> Iterator[Case]:
     for layers, k in ((2, 1), (3, pick(rng, 5, 7)), (2, 1.5)):
         where = f"kernels is [0.25, 1, 0.25] in each of {layers} layers"
-        yield Case([_NO_NULLS] * layers, k, np.arange(8) / 8, where=where)
+        yield Case([_NO_NULLS] * layers, k, np.array([0, 0.1, 0.25, 0.5, 0.625, 0.75]), where=where)
 
 
 def _judge_shift(trial: Trial) -> None:
@@ -130,7 +136,9 @@ def _judge_shift(trial: Trial) -> None:
     centre, name = k / channels, f"channel {k} of {channels}"
     moved = result_for(trial, kernels, 0, f - centre)
     if moved is None or moved.shape != f.shape or np.ptp(moved) < 1e-6:
-        raise Miss("Your channel 0 has no passband, so no shift can be seen.")
+        raise Miss(
+            "Your channel 0 shows no passband at these frequencies, so no shift can be seen."
+        )
     if agree(got, moved):
         return
     idea = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed
 from labsupport.reference import channel_edges, midi_to_hz, note_weights
@@ -21,7 +22,7 @@ def _weights(trial: Trial) -> Array:
     return shaped(trial, "There is a row for each pitch, and a column for each row of `edges`.")
 
 
-def _band(pitches: Array) -> tuple[Array, Array]:
+def _band(pitches: Array | int) -> tuple[Array, Array]:
     return midi_to_hz(pitches - 0.5), midi_to_hz(pitches + 0.5)
 
 
@@ -30,7 +31,7 @@ def _overlap(edges: Array, pitches: Array) -> Array:
     return np.minimum(edges[:, 1], high) - np.maximum(edges[:, 0], low)
 
 
-def _miss(trial: Trial, wrong: Array, idea: str) -> Miss:
+def _miss(trial: Trial, wrong: NDArray[np.bool_], idea: str) -> Miss:
     """Work out the first `wrong` weight by hand."""
     row, column = np.argwhere(wrong)[0]
     pitch, (start, stop), share = trial["pitches"][row], trial["edges"][column], trial.expected
@@ -44,7 +45,7 @@ def _miss(trial: Trial, wrong: Array, idea: str) -> Miss:
     )
 
 
-def _stray(trial: Trial) -> Array:
+def _stray(trial: Trial) -> NDArray[np.bool_]:
     """Return where a weight is negative outside the band, or not 0 far outside it."""
     edges, pitches, got = trial["edges"], trial["pitches"], _weights(trial)
     far = _overlap(edges, pitches) < -0.12 * midi_to_hz(pitches)[:, np.newaxis]
@@ -54,8 +55,9 @@ def _stray(trial: Trial) -> Array:
 def _judge_outside(trial: Trial) -> None:
     if (stray := _stray(trial)).any():
         idea = f"{_OVERLAP} If that length is negative, the two do not meet and the weight is 0."
-        seen = _band_seen(trial, 69)
-        raise _miss(trial, stray, idea * (seen is None or agree(seen, _band(_A4[0]), 1)))
+        if _weights(trial)[stray][0] > 0 and (seen := _band_seen(trial, 69)) is not None:
+            idea *= agree(seen, _band(69), 1.5)  # or else the band is at fault
+        raise _miss(trial, stray, idea)
 
 
 def _apart(rng: Generator) -> Iterator[Case]:
@@ -66,27 +68,33 @@ def _apart(rng: Generator) -> Iterator[Case]:
 
 
 def _band_seen(trial: Trial, pitch: int) -> Array | None:
-    """Return the band in which the answer gives channels of 1 Hz one and the same weight."""
-    starts = np.arange(round(0.45 * midi_to_hz(pitch)), round(2.1 * midi_to_hz(pitch)), 1.0)
-    got = result_for(trial, np.column_stack([starts, starts + 1]), np.array([pitch]))
-    if got is None or got.size != len(starts):
-        return None
-    inside = np.flatnonzero(got.ravel() > 1e-9)
-    if not 2 < len(inside) < len(starts) / 2 or np.ptp(inside) >= len(inside):
-        return None
-    is_flat = np.ptp(got.ravel()[inside[1:-1]]) < 0.2 * got.max()
-    return starts[inside[[0, -1]]] + [0.5, 0.5] if is_flat else None
+    """Return the stretch in which the answer gives narrow channels a weight, if there is one."""
+    near = np.arange(round(0.85 * midi_to_hz(pitch)), round(1.15 * midi_to_hz(pitch)), 1.0)
+    for cuts in (near, np.geomspace(1, 30000, 120)):
+        got = result_for(trial, np.column_stack([cuts[:-1], cuts[1:]]), np.array([pitch]))
+        if got is None or got.size != len(cuts) - 1:
+            return None
+        inside = np.flatnonzero(got.ravel() > 1e-9)
+        if len(inside) and inside[0] and inside[-1] < got.size - 1 and np.ptp(inside) < len(inside):
+            seen = cuts[[inside[0], inside[-1] + 1]]
+            # The coarse channels can show only a band that lies somewhere else, or is far too wide.
+            return (
+                seen
+                if cuts is near or seen[0] < 0.8 * near[0] or seen[1] > 1.2 * near[-1]
+                else None
+            )
+    return None
 
 
 def _judge_band(trial: Trial) -> None:
     pitch = int(trial["pitches"][0])
-    if (seen := _band_seen(trial, pitch)) is not None and not agree(seen, _band(pitch), 1):
+    low, high = _band(pitch)
+    if (seen := _band_seen(trial, pitch)) is not None and not agree(seen, (low, high), 1.5):
         raise Miss(
-            f"Tried with narrow channels, your band of pitch {pitch} reaches from about "
-            f"{seen[0]:.0f} to {seen[1]:.0f} Hz. It should reach from "
-            "{:.1f} to {:.1f} Hz.".format(*_band(pitch)),
-            idea="50 cents is half a semitone, so the band lies between the frequencies of the "
-            "pitches `p - 0.5` and `p + 0.5`.",
+            f"Narrow channels get a weight for pitch {pitch} from about {seen[0]:.0f} to "
+            f"{seen[1]:.0f} Hz. Its band should reach from {low:.1f} to {high:.1f} Hz.",
+            idea="50 cents is half a semitone, so the band of the MIDI number `p` lies between "
+            "the frequencies, in Hz, of the pitches `p - 0.5` and `p + 0.5`.",
         )
 
 
@@ -94,7 +102,8 @@ def _judge_band(trial: Trial) -> None:
 def _inside(trial: Trial) -> None:
     if agree(got := _weights(trial)[0], [1, 1]):
         return
-    text = f"Both channels lie wholly inside the band of A4, so both have the weight 1. You get {listed(got, 4)}."
+    text = "Both channels lie wholly inside the band of A4, so both have the weight 1. "
+    text += f"You get {listed(got, 4)}."
     if got[0] > 0 and np.isclose(got[1], 2 * got[0], 1e-2):
         what = {2: "their overlaps in Hz", 2 / 25.4188: "their shares of the note's band"}
         text += "".join(f" Those are {w}." for v, w in what.items() if np.isclose(got[0], v, 1e-3))
@@ -112,6 +121,8 @@ def _judge_share(trial: Trial) -> None:
     idea = f"{_OVERLAP} The weight is its length over the channel's width, both in Hz."
     if np.isin(_weights(trial), (0, 1)).all() and _weights(trial).any():
         idea = f"A channel that is only partly inside the band counts only in part. {_OVERLAP}"
+    elif (trial["edges"][:, 0] < 427).all() and (trial["edges"][:, 1] > 453).all():
+        idea = f"A channel can hold the whole band, with neither of its edges inside it. {idea}"
     raise _miss(trial, wrong, idea)
 
 

@@ -10,7 +10,7 @@ from labsupport.reference import pick_notes
 
 from ..music import MUSIC, music_spectrum
 from ..signals import Array, pick
-from .rungs import result_for, shaped
+from .rungs import agree, result_for, rung, shaped
 
 _PEAK = (
     "A note is greater than both of its neighbours, which are the row below and the row above, "
@@ -20,6 +20,10 @@ _PEAK = (
 
 def _frame(*levels: float) -> Array:
     return np.array(levels, float)[:, np.newaxis]
+
+
+_STRONG_AND_WEAK = _frame(0, 1, 0, 0.2, 0, 0.05, 0)
+_LOUD_AND_FAINT = np.array([[0.0, 0], [100, 0], [0, 0.01], [20, 0], [0, 0]])
 
 
 def _rough_frames(rng: Generator) -> Iterator[Case]:
@@ -32,8 +36,8 @@ def _rough_frames(rng: Generator) -> Iterator[Case]:
 
 
 def _strong_and_weak(rng: Generator) -> Iterator[Case]:
-    yield Case(_frame(0, 1, 0, 0.2, 0, 0.05, 0))
-    yield Case(np.array([[0.0, 0], [100, 0], [0, 0.01], [5, 0], [0, 0]]))
+    yield Case(_STRONG_AND_WEAK)
+    yield Case(_LOUD_AND_FAINT)
     yield Case(_frame(0, 0.103, 0, 1, 0, 0.097, 0))
     yield Case(_frame(0, 1, 0, 0.02, 0, 0.005, 0), -40.0)
     # So large that a small constant, added to avoid a division by zero, is lost in rounding.
@@ -87,8 +91,8 @@ def _why(trial: Trial, row: int, frame: int) -> str:
         )
     if own.shape != levels.shape and mended_by(own):
         return (
-            "Given that frame alone, your function gets this right. Other frames have no say: the "
-            "neighbours and the largest level both come from the frame's own column."
+            "Given that frame alone, your function gets this right. Every frame is judged, and by "
+            "itself: the neighbours and the largest level both come from its own column."
         )
     if own.max() != 1 and mended_by(own / own.max()):
         return (
@@ -99,17 +103,23 @@ def _why(trial: Trial, row: int, frame: int) -> str:
     threshold = f"The decibels of amplitudes are `20 * log10` of their ratio, so {ratio}."
     if not is_note:
         return f"{threshold} A peak below that is no note."
-    if db and mended_by(own, -db):
+    usual, flipped = (result_for(trial, _STRONG_AND_WEAK, own) for own in (-20.0, 20.0))
+    if agree(flipped, pick_notes(_STRONG_AND_WEAK)) and not agree(usual, flipped):
         return (
-            f"With {-db:+g} dB your function finds it. `threshold_db` is negative already: {ratio}."
+            "Your function takes +20 as it should take -20. `threshold_db` is negative already: "
+            f"{ratio}."
         )
+    if agree(usual, _STRONG_AND_WEAK == 0.05):
+        return "Your function keeps the peaks below the threshold. The notes are those above it."
     if mended_by(own, db - 200):
         return f"{threshold} A peak that reaches that, even exactly, is a note."
     if level < own.max() or np.sum(own == level) > 1:
         lone = own * (np.arange(len(own)) == row)[:, np.newaxis]
         if mended_by(lone):
-            return f"Every peak that reaches the threshold is a note, and not only the highest: {ratio}."
-    return ""
+            return (
+                f"Every peak that reaches the threshold is a note, not only the highest: {ratio}."
+            )
+    return f"It is greater than both neighbours, and reaches the threshold, since {ratio}."
 
 
 def _judge(trial: Trial, judged: Array | bool = True) -> None:
@@ -138,7 +148,11 @@ def _judge_booleans(got: Array) -> None:
 def _judge_threshold(trial: Trial) -> None:
     """Leave out what is loud but no peak, since the threshold does not decide that."""
     levels = trial["levels"]
-    _judge(trial, np.logical_or(_peaks(levels), ~_loud(levels, trial["threshold_db"])))
+    _judge(trial, np.logical_or(_peaks(levels), _loud(levels, trial["threshold_db"]) == 0))
+
+
+def _judge_tie(trial: Trial) -> None:
+    _judge(trial, trial["levels"] > 0)
 
 
 def _judge_corners(trial: Trial) -> None:
@@ -157,6 +171,10 @@ CORNERS = Criterion(
 EXERCISE = Exercise(
     pick_notes,
     criteria=[PEAKS, THRESHOLD, CORNERS],
+    probes=[
+        rung(Case(np.array([[0.0, 0], [1000, 0], [0, 1], [0, 0]])))(_judge),
+        rung(Case(_frame(0, 1, 1, 0)))(_judge_tie),
+    ],
     mistakes=[
         Mistake(
             "along-time",

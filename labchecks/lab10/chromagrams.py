@@ -54,40 +54,46 @@ def changed(trial: Trial, got: Array, **new: Any) -> Array | None:
     """Return the answer's result with `new` arguments, if that can be read and is not `got`."""
     names = trial.reference.__code__.co_varnames[: len(trial.case.args)]
     other = result_for(trial, *(new.get(name, trial[name]) for name in names))
-    return other if np.shape(other) == got.shape and not agree(other, got) else None
+    if other is None:
+        return None
+    other = other.ravel() if got.ndim == 1 else other
+    return other if other.shape == got.shape and not agree(other, got) else None
 
 
 def judge_winner(
-    trial: Trial, layout: str, name: Callable[[int], str], home: tuple[Array, Array], rule: str
+    trial: Trial, scores: Array, name: Callable[[int], str], home: tuple[Array, Array], rule: str
 ) -> None:
     """Judge where the largest score is, for a piece that is `home` in another key."""
-    scores, expected = shaped(trial, layout), trial.expected
-    found, right = int(scores.argmax()), int(expected.argmax())
+    found, right = int(scores.argmax()), int(trial.expected.argmax())
     rivals = np.flatnonzero(scores >= scores[found] - 1e-9)
     if rivals.tolist() == [right]:
         return
     text = f"Your largest score is that of {name(found)}, but it should be that of {name(right)}."
-    if np.ptp(scores[:12]) < 1e-9:
-        text = f"Your scores 0 to 11 are all {scores[0]:.3g}, so the rotation has no effect."
-        idea = f"It must move the twelve classes, and not the frames. {rule}" * bool(scores.any())
-    elif len(rivals) > 1:
+    if len(rivals) > 1:
         text = f"Your largest score is shared by {name(rivals[0])} and {name(rivals[1])}. "
-        text, idea = text + f"It should be that of {name(right)} alone.", rule
-    elif scores.argmin() == right:
+        text += f"It should be that of {name(right)} alone."
+    if np.ptp(scores[:12]) < 1e-9:
+        text = f"Your scores 0 to 11 are all {scores[0]:.3g}."
+        idea = (
+            "They should differ, since each compares one profile with the other in a new rotation. "
+            "That rotation moves the twelve classes, and not the frames."
+        ) * bool(scores.any())
+    elif (np.diff(scores[:12]) > -1e-9).all() and len(np.unique(scores[:12].round(6))) > 2:
+        text = f"Your scores never fall from one entry to the next: {listed(scores, 3)}."
+        idea = "Each score stands alone, and takes over nothing from the entry before it."
+    elif scores.argmin() == right and np.sum(scores < scores[right] + 1e-9) == 1:
         text += " There you have your smallest."
         idea = "The score is a similarity and not a distance: a perfect match has the largest, 1."
-    elif found == right - right % 12 + -right % 12:
-        text += " That is as far down from C as the right one is up." * (len(scores) > 12)
-        idea = f"The rotation goes the wrong way, or is made on the other profile. {rule}"
+    elif rivals.tolist() == [right - right % 12 + -right % 12]:
+        idea = f"Your result is that of a rotation the other way, or of the other profile. {rule}"
     else:
+        # The rotation is at fault if the match is found without one, or is found in another place.
         unmoved = result_for(trial, *home)
-        is_shown = unmoved is not None and unmoved.shape == scores.shape
-        idea = rule * bool(
-            is_shown
-            and unmoved is not None
-            and (not unmoved.argmax() or agree(unmoved.max(), scores.max()))
+        is_found = (
+            unmoved is not None and unmoved.size > 0 and agree(unmoved.flat[0], unmoved.max())
         )
-    raise Miss(text, idea=idea, plot=overlay(scores, expected, "Entry", "Score"))
+        idea = rule * (is_found or agree(scores.max(), 1))
+    raise Miss(text, idea=idea, plot=overlay(scores, trial.expected, "Entry", "Score"))
 
 
 def judge_scores(trial: Trial, layout: str, *pieces: str) -> None:

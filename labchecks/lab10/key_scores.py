@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from labsupport.reference import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, key_scores
 from labsupport.reference.key import in_all_keys
 from labsupport.reference.similarity import unit_length
@@ -32,7 +32,8 @@ _THEIRS = "profiles are the listeners'"
 _LAYOUT = "There is one score for each key, in a 1-D array: twelve major keys, then twelve minor."
 _ORDER = (
     "Entry `t` is for `profiles[0]` rotated up by `t` classes, so that its first value lands on "
-    "class `t`. Entry `12 + t` is for `profiles[1]`, rotated likewise."
+    "class `t`, and what passes B comes round to C. Entry `12 + t` is for "
+    "`profiles[1]`, rotated likewise."
 )
 _STEPS = (
     "Subtract from each of the two profiles its own mean, divide each by its length, the root of "
@@ -41,38 +42,49 @@ _STEPS = (
 
 
 def _in_key(key: int, profiles: Array = _PROFILES) -> Array:
-    return np.repeat(in_all_keys(profiles)[:, [key]], 3, axis=1)
+    return in_all_keys(profiles)[:, [key]] * [0.5, 1, 1.5]
+
+
+def _scores(trial: Trial) -> Array:
+    """Return the 24 scores. Two rows of twelve cost only the point for all the scores."""
+    got = numbers(trial.value)
+    return got.ravel() if got.shape == (2, 12) else shaped(trial, _LAYOUT)
 
 
 def _clear_keys(rng: Generator) -> Iterator[Case]:
-    for key in (2, 16, 12 * pick(rng, 0, 1) + pick(rng, 7, 11)):
+    for key in (2, 16, 11, 12 + pick(rng, 7, 11)):
         where = f"chroma holds the triad of {KEY_NAMES[key]}, and profiles the two triads on C"
         yield Case(_in_key(key, _TRIADS), _TRIADS, where=where)
 
 
 def _judge_key(trial: Trial) -> None:
     home = _in_key(0, _TRIADS), _TRIADS
-    judge_winner(trial, _LAYOUT, lambda key: f"key {key} ({KEY_NAMES[key]})", home, _ORDER)
+    judge_winner(trial, _scores(trial), lambda key: f"key {key} ({KEY_NAMES[key]})", home, _ORDER)
 
 
 def _same_and_opposite(_: Generator) -> Iterator[Case]:
     """Both rows are the same, so that it does not matter which the answer takes."""
     profiles, words = _PROFILES[[0, 0]], "both profiles are the listeners' C major"
-    yield Case(_in_key(0) / 2 + 1, profiles, where=f"{words}, and each frame is half of it plus 1")
-    where = f"{words}, and each frame is 0.07 minus a hundredth of it"
-    yield Case(0.07 - _in_key(0) / 100, profiles, where=where)
+    yield Case(
+        _in_key(0) / 2 + 1, profiles, where=f"{words}, and the mean profile is half of it plus 1"
+    )
+    where = f"{words}, and the mean profile is 0.1 minus a hundredth of it"
+    yield Case(0.1 - _in_key(0) / 100, profiles, where=where)
 
 
 def _judge_shape(trial: Trial) -> None:
     """Look only at the extreme score, in whichever place it stands."""
-    got, is_same = shaped(trial, _LAYOUT), trial.expected[0] > 0
+    got, is_same = _scores(trial), trial.expected[0] > 0
     extreme, right = (got.max(), 1) if is_same else (got.min(), -1)
     if agree(extreme, right):
         return
     text = (
         f"The piece has {'the same shape as' if is_same else 'the opposite shape to'} C major, so "
-        f"the {'largest' if is_same else 'smallest'} score should be {right}. Yours is {extreme:.4g}."
+        f"the {'largest' if is_same else 'smallest'} score should be {right}. "
+        f"Yours is {extreme:.4g}."
     )
+    if np.ptp(got) < 1e-9 and (not got.any() or agree(got[0], 1)):
+        raise Miss(f"All your scores are {got[0]:.3g}, whatever the shape of the piece.")
     ideas = []
     for name, words in (("chroma", "the piece's mean profile"), ("profiles", "the key's profile")):
         if changed(trial, got, **{name: trial[name] + 1}) is not None:
@@ -111,7 +123,8 @@ def _silence(_: Generator) -> Iterator[Case]:
 def _coefficient(trial: Trial) -> None:
     """Explain a measure that is 1 for the same shape, as a correlation of ranks is, but another."""
     got, same = shaped(trial, _LAYOUT)[0], result_for(trial, _in_key(0) + 1, _PROFILES)
-    if same is not None and agree(same.ravel()[:1], [1]) and not agree(got, trial.expected[0]):
+    is_measure = same is not None and agree(same.ravel()[:1], [1]) and np.ptp(same) > 0.1
+    if is_measure and not agree(got, trial.expected[0]):
         text = f"For C major you have {got:.4g}, where the correlation is {trial.expected[0]:.4g}."
         raise Miss(text, idea=f"A correlation compares only shapes. {_STEPS}")
 

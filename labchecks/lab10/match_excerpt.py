@@ -1,6 +1,7 @@
 """The check of `match_excerpt`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -29,6 +30,12 @@ _STARTS = (
     "`N - M`, both included, where `M` and `N` count frames, the columns."
 )
 _MEAN = "A score is the mean of `M` cosines, one for each frame of the excerpt."
+_NOT_THE_MEAN: dict[str, Callable[[Array], Any]] = {
+    "largest": np.max,
+    "smallest": np.min,
+    "median": np.median,
+    "root mean square": lambda cosines: np.sqrt(np.mean(cosines**2)),
+}
 _PLACE = 5  # the one frame of a track that is like a frame of the excerpt
 
 
@@ -75,7 +82,7 @@ def _judge_pairing(trial: Trial) -> None:
         idea = "The cosine is a similarity and not a distance: equal frames have 1."
     else:
         idea = (
-            "The start `k` pairs frame `m` of the excerpt with frame `k + m` of the track, and with "
+            "The start `k` pairs frame `m` of the excerpt with frame `k + m` of the track, and "
             "no other. In their similarity matrix, that is the diagonal that begins at [0, k]."
         )
     raise Miss(text, idea=idea, plot=overlay(got, expected, "Start frame", "Score"))
@@ -99,11 +106,16 @@ def _judge_fit(trial: Trial) -> None:
             text += f" Making frames of `{name}` louder changes your scores."
             raise Miss(text, idea=f"Each pair of frames has its own cosine. {COSINE}", plot=plot)
     idea = ""
+    for words, summary in _NOT_THE_MEAN.items():
+        if np.ptp(cosines) > 0.01 and agree(got[k], summary(cosines)) and got[k]:
+            raise Miss(f"{text} That is their {words}.", idea=_MEAN, plot=plot)
     if np.ptp(cosines) < 1e-9 < cosines[0] and length > 1:  # so the pairing does not matter
         single = result_for(trial, trial["excerpt"][:, :1], trial["track"])
         is_cosine = single is not None and np.isclose(single, cosines[0], atol=TOLERANCE).any()
         text += " That is their sum." * agree(got[k], cosines.sum())
-        idea = f"{_MEAN} So their sum is divided by `M`." if is_cosine else f"{COSINE} {_MEAN}"
+        idea = f"{_MEAN} So their finished sum is divided by `M`, once." if is_cosine else _MEAN
+        if not is_cosine and single is not None and single.any():
+            idea = f"{COSINE} {_MEAN}"
     raise Miss(text, idea=idea, plot=plot)
 
 

@@ -33,7 +33,7 @@ _PLANES = [
     np.array([[0.0, 0], [0, 7], [7, 0], [4, 4]]),
     np.array([[0.0, 0], [4, 4], [0, 5], [5, 0]]),
 ]
-_MIXED = np.array([[1.0, 100], [2, 400], [9, 150], [8, 500]])
+_MIXED = np.array([[1.0, 100], [2, 200], [9, 120], [8, 230], [7, 900]])
 
 
 def _one_feature(rng: Generator) -> Iterator[Case]:
@@ -79,8 +79,10 @@ def _judge(trial: Trial, rule: str, *easier: Array) -> None:
     text = f"For track {at} you give {found[at]:.4g}, where track {expected[at]} is the nearest."
     if len(found) < 6:
         text += f" In standard deviations, its distances to the tracks are {listed(plain[at], 3)}."
-    if (found % 1).any() or agree(found, expected + 1):
-        idea = "The result holds the numbers of the nearest rows, counted from 0, and no distances."
+    if (found % 1).any():
+        idea = "The result holds the row numbers of the nearest tracks, and not their distances."
+    elif agree(found, expected + 1):
+        text, idea = f"{text} Each of your numbers is 1 too high.", "Rows are counted from 0."
     elif agree(found, rows):
         text, idea = "Each of your tracks is its own neighbour.", _NOT_ITSELF
     elif agree(found, plain.argmax(axis=1)):
@@ -202,7 +204,7 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "city-block",
-            "Your result is what one gets by adding the sizes of the differences, not their squares.",
+            "Your result is what one gets by adding the differences' sizes, not their squares.",
             like=[lambda f: _nearest(_standard(f), "cityblock")],
             breaks=[PLANE, UNITS],
         ),

@@ -52,8 +52,12 @@ def _judge_pairs(trial: Trial) -> None:
     m, n = np.argwhere(~same & (got == got[~same].max()))[0]
     text = (
         f"Frame {i} of `a` and frame {j} of `b` hold the same note, and at [{i}, {j}] you have "
-        f"{got[i, j].round(6):.3g}. At [{m}, {n}], for two different notes, you have {got[m, n].round(6):.3g}."
+        f"{got[i, j].round(6):.3g}. At [{m}, {n}], for two different notes, you have "
+        f"{got[m, n].round(6):.3g}."
     )
+    if agree(got, got[[0] * len(got)]) and np.ptp(got):
+        text = f"All your rows are the same, {listed(got[0].round(6), 3)}."
+        raise Miss(text, idea="Each frame of `a` has a row of its own, with its own cosines.")
     if got[same].max() < got[~same].min():
         raise Miss(text, idea="The cosine is a similarity and not a distance: equal frames have 1.")
     idea = (
@@ -89,8 +93,10 @@ def _by_hand(trial: Trial) -> None:
             )
         text += f" Doubling frame 0 of `{name}` changes its entries, which it must not."
         break
-    is_formula = not is_right_on(trial, u[:, np.newaxis], v[:, np.newaxis]) or got[i, j] != 0
-    raise Miss(text, idea=COSINE * is_formula)
+    if is_right_on(trial, u[:, np.newaxis], v[:, np.newaxis]):
+        text += " Given those two frames alone, you get it right."
+        raise Miss(text, idea="Entry [i, j] depends on those two frames, and on no others.")
+    raise Miss(text, idea=COSINE)
 
 
 def _unlike_pieces(rng: Generator) -> Iterator[Case]:

@@ -10,7 +10,7 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, 
 from labsupport.reference import transposition_scores
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, ladder, rung, shaped
+from ..lab09.rungs import agree, ladder, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
 from .chromagrams import (
@@ -41,7 +41,8 @@ def _transposed_copies(rng: Generator) -> Iterator[Case]:
 
 
 def _judge_shift(trial: Trial) -> None:
-    judge_winner(trial, _LAYOUT, lambda shift: f"the shift {shift}", (_TRIAD, _TRIAD), _UP)
+    scores = shaped(trial, _LAYOUT)
+    judge_winner(trial, scores, lambda shift: f"the shift {shift}", (_TRIAD, _TRIAD), _UP)
 
 
 @rung(
@@ -62,6 +63,17 @@ def _cosine(trial: Trial) -> None:
     loud = [f"`{n}`" for n in "ab" if changed(trial, got, **{n: 2 * trial[n]}) is not None]
     text += f" Doubling {' or '.join(loud)} changes your scores, which it must not." * bool(loud)
     raise Miss(text, idea=f"{COSINE} Here the two vectors are the mean profiles.")
+
+
+@rung(Case(held(3, B=1), held(3, D=1), where="a holds a B, and b a D"))
+def _round_the_circle(trial: Trial) -> None:
+    got, low = shaped(trial, _LAYOUT), result_for(trial, held(3, C=1), held(3, **{"D#": 1}))
+    if low is not None and low.shape == got.shape and low.argmax() == 3 and not agree(got, low):
+        raise Miss(
+            f"For the shift 3 you have {got[3]:.3g}, but {low[3]:.3g} for the same step "
+            "from C to D#.",
+            idea="The classes form a circle: what is moved up beyond B comes back in at C.",
+        )
 
 
 def _two_pieces(rng: Generator) -> Iterator[Case]:
@@ -100,7 +112,7 @@ SILENCE = Criterion(
 EXERCISE = Exercise(
     transposition_scores,
     criteria=[WINNER, COSINES, SILENCE],
-    probes=[_mean_profiles],
+    probes=[_mean_profiles, _round_the_circle],
     decimals=1,
     mistakes=[
         Mistake(

@@ -94,6 +94,9 @@ WRONG = {
         "shift-not-stretched": ("spacing * 2 * np.pi * (f", "2 * np.pi * (spacing * f"),
         "cycles-as-radians": ("2 * np.pi * ", ""),
         "always-64": ("2 ** len(kernels)", "64"),
+        "layers-added": ("response * signal", "response + signal"),
+        "whole-channels-only": ("f - k /", "f - int(k) /"),
+        "two-mistakes": (SPACING, "2**layer", "2 * np.pi * ", ""),
     },
     "ffb_levels": {
         "delay": (SAME, "np.convolve(y, shifted)[: len(y)]"),
@@ -112,6 +115,9 @@ WRONG = {
         "shifted-down": ("2j", "-2j"),
         "outputs-in-pairs": ("seconds.append", "firsts.append"),
         "real-part-only": ("[x]", "[x.astype(float)]"),
+        "magnitudes-too-early": ("firsts + seconds", "np.abs(firsts + seconds)"),
+        "subtracted-from-x": ("y - first", "x - first"),
+        "two-mistakes": ("2j", "-2j", "y - first", "y + first"),
     },
     "channel_edges": {
         "octave-too-high": ("(octave + 1)", "octave"),
@@ -119,6 +125,7 @@ WRONG = {
         "whole-boundary-channels": (CLIPPED, "edges"),
         "centre-as-edge": ("k - 0.5, k + 0.5", "k, k + 1"),
         "channel-zero-at-zero": (CLIPPED, f"np.vstack([{CLIPPED}[:-1], [0, rate / 128]])"),
+        "two-mistakes": ("(octave + 1)", "octave", CLIPPED, "edges"),
     },
     "note_weights": {
         "share-of-the-note": (WIDTH, " / (midi_to_hz(pitch + 0.5) - midi_to_hz(pitch - 0.5))"),
@@ -126,6 +133,8 @@ WRONG = {
         "all-or-nothing": weights_by_centre,
         "band-width": [("0.5", "1"), ("0.5", "0.25")],
         "in-hertz": (WIDTH, ""),
+        "band-in-midi-numbers": ("midi_to_hz", ""),
+        "two-mistakes": ("0.5", "1", WIDTH, ""),
     },
     "pick_notes": {
         "along-time": (PADDING, "[(0, 0), (1, 1)]", "[:-2]", "[:, :-2]", "[2:]", "[:, 2:]"),
@@ -135,5 +144,8 @@ WRONG = {
         "ties": ("levels > ", "levels >= "),
         "end-rows": [(PADDING, f"{PADDING}, 'wrap'"), (PADDING, f"{PADDING}, constant_values=1e9")],
         "not-boolean": ("peaks & loud", "levels * (peaks & loud)"),
+        "threshold-sign": ("(threshold_db", "(-threshold_db"),
+        "absolute-threshold": ("levels.max(axis=0) * ", ""),
+        "two-mistakes": ("axis=0", "", "levels > ", "levels >= "),
     },
 }

@@ -78,6 +78,8 @@ WRONG = {
             f"np.nan_to_num(np.corrcoef({KEY}, chroma.T)[0, 1:]).mean()",
         ),
         "zero-by-zero": ("mean.std() == 0", "False"),
+        "major-twice": ("profiles[row]", "profiles[0]"),
+        "two-mistakes": ("chroma.mean", "chroma.max", "tonic))", "-tonic))"),
     },
     "transposition_scores": {
         "wrong-way": (f"{MOVED} @ mean_b", "mean_a @ np.roll(mean_b, shift)"),
@@ -86,6 +88,8 @@ WRONG = {
         "not-divided": (" / lengths", ""),
         "correlation": (f"{MOVED} @ mean_b", f"np.corrcoef({MOVED}, mean_b)[0, 1] * lengths"),
         "zero-by-zero": ("lengths == 0", "False"),
+        "no-wrap": (MOVED, "np.pad(mean_a, (shift, 0))[:12]"),
+        "two-mistakes": ("a.mean(axis=1)", "a.max(axis=1)", " / lengths", ""),
     },
     "similarity_matrix": {
         "not-divided": (UNIT, "np.dot(a.T, b)"),
@@ -100,6 +104,7 @@ WRONG = {
         "other-norm": ("np.linalg.norm", "np.sum"),
         "distance": lambda a, b: [[distance.cosine(u, v) for v in b.T] for u in a.T],
         "zero-by-zero": ("lengths[lengths == 0] = 1", ""),
+        "twelve-bins": (UNIT, "unit_frames(a[:12]).T @ unit_frames(b[:12])"),
     },
     "match_excerpt": {
         "sum": (DIAGONAL, "np.trace(matrix, k)"),
@@ -111,6 +116,8 @@ WRONG = {
         ),
         "not-divided": ("similarity_matrix(excerpt, track)", "excerpt.T @ track"),
         "lower-diagonals": ("(matrix, k)", "(matrix, -k)"),
+        "rests-left-out": (".mean()", ".sum() / excerpt.any(axis=0).sum()"),
+        "two-mistakes": (" + 1", "", ".mean()", ".max()"),
     },
     "nearest_neighbours": {
         "finds-itself": (NOT_ITSELF, ""),
@@ -123,5 +130,6 @@ WRONG = {
             ("distances[i]", "distances[distances == 0]"),
             (NOT_ITSELF, "", "np.argmin(distances)", "np.argsort(distances, kind='stable')[1]"),
         ],
+        "counted-from-one": ("np.argmin(distances)", "np.argmin(distances) + 1"),
     },
 }
