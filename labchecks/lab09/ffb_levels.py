@@ -166,7 +166,7 @@ def _tones(trial: Trial) -> None:
         text += " That is what happens to the tone's magnitude, which is constant."
         idea = _KEEP_COMPLEX
     elif np.isclose(got[k], 1) and (others >= half).all() and k + half not in others:
-        text += " It also leaves a node that it should never have entered, by the second output."
+        text += " It shows in the second output of a node whose input does not hold it."
         idea = "A node subtracts its first output from its own input, the signal `r` of that layer."
     elif np.isclose(got[k], 1) and others.tolist() == [k + half]:
         text, idea = f"{text} {_NOT_CANCELLED}", _PHASE

@@ -84,7 +84,7 @@ def _judge_shape(trial: Trial) -> None:
         f"Yours is {extreme:.4g}."
     )
     if np.ptp(got) < 1e-9 and (not got.any() or agree(got[0], 1)):
-        raise Miss(f"All your scores are {got[0]:.3g}, whatever the shape of the piece.")
+        raise Miss(f"All your scores are {got[0]:.3g}, so none tells how the shapes agree.")
     ideas = []
     for name, words in (("chroma", "the piece's mean profile"), ("profiles", "the key's profile")):
         if changed(trial, got, **{name: trial[name] + 1}) is not None:
