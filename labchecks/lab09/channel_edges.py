@@ -8,8 +8,8 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from labsupport.reference import channel_edges
 
+from ..rungs import agree, shaped
 from ..signals import Array, pick
-from .rungs import agree, shaped
 
 _ROWS = (
     "There is a row for each of the channels 32 to 63, and a 33rd for channel 0, which covers the "

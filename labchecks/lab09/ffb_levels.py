@@ -11,8 +11,8 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, 
 from labsupport.reference import ffb_levels, half_band
 
 from ..music import MUSIC, music
+from ..rungs import agree, is_right_on, ladder, result_for, rung
 from ..signals import Array, click, pick
-from .rungs import agree, is_right_on, ladder, result_for, rung
 from .trees import SHORT, STRETCH, in_words, magnitudes, random_kernels, short_in, tap_spacings
 
 _STEP = np.array([0, 0, 4, 4, 4, 0, 0, 0], complex)

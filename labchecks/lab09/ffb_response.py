@@ -8,8 +8,8 @@ from numpy.random import Generator
 from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed, overlay
 from labsupport.reference import FFB_KERNELS, ffb_response
 
+from ..rungs import agree, is_right_on, ladder, result_for, rung
 from ..signals import Array, pick
-from .rungs import agree, is_right_on, ladder, result_for, rung
 from .trees import SHORT, STRETCH, in_words, magnitudes, random_kernels, short_in, tap_spacings
 
 _F = np.array([0, 0.1, 0.25, 0.5])

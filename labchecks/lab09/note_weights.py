@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from labgrader.checking import Case, Exercise, Miss, Mistake, Probe, Trial, listed
 from labsupport.reference import channel_edges, midi_to_hz, note_weights
 
+from ..rungs import agree, ladder, result_for, rung, shaped
 from ..signals import INTERVALS, Array, pick
-from .rungs import agree, ladder, result_for, rung, shaped
 
 _A4 = np.array([69])
 _OVERLAP = (

@@ -9,8 +9,8 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, 
 from labsupport.reference import pick_notes
 
 from ..music import MUSIC, music_spectrum
+from ..rungs import agree, result_for, rung, shaped
 from ..signals import Array, pick
-from .rungs import agree, result_for, rung, shaped
 
 _PEAK = (
     "A note is greater than both of its neighbours, which are the row below and the row above, "

@@ -8,8 +8,8 @@ from numpy.random import Generator
 from labgrader.checking import Miss, Trial, numbers
 from labsupport.reference import half_band
 
+from ..rungs import shaped
 from ..signals import Array, uniform
-from .rungs import shaped
 
 SHORT = np.array([0.25, 0.5, 0.25])  # the shortest half-band kernel; its gain is cos(w / 2) ** 2
 STRETCH = (

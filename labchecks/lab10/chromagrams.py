@@ -10,7 +10,7 @@ from labgrader.checking import Miss, Trial, close_to, listed, overlay
 from labsupport.reference import CLASS_NAMES, normalize_max
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, result_for, shaped
+from ..rungs import agree, result_for, shaped
 from ..signals import Array
 
 # Scores lie within -1 and 1. This leaves room for a small constant in a divisor.

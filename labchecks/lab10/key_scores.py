@@ -11,8 +11,8 @@ from labsupport.reference import KEY_NAMES, LISTENER_PROFILES, SCALE_PROFILES, k
 from labsupport.reference.key import in_all_keys
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
+from ..rungs import agree, result_for, rung, shaped
 from ..signals import Array, pick
 from .chromagrams import (
     changed,

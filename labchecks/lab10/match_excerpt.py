@@ -20,8 +20,8 @@ from labgrader.checking import (
 from labsupport.reference import match_excerpt, similarity_matrix
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, result_for, shaped
 from ..music import MUSIC, music_chroma
+from ..rungs import agree, result_for, shaped
 from ..signals import Array, pick
 from .chromagrams import COSINE, NO_DIVISION, TOLERANCE, changed, held, melody, random_chroma
 

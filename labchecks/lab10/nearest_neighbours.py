@@ -11,8 +11,8 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, 
 from labsupport.reference import nearest_neighbours
 
 from ..judges import again, passes
-from ..lab09.rungs import agree, rung, shaped
 from ..music import MUSIC, music_spectrum
+from ..rungs import agree, rung, shaped
 from ..signals import Array
 from .chromagrams import centred, changed
 

@@ -20,8 +20,8 @@ from labgrader.checking import (
 from labsupport.reference import similarity_matrix
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, is_right_on, ladder, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
+from ..rungs import agree, is_right_on, ladder, result_for, rung, shaped
 from ..signals import Array
 from .chromagrams import COSINE, NO_DIVISION, TOLERANCE, changed, melody, random_chroma, with_rests
 

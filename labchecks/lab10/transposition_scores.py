@@ -10,8 +10,8 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, 
 from labsupport.reference import transposition_scores
 from labsupport.reference.similarity import unit_length
 
-from ..lab09.rungs import agree, ladder, result_for, rung, shaped
 from ..music import MUSIC, music_chroma
+from ..rungs import agree, ladder, result_for, rung, shaped
 from ..signals import Array, pick
 from .chromagrams import (
     COSINE,

@@ -9,8 +9,8 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Miss, Probe, Trial, numbers
 from labgrader.checking.exercise import Judge
 
-from ..judges import again
-from ..signals import Array
+from .judges import again
+from .signals import Array
 
 
 def rung(*cases: Case) -> Callable[[Judge], Probe]:
