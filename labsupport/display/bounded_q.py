@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..clips import Note
 from ..reference.bounded_q import BQFFB_HOP, BQFFB_RATE
-from .plots import decibels, note_axis, panels
+from .plots import _CELLS, _time_span, decibels, note_axis, panels
 
 FRAME_RATE = BQFFB_RATE / BQFFB_HOP
 
@@ -68,16 +68,8 @@ def plot_notes(
 ) -> None:
     """Plot the booleans `(pitches, frames)` of a transcription, and over them the notes played."""
     ax, active = ax or panels(height=3.5), np.asarray(active, dtype=bool)
-    start, stop = -0.5 / FRAME_RATE, (active.shape[1] - 0.5) / FRAME_RATE
-    ax.imshow(
-        active,
-        extent=(start, stop, lowest - 0.5, lowest + len(active) - 0.5),
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-        cmap=ListedColormap(["w", "#f5a65b"]),
-        clim=(0, 1),
-    )
+    extent = (*_time_span(active, FRAME_RATE), lowest - 0.5, lowest + len(active) - 0.5)
+    ax.imshow(active, ListedColormap(["w", "#f5a65b"]), extent=extent, clim=(0, 1), **_CELLS)
     if played:
         starts, ends, pitches = zip(*played, strict=True)
         lines = ax.hlines(pitches, starts, ends, color="k", lw=1, label="played")

@@ -14,6 +14,7 @@ from ..reference import CHORD_NAMES, CLASS_NAMES, note_name
 
 WIDTH = 9.0  # inches
 BANK_FRAME_RATE = 22050 / 250
+_CELLS: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 
 
 def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: Any) -> Any:
@@ -138,9 +139,12 @@ def plot_chroma(
 ) -> None:
     """Plot a chromagram of 12 bins, or of a multiple of 12, with bin 0 centred on C."""
     chroma = np.asarray(chroma)
-    half_bin = 6 / len(chroma)
-    extent = (*_time_span(chroma, frame_rate), -half_bin, 12 - half_bin)
-    ax = _image(ax or panels(height=3), chroma, extent, (0, chroma.max() or 1), "Strength")
+    _classes(ax, chroma, frame_rate, (0, chroma.max() or 1), "Strength", title)
+
+
+def _classes(ax: Any, values: Any, rate: float, limits: Any, label: str, title: str) -> None:
+    half_bin = 6 / len(values)
+    ax = _image(ax, values, (*_time_span(values, rate), -half_bin, 12 - half_bin), limits, label)
     ax.set_yticks(range(12), CLASS_NAMES, fontsize=8)
     _finish(ax, title, "Time (s)", "Pitch class")
 
@@ -175,9 +179,8 @@ def _time_span(features: Any, frame_rate: float) -> tuple[float, float]:
 
 def _image(ax: Axes | None, values: Any, extent: Any, limits: Any, label: str) -> Axes:
     ax = ax or panels(height=3)
-    options: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-    if len(values) > 150:  # thin lines would fall between the pixels
-        options["interpolation"] = "antialiased"
+    # Of many rows, thin lines would fall between the pixels.
+    options = _CELLS | {"interpolation": "antialiased"} if len(values) > 150 else _CELLS
     image = ax.imshow(values, extent=extent, clim=limits, cmap="magma", **options)
     ax.figure.colorbar(image, ax=ax, label=label, pad=0.015)
     return ax
@@ -185,7 +188,7 @@ def _image(ax: Axes | None, values: Any, extent: Any, limits: Any, label: str) -
 
 def _finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
     # Of panels that share their x axis, only the lowest has numbers on it.
-    numbered = bool(ax.get_xticklabels())
+    numbered = ax.xaxis.majorTicks[0].label1.get_visible()
     ax.set(title=title or ax.get_title(), xlabel=xlabel if numbered else "", ylabel=ylabel)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="upper right")

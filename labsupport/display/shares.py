@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..reference import CLASS_NAMES
-from .plots import _finish, _image, _time_span, decibels, panels
+from .plots import _classes, decibels
 
 
 def plot_shares(
@@ -17,9 +16,5 @@ def plot_shares(
     title: str = "",
 ) -> None:
     """Plot `(12, frames)` shares of the power as `10 * log10`, from 0 dB down by `range_db`."""
-    chroma = np.asarray(chroma)
-    extent = (*_time_span(chroma, frame_rate), -0.5, 11.5)
     level = decibels(np.sqrt(np.abs(chroma)))
-    ax = _image(ax or panels(height=3), level, extent, (-range_db, 0), "Share (dB)")
-    ax.set_yticks(range(12), CLASS_NAMES, fontsize=8)
-    _finish(ax, title, "Time (s)", "Pitch class")
+    _classes(ax, level, frame_rate, (-range_db, 0), "Share (dB)", title)
