@@ -1,11 +1,14 @@
 """Making and playing sound. Nothing plays by itself, and nothing is loud."""
 
+import base64
+import io
 import os
 from html import escape
 from typing import Any
 
 import numpy as np
-from IPython.display import HTML, Audio, display
+import soundfile
+from IPython.display import HTML, display
 from numpy.typing import ArrayLike, NDArray
 
 from ..reference import midi_to_hz, resample
@@ -14,6 +17,8 @@ from .plots import BANK_FRAME_RATE
 
 LOUDEST = 0.3
 PLAYBACK_RATE = 22050
+# A player is saved with the notebook, which must stay small enough to hand in.
+MOST_LOSSLESS, LONGEST_SECONDS = 10 * PLAYBACK_RATE, 360  # samples, and seconds
 
 
 def unattended() -> bool:
@@ -28,19 +33,24 @@ def play(x: ArrayLike, fs: float, label: str = "", *, amplify: bool = False) -> 
 
 
 def player(x: ArrayLike, fs: float, label: str = "", *, amplify: bool = False) -> str:
-    """Return the HTML of a player."""
+    """Return the HTML of a player: FLAC for a short sound, and MP3 for a long one."""
     x = as_signal(x)
     if len(x) == 0:
         raise ValueError("x is empty, so there is nothing to play.")
-    if fs < PLAYBACK_RATE:  # browsers refuse the lowest rates
-        x, fs = resample(x, fs, PLAYBACK_RATE), PLAYBACK_RATE
+    if len(x) > LONGEST_SECONDS * fs:
+        x, label = x[: round(LONGEST_SECONDS * fs)], f"{label} (the first {LONGEST_SECONDS} s)"
+    # Browsers refuse the lowest rates, MP3 knows only a few, and a song must stay small.
+    rate = 2 * PLAYBACK_RATE if fs > PLAYBACK_RATE and len(x) < 60 * fs else PLAYBACK_RATE
+    x, file = resample(x, fs, rate), io.BytesIO()
+    kind = "MP3" if len(x) > MOST_LOSSLESS and "MP3" in soundfile.available_formats() else "FLAC"
     peak = np.abs(x).max()
     if peak > LOUDEST or (amplify and peak > 0):
         x = x * (LOUDEST / peak)
-    source = Audio(x, rate=round(fs), normalize=False).src_attr()
+    soundfile.write(file, x, rate, format=kind)
+    source = f"data:audio/{kind.lower()};base64,{base64.b64encode(file.getvalue()).decode()}"
     return (
-        '<div style="display:flex;align-items:center;gap:1em">'
-        f'<audio controls style="height:2.4em;flex:none" src="{source}"></audio>'
+        '<div style="display:flex;align-items:center;gap:1em"><audio controls aria-label='
+        f'"{escape(label or "The sound")}" style="height:2.4em;flex:none" src="{source}"></audio>'
         f"<span>{escape(label)}</span></div>"
     )
 

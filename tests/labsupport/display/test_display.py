@@ -13,17 +13,51 @@ from helpers import sine
 
 from labgrader import yours_or_reference
 from labsupport import load_clip, performances, reference
-from labsupport.display import panels, recording, sonify_chroma
+from labsupport.display import panels, recording, sonify_chroma, sound
 from labsupport.display.explorer import Explorer
 from labsupport.display.sound import player
 
 
+def _heard(html):
+    return soundfile.read(io.BytesIO(base64.b64decode(re.search('base64,(.*?)"', html)[1])))
+
+
 def test_a_player_is_quiet_waits_for_a_click_and_has_a_rate_that_browsers_take():
     html = player(sine(110, 1, 882, amplitude=5), 882, "<b>bass</b>")
-    x, fs = soundfile.read(io.BytesIO(base64.b64decode(re.search('base64,(.*?)"', html)[1])))
+    x, fs = _heard(html)
     assert (fs, np.abs(np.fft.rfft(x)).argmax()) == (22050, 110)
     assert np.abs(x).max() == pytest.approx(0.3, abs=1e-3)
     assert "autoplay" not in html and "<b>" not in html
+    assert 'aria-label="&lt;b&gt;bass' in html
+
+
+@pytest.mark.parametrize(("seconds", "fs"), [(10, 22050), (5, 44100)])
+def test_a_short_sound_is_compressed_without_loss(seconds, fs):
+    x = sine(440, seconds, fs, 0.2) + sine(9000, seconds, fs, 0.0002)
+    heard, rate = _heard(html := player(x, fs))
+    assert rate == fs and np.abs(heard - x).max() < 2**-15
+    assert len(html) < 2 * len(x)  # 16 bits for each sample, before base 64 adds a third
+
+
+def test_a_song_takes_little_room_and_a_player_says_where_it_cuts_one(monkeypatch):
+    monkeypatch.setattr(sound, "LONGEST_SECONDS", 12)
+    noise = np.random.default_rng(0).uniform(-0.1, 0.1, 13 * 22050)  # nothing compresses worse
+    html = player(noise + sine(440, 13, 22050, 0.1), 22050, "Mine")
+    heard, fs = _heard(html)
+    assert len(heard) == 12 * fs and np.abs(np.fft.rfft(heard[:fs])).argmax() == 440
+    assert "Mine (the first 12 s)" in html
+    monkeypatch.undo()
+    assert len(html) / 12 * sound.LONGEST_SECONDS < 4e6
+
+
+@pytest.mark.parametrize("fs", [22050.5, 32000, 96001])
+def test_a_long_sound_plays_at_any_rate_and_without_an_mp3_encoder(fs, monkeypatch):
+    x = np.sin(2 * np.pi * 440 * np.arange(round(10.1 * min(fs, 50000))) / fs)
+    if fs == 32000:
+        monkeypatch.setattr(soundfile, "available_formats", lambda: {"FLAC": ""})
+    heard, rate = _heard(html := player(x, fs))
+    assert np.abs(np.fft.rfft(heard[:rate])).argmax() == 440
+    assert ("audio/flac" in html) == (fs == 32000)
 
 
 def test_a_sonified_chromagram_has_that_chromagram():
