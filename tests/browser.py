@@ -74,6 +74,20 @@ def served(command, folder, home, theme="JupyterLab Light", flags=()):
         server.wait()
 
 
+def accessible(page, selector):
+    """Return the role, name, value and properties of what Chromium tells a screen reader."""
+    session = page.context.new_cdp_session(page)
+    root = session.send("Runtime.evaluate", {"expression": f"document.querySelector({selector!r})"})
+    tree = session.send("Accessibility.queryAXTree", {"objectId": root["result"]["objectId"]})
+    session.detach()
+    return [
+        {key: node.get(key, {}).get("value") for key in ("role", "name", "value")}
+        | {item["name"]: item["value"].get("value") for item in node.get("properties", [])}
+        for node in tree["nodes"]
+        if not node["ignored"]
+    ]
+
+
 def run_all(page):
     """Run every cell of the notebook in front, and wait until the last has run."""
     page.wait_for_function(

@@ -120,7 +120,7 @@ def test_each_thing_that_a_student_does_works_or_gets_a_sentence(colab, tmp_path
     assert "/ 13" in text([searched]) and searched.metadata.labsupport.code
     assert text([hint]).startswith("Hint 1") and text([used]).startswith("Using the reference")
 
-    widget, player = shown["explore"]
+    widget, _, player = shown["explore"]
     assert {"application/vnd.jupyter.widget-view+json", "image/png"} <= widget.data.keys()
     assert "<audio" in player.data["text/html"]
     assert text(shown["controls"]) == (

@@ -27,7 +27,7 @@ def show_diagrams(lab: str | int) -> None:
             section = heading or section
             if png := cell.pictures.get(name, {}).get("image/png"):
                 say(f"{section}:", description)
-                display(Image(base64.b64decode(png), width=900))
+                display(Image(base64.b64decode(png), width=900, alt=description))
                 count += 1
     if not count:
         say("No diagrams:", f"`{found[0]}` has none.")

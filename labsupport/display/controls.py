@@ -20,6 +20,7 @@ from .sound import unattended
 
 _UNITS = {"db": "dB", "ms": "ms", "cents": "cents"}
 _LOOK = {"style": {"description_width": "initial"}, "layout": {"margin": "2px 20px 2px 4px"}}
+_SLIDER = {**_LOOK, "continuous_update": False}
 
 
 class Control:
@@ -53,9 +54,9 @@ def among(name: str, values: list[Any], start: Any) -> Control:
     if any(isinstance(value, str) for value in values):
         return Control(widgets.Dropdown(options=values, **common))
     options = [(f"{value:g}", value) for value in values]
-    slider = widgets.SelectionSlider(options=options, continuous_update=False, **common)
+    slider = widgets.SelectionSlider(options=options, **common | _SLIDER)
     slider.layout.width = "390px"  # the label takes its share of this
-    return Control(slider)
+    return Control(slider.add_class(f"lab-range:{min(values):g}:{max(values):g}"))  # explorer.html
 
 
 def menu(label: str, options: dict[str, Any], start: str) -> Control:
@@ -89,17 +90,11 @@ class Recording(Control):
         self.record = self._record_button()
         self.note = widgets.HTML(layout={"width": "100%", "order": "1"})  # below all the controls
         self._show_note()
-        self.start = widgets.FloatSlider(
-            start,
-            max=self._latest_start(),
-            step=self.STEP,
-            description="from (s)",
-            continuous_update=False,
-            **_LOOK,
-        )
+        span = {"max": self._latest_start(), "step": self.STEP}
+        self.start = widgets.FloatSlider(start, description="from (s)", **span, **_SLIDER)
         super().__init__(self.menu, self.upload, self.record, self.start, self.note)
         self.upload.observe(self._uploaded, "value")
-        self.start.observe(self._moved, "value")
+        self.start.observe(super().chosen, "value")
 
     @property
     def value(self) -> Array:
@@ -116,11 +111,11 @@ class Recording(Control):
     def _load(self, start: float | None = None) -> None:
         name = self.menu.value
         self.x = self.uploads[name] if name in self.uploads else load_clip(name, self.fs)[0]
-        self.start.unobserve(self._moved, "value")  # one redraw is enough
+        self.start.unobserve(super().chosen, "value")  # one redraw is enough
         self.start.max = self._latest_start()
         if start is not None:
             self.start.value = start
-        self.start.observe(self._moved, "value")
+        self.start.observe(super().chosen, "value")
         self._show_note()
         self.changed()
 
@@ -130,13 +125,8 @@ class Recording(Control):
         self.note.layout.display = None if text else "none"
 
     def _latest_start(self) -> float:
-        spare = max(0, len(self.x) - self.length) / self.fs
-        return (
-            min(math.ceil(spare / self.STEP), (len(self.x) - 1) / self.fs // self.STEP) * self.STEP
-        )
-
-    def _moved(self, change: Any) -> None:
-        self.changed()
+        spare = math.ceil(max(0, len(self.x) - self.length) / self.fs / self.STEP)
+        return min(spare, (len(self.x) - 1) / self.fs // self.STEP) * self.STEP
 
     def _uploaded(self, change: Any) -> None:
         files = change["new"]

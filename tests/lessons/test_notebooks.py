@@ -119,7 +119,7 @@ def test_every_text_of_a_lab_has_the_same_maximum_and_its_own_rubrics(lab):
         assert all("**Rubric.**" in lab.model_answer(i.name, text) for i in text.of(Kind.QUESTION))
 
 
-SMALL_PICTURES = "%config InlineBackend.print_figure_kwargs = {'bbox_inches': None, 'dpi': 40}"
+UNCROPPED = "%config InlineBackend.print_figure_kwargs = {'bbox_inches': None}"  # twice as fast
 AWKWARD_UPLOADS = """
 import gc
 from labsupport.display.explorer import Explorer
@@ -156,13 +156,21 @@ def test_run_all_of_a_solved_lab(lab):
     for cell in experiments:  # the model answer holds the code
         model = model_answer_to(cell.id.removesuffix("-work"))
         cell.source = "\n".join(re.findall(r"(?s)```python\n(.*?)```", model))
-    notebook.cells = [new_code_cell(SMALL_PICTURES), *notebook.cells]
+    notebook.cells = [new_code_cell(UNCROPPED), *notebook.cells]
     notebook.cells.append(new_code_cell(AWKWARD_UPLOADS))
     place = {"metadata": {"path": COURSE.solutions / lab}}
     NotebookClient(notebook, timeout=300, resources=place).execute()
     check_outputs(lab, notebook.cells, "passed", "Using your")
     for cell in experiments:
         assert any("image/png" in output.get("data", {}) for output in cell.outputs), "it plots"
+    assert len(nbformat.writes(notebook).encode()) < 6e6, "it can be handed in"
+    for cell in notebook.cells:
+        shown = [output.data for output in cell.get("outputs", []) if "data" in output]
+        page = "".join(data.get("text/html", "") for data in shown)
+        texts = re.findall(r'<img alt="Figure\. ([^"]+)"', page)
+        assert len(texts) == sum("image/png" in data for data in shown), cell.id
+        assert all(re.search("[A-Za-z]{3}", re.sub("Across|Up", "", t)) for t in texts), cell.id
+        assert len(re.findall('<audio [^>]*aria-label="[^"]', page)) == page.count("<audio")
 
 
 @pytest.mark.slow

@@ -1,16 +1,15 @@
 """Runs a student notebook, and turns it into one that reads well as a page."""
 
 import base64
-import io
 import os
 import re
 import shutil
 import tempfile
+from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
 import nbformat
-import soundfile
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -21,16 +20,17 @@ from ...notebook.lab import Lab
 from ...records.mark import FUNCTIONS, Kind
 from ...systems import CourseError
 
-SOUNDS = "sounds"
+MEDIA = "media"
 _CELL_SECONDS = 600
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-_SOUND = re.compile(r'src="data:audio/[\w-]+;base64,([^"]*)"')
+_INLINE = re.compile(r'src="data:(?P<kind>audio|image)/(?P<format>[\w-]+);base64,(?P<data>[^"]*)"')
 _LIVE = "[open the lab in JupyterLab](docs/students.md#starting)"
 _NOTICE = (
     "```{note}\nOn this page the course's own functions stand in for the ones that you would write."
     f" To solve the exercises and have them checked, {_LIVE}.\n```"
 )
 _STILL = (
+    '<img alt="{alt}" src="data:image/png;base64,{png}">'
     '<p class="still">This is a still picture of a widget. To use its controls, '
     '<a href="docs/students.html#starting">open the lab in JupyterLab</a>.</p>'
 )
@@ -56,7 +56,7 @@ def executed(lab: Lab) -> NotebookNode:
 
 
 def write_page(notebook: NotebookNode, lab: Lab, sources: Path, media: Path) -> None:
-    """Write a lab and its diagrams among Sphinx's `sources`, and its sounds into `media`."""
+    """Write a lab and its diagrams among Sphinx's `sources`, and its outputs into `media`."""
     roles = [cell.role for cell in lab.text.cells.values()]
     checks = {item.cell for item in lab.text.items}
     cells = []
@@ -71,7 +71,7 @@ def write_page(notebook: NotebookNode, lab: Lab, sources: Path, media: Path) -> 
             cell.source, metadata={"tags": ["hide-input"] if is_folded else []}
         )
         for number, output in enumerate([] if cell.id in checks else cell.outputs):
-            page_cell.outputs += _shown(output, media / SOUNDS / f"{lab.name}-{cell.id}-{number}")
+            page_cell.outputs += _shown(output, media / MEDIA / f"{lab.name}-{cell.id}-{number}")
         cells.append(page_cell)
     cells.insert(1, v4.new_markdown_cell(_NOTICE))
     metadata = {"language_info": {"name": "python", "pygments_lexer": "python"}}
@@ -95,25 +95,23 @@ def _shown(output: NotebookNode, stem: Path) -> list[NotebookNode]:
     """Return what the page shows for one output of a cell."""
     data = output.get("data", {})
     if _WIDGET in data:
-        still = [{"image/png": data["image/png"]}, {"text/html": _STILL}]
-        return [v4.new_output("display_data", bundle) for bundle in still]
+        alt = escape(output.metadata.get("image/png", {}).get("alt", ""))
+        data = {"text/html": _STILL.format(alt=alt, png=data["image/png"])}
     # The notice says once that the references stand in, and a stub's error tells nothing.
     if output.get("metadata", {}).get("labsupport-stand-in") or output.output_type == "error":
         return []
     if html := data.get("text/html"):
-        return [v4.new_output("display_data", {"text/html": _with_sound_files(html, stem)})]
+        return [v4.new_output("display_data", {"text/html": _with_files(html, stem)})]
     return [output]
 
 
-def _with_sound_files(html: str, stem: Path) -> str:
-    """Move each sound to a file of its own, which a browser loads only when it is played."""
+def _with_files(html: str, stem: Path) -> str:
+    """Move each picture and sound to a file. A browser loads a sound only when it is played."""
 
     def moved(found: re.Match[str]) -> str:
-        path = stem.with_name(f"{stem.name}-{found.start()}.flac")
+        path = stem.with_name(f"{stem.name}-{found.start()}.{found['format']}")
         path.parent.mkdir(parents=True, exist_ok=True)
-        x, fs = soundfile.read(io.BytesIO(base64.b64decode(found[1])), dtype="int16")
-        with path.open("wb") as file:
-            soundfile.write(file, x, fs, format="FLAC")
-        return f'preload="none" src="{SOUNDS}/{path.name}"'
+        path.write_bytes(base64.b64decode(found["data"]))
+        return 'preload="none" ' * (found["kind"] == "audio") + f'src="{MEDIA}/{path.name}"'
 
-    return _SOUND.sub(moved, html)
+    return _INLINE.sub(moved, html)

@@ -36,6 +36,9 @@ def check_the_files(site):
     assert len(sounds) == lab.count("<audio") > 0 and "base64," not in lab
     assert all(abs(soundfile.read(site / sound)[0]).max() > 0.01 for sound in sounds)
     assert "still picture of a widget" in lab and "Using the reference" not in lab
+    figures = re.findall(r'<img alt="([^"]*)"[^>]* src="media/', lab)
+    assert len(figures) > 2 and all(alt.startswith("Figure. ") for alt in figures)
+    assert "lab-still" not in lab
 
     functions = text_of(site / "functions.html")
     assert all(f"{name}(" in functions for name in exercises.BY_NAME)
@@ -70,7 +73,7 @@ def check_in_a_browser(site):
                 r"\$|\*\*\w+\*\*", "".join(page.locator("article p").all_inner_texts())
             )
         assert any(url.endswith("KaTeX_Main-Regular.woff2") for url in asked) and not faults
-        assert not any(url.endswith(".flac") for url in asked)
+        assert not any(url.endswith((".flac", ".mp3")) for url in asked)
 
         page.goto((site / f"{RUN}.html").as_uri())
         load = "audio => new Promise(done => { audio.oncanplay = () => done(audio.duration); "
