@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labgrader.checking import Case, Miss, Trial, numbers, overlay
+from labgrader.checking.compare import shape_words
 from labsupport.reference import CLASS_NAMES, midi_to_hz
 
 from .signals import Array, sine
@@ -16,11 +17,19 @@ FADE = 256  # samples
 Sound = dict[float, float]  # the MIDI pitch of each sine, and its amplitude
 
 
+class Measured(Miss):
+    """A miss of the very thing that a step measures. Any other means that it could not be read."""
+
+
 def peaks(pitches: ArrayLike, mags: ArrayLike, *rest: Any, where: str = "") -> Case:
     """Return a case of peaks at MIDI pitches, in numbers that are short enough to quote."""
     freqs = midi_to_hz(pitches).round(2)
     order = np.argsort(freqs)
     return Case(freqs[order], np.asarray(mags, float).round(2)[order], *rest, where=where)
+
+
+def in_hertz(freqs: ArrayLike, mags: ArrayLike, *rest: Any, where: str = "") -> Case:
+    return Case(np.array(freqs, float), np.array(mags, float), *rest, where=where)
 
 
 def in_turn(sounds: Sequence[Sound], samples: int, fs: float) -> Array:
@@ -35,17 +44,7 @@ def in_turn(sounds: Sequence[Sound], samples: int, fs: float) -> Array:
     )
 
 
-def features(trial: Trial, *, finite: bool = True) -> Array:
-    """Return a result of the shape `(rows, frames)`, or name what is wrong with its layout."""
-    try:
-        return numbers(trial.value, trial.expected.shape, finite=finite)
-    except Miss as miss:
-        if numbers(trial.value, finite=False).shape == trial.expected.shape[::-1]:
-            miss.mistake = "transposed"
-        raise
-
-
-def _named(word: str, index: int, size: int) -> str:
+def named(word: str, index: Any, size: int) -> str:
     """Return a place in a profile, with its note: "bin 4 (C# +33 cents)".
 
     `word` is what the lesson calls such a place: "class" in lab 05, and "bin" in lab 06.
@@ -55,52 +54,60 @@ def _named(word: str, index: int, size: int) -> str:
     return f"{word} {index} ({CLASS_NAMES[semitone % 12]}{offset})"
 
 
-def judge_strongest(word: str, trial: Trial) -> None:
-    """Judge only where a profile has its maximum."""
-    profile, size = numbers(trial.value, trial.expected.shape), len(trial.expected)
-    if np.ptp(profile) == 0:
-        raise Miss(f"All of your values are {profile[0]:g}, so no {word} stands out.")
-    if profile.argmax() != trial.expected.argmax():
+def profile_of(trial: Trial) -> Array:
+    """Return the profile of one frame, or say what its length follows from."""
+    got, size = numbers(trial.value, finite=False), len(trial.expected)
+    if got.shape != (size,):
         raise Miss(
-            f"Your largest value is in {_named(word, int(profile.argmax()), size)}, but it "
-            f"should be in {_named(word, trial.expected.argmax(), size)}.",
-            plot=overlay(profile, trial.expected, word.title()),
+            f"Your result is {shape_words(got.shape)}, but it should have {size} values.",
+            idea="A profile divides one octave into equal parts, and has one total for each, "
+            "however many peaks there are and in whichever octaves they lie.",
         )
+    return numbers(got)
+
+
+def judge_strongest(word: str, profile: Array, expected: int) -> None:
+    """Judge only where the profile of a lone note has its maximum."""
+    size = len(profile)
+    if np.ptp(profile) == 0:
+        raise Measured(
+            f"All {size} values are {profile[0] + 0:g}, where {named(word, expected, size)} should "
+            "stand out.",
+            idea=f"A lone peak always leaves a vote, which is largest in the {word} of its note.",
+        )
+    if profile[expected] < profile.max() - 1e-6 * np.ptp(profile):
+        raise Measured(
+            f"Your largest value is in {named(word, profile.argmax(), size)}, but it should be in "
+            f"{named(word, expected, size)}."
+        )
+
+
+def turned(profile: Array, expected: Array) -> Array:
+    """Return a profile with a maximum of 1, and rotated if it then has the expected proportions."""
+    profile, expected = profile / (profile.max() or 1), expected / expected.max()
+    turns = profile[np.arange(len(profile)) - np.arange(len(profile))[:, None]]
+    errors = np.abs(turns - expected).max(axis=1)
+    return np.asarray(turns[errors.argmin()]) if errors.min() <= 1e-3 else profile
 
 
 def judge_proportions(word: str, trial: Trial) -> None:
     """Judge a profile whatever its scale and starting note, which have criteria of their own."""
-    profile, size = numbers(trial.value, trial.expected.shape), len(trial.expected)
-    profile, expected = profile / (profile.max() or 1), trial.expected / trial.expected.max()
-    turns = [np.roll(profile, shift) for shift in range(size)]
-    if min(np.abs(turn - expected).max() for turn in turns) > 1e-3:
-        worst = int(np.abs(profile - expected).argmax())
-        raise Miss(
-            f"As a fraction of the largest value, {_named(word, worst, size)} is "
+    expected = trial.expected / trial.expected.max()
+    profile = turned(profile_of(trial), expected)
+    if (error := np.abs(profile - expected)).max() > 1e-3:
+        worst = error.argmax()
+        raise Measured(
+            f"As a fraction of the largest value, {named(word, worst, len(error))} is "
             f"{profile[worst]:.3f}, where {expected[worst]:.3f} is expected.",
             plot=overlay(profile, expected, word.title(), "Fraction of the largest value"),
         )
 
 
-def judge_frames(
-    word: str, got: Array, expected: Array, frames: ArrayLike, tolerance: float
-) -> None:
-    """Judge the `frames` of a chromagram, given as numbers or as a mask."""
-    error = np.zeros(got.shape)
-    error[:, np.asarray(frames)] = np.abs(got - expected)[:, np.asarray(frames)]
-    if numbers(error).max() > tolerance:
-        row, frame = map(int, np.unravel_index(error.argmax(), error.shape))
-        raise Miss(
-            f"In frame {frame}, {_named(word, row, len(got))} is {got[row, frame]:.3f}, where "
-            f"{expected[row, frame]:.3f} is expected.",
-            plot=overlay(got[:, frame], expected[:, frame], word.title(), f"Frame {frame}"),
-        )
-
-
-def judge_silence(chroma: Array, spectra: Array) -> None:
-    """Demand zeros in silent frames, and none within 55 dB of the loudest. Others are free."""
-    level, filled = spectra.max(axis=0), chroma.any(axis=0)
-    if len(wrong := np.flatnonzero(filled & (level == 0))):
-        raise Miss(f"Frame {wrong[0]} of the input is silent, but yours is not zero.")
-    if len(wrong := np.flatnonzero(~filled & (level > 10 ** (-55 / 20) * level.max()))):
-        raise Miss(f"Frame {wrong[0]} of the input holds a tone, but yours is zero.")
+def judge_no_peak(trial: Trial) -> None:
+    got, size = numbers(trial.value, finite=False), len(trial.expected)
+    if got.shape != (size,):
+        raise Measured(f"Your result is {shape_words(got.shape)}, but it should be {size} zeros.")
+    if got.any():
+        value = got[got != 0][0]
+        what = "NaN (not a number), which is what 0 / 0 gives" if np.isnan(value) else f"{value:g}"
+        raise Measured(f"Your result holds {what}. It should be {size} zeros.")

@@ -1,94 +1,153 @@
 """The check of `npcp`."""
 
-import itertools
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
+from labgrader.checking import Case, Exercise, Mistake, Trial, listed
 from labsupport import reference
 from labsupport.reference import magnitude_spectra, npcp_frame, spectral_peaks
 from labsupport.reference.peak_profile import NPCP_HOP, NPCP_LENGTH, NPCP_RATE
 
 from ..music import MUSIC, music
-from ..peaks import features, in_turn, judge_frames, judge_silence
+from ..peaks import Measured, Sound, in_turn, judge_strongest
 from ..signals import Array, pick
+from .frames import chroma_of, column_of, judge_frames, judge_shape, rest_step, silence_steps
 from .spectra import faulty_spectra
+from .steps import Step, criterion, probes
 
 FS = NPCP_RATE
-
-_SOUND = 4 * NPCP_HOP  # samples
-
-
-def _two_chords(rng: Generator) -> Iterator[Case]:
-    root = pick(rng, 60, 71)
-    chords = [{root + 0.0: 0.3, root + 4: 0.2, root + 7: 0.25}, {root + 2.0: 0.2, root + 9: 0.3}]
-    yield Case(in_turn(chords, _SOUND, FS)[: 7 * NPCP_HOP + 1], where="x is two chords of sines")
+E6, F_SHARP_6, A6 = 88, 90, 93  # each lies close to a bin of the FFT
 
 
-def _loud_then_soft(rng: Generator) -> Iterator[Case]:
-    root = pick(rng, 64, 75)
-    loud = {root + 0.0: 0.5, root + 4: 0.5 * 10 ** (-16 / 20), root + 7: 0.5 * 10 ** (-23 / 20)}
-    soft = {root + 2.0: 0.002, root + 9: 0.0016}
-    where = "x is a chord with notes at 0, -16 and -23 dB, then one at -48 dB"
-    yield Case(in_turn([loud, soft], _SOUND, FS), where=where)
-    yield Case(music(rng, 6000, FS), where=f"x is 6000 samples of {MUSIC}")
+def _recording(*sounds: Sound, where: str, samples: int = 4 * NPCP_HOP) -> Case:
+    return Case(in_turn(sounds, samples, FS), where=where)
 
 
-def _with_rests(rng: Generator) -> Iterator[Case]:
-    note = {pick(rng, 60, 80) + 0.0: 0.001}
-    yield Case(in_turn([note, {}, note], _SOUND, FS), where="x is a faint note, a rest and a note")
-    yield Case(np.zeros(4000), where="x is 4000 zeros")
+def _chain(spectra: Array) -> Array:
+    return np.array([npcp_frame(*spectral_peaks(spectrum, FS)) for spectrum in spectra.T]).T
 
 
-def _chroma_of(trial: Trial, *, finite: bool = True) -> Array:
-    try:
-        return features(trial, finite=finite)
-    except Miss as miss:
-        shape, samples = numbers(trial.value, finite=False).shape, len(trial["x"])
-        if shape in [(12, -(-samples // hop)) for hop in (NPCP_LENGTH, NPCP_HOP // 2)]:
-            miss.mistake = "wrong-hop"
-        elif shape == (12, NPCP_LENGTH // 2 + 1):
-            miss.mistake = "rows-as-frames"
-        raise
+def _filled(column: Array) -> int:
+    return int(np.sum(np.abs(column) > 1e-9 * np.abs(column).max()))
 
 
-def _chain(spectra: Array, threshold_db: float = -20.0) -> Array:
-    return np.array([npcp_frame(*spectral_peaks(s, FS, threshold_db)) for s in spectra.T]).T
+def _judge_note(trial: Trial) -> None:
+    if not (column := column_of(trial, 12)).any():
+        raise Measured(
+            "Your middle frame is all zeros.",
+            idea="A frame that holds a tone has a peak, and its column is what `npcp_frame` "
+            "returns for it. The threshold of -20 dB lies below the frame's largest value.",
+        )
+    judge_strongest("class", column, 9)
 
 
-def _judge_chroma(trial: Trial, tolerance: float, *, ends: bool = True) -> None:
+def _judge_sum(trial: Trial) -> None:
+    if abs((column := column_of(trial, 12)).sum() - 1) > 1e-3:
+        raise Measured(
+            f"Your middle frame is {listed(column.round(4), 3)}, which does not add up to 1."
+        )
+
+
+def _judge_ratio(trial: Trial) -> None:
+    soft, loud = column_of(trial, 12)[[6, 9]]
+    if abs(soft - loud / 4) > 0.02 * abs(loud):
+        raise Measured(f"In your middle frame A has {loud:.3g} and F# has {soft:.3g}.")
+
+
+def _judge_classes(trial: Trial, expected: int, part: float = 0.5) -> None:
+    if (count := _filled(column := column_of(trial, 12, part))) != expected:
+        which = "middle frame" if part == 0.5 else "frame in the middle of the second sound"
+        raise Measured(
+            f"Your {which} is {listed(column, 2)}. The number of classes in it is {count}, where "
+            f"{expected} is expected."
+        )
+
+
+def _judge_chroma(trial: Trial) -> None:
     """Either Hann window is right, and the two may pick different bins for a peak."""
-    chroma, spectra = _chroma_of(trial, finite=False), magnitude_spectra(trial["x"])
-    periodic, symmetric = trial.expected, _chain(faulty_spectra(trial["x"], periodic=False))
-    nearer = np.abs(chroma - periodic).max(axis=0) <= np.abs(chroma - symmetric).max(axis=0)
+    chroma, spectra = chroma_of(trial, 12), magnitude_spectra(trial["x"])
+    expected = trial.expected
     audible = spectra.max(axis=0) > 10 ** (-55 / 20) * spectra.max()
-    audible[[0, -1]] &= ends
-    judge_frames("class", chroma, np.where(nearer, periodic, symmetric), audible, tolerance)
+    if chroma.shape == expected.shape:
+        audible[[0, -1]] &= chroma[:, [0, -1]].any(axis=0)  # an empty end counts among the rests
+        symmetric = _chain(faulty_spectra(trial["x"], periodic=False))
+        nearer = np.abs(chroma - expected).max(axis=0) <= np.abs(chroma - symmetric).max(axis=0)
+        expected = np.where(nearer, expected, symmetric)
+    judge_frames("class", chroma, expected, audible, 1e-3)
 
 
-def _judge_threshold(trial: Trial) -> None:
-    try:
-        _judge_chroma(trial, 1e-3)
-    except Miss as miss:
-        if miss.plot:
-            raise Miss(miss.text, plot=miss.plot, inquiry=lambda: _threshold_cause(trial)) from None
-        raise
+_judge_shape = partial(judge_shape, size=12, length=NPCP_LENGTH, hop=NPCP_HOP)
+_LONE = _recording({A6: 0.5}, where="x is 4097 samples of a sine on A", samples=4097)
+_SHAPE = Step(_LONE, _judge_shape)
+_NOTE = Step(
+    _LONE,
+    _judge_note,
+    "A frame's spectrum goes to `spectral_peaks` with the sampling rate, and what that returns "
+    "goes to `npcp_frame` as it is: first the frequencies in Hz, then the magnitudes. Row 0 is C.",
+)
+_PAIR = _recording(
+    {A6: 0.5, F_SHARP_6: 0.25}, where="x is a sine on A, with one half as loud on F#"
+)
+_SUM = Step(
+    _PAIR,
+    _judge_sum,
+    "Each column is left as `npcp_frame` returns it: twelve fractions that add up to 1, with no "
+    "further scaling or rounding.",
+    [_NOTE],
+)
+_RATIO = Step(
+    _PAIR,
+    _judge_ratio,
+    "Half the amplitude is a quarter of the power, so the shares are 0.8 and 0.2. `npcp_frame` "
+    "does the squaring itself, and needs plain magnitudes: neither powers nor decibels.",
+    [_NOTE],
+)
+_PICKED = Step(
+    _recording({36: 0.5}, where="x is a low sine on C, at 65.4 Hz"),
+    partial(_judge_classes, expected=1),
+    "A tone covers several bins of the spectrum, but votes once: only the peaks that "
+    "`spectral_peaks` finds go to `npcp_frame`.",
+    [_NOTE],
+)
+_THRESHOLD = Step(
+    _recording(
+        {A6: 0.5, F_SHARP_6: 0.5 * 10 ** (-19.5 / 20), E6: 0.5 * 10 ** (-20.5 / 20)},
+        where="x is three sines together: A at 0 dB, F# at -19.5 dB and E at -20.5 dB",
+    ),
+    partial(_judge_classes, expected=2),
+    "A peak counts if its magnitude comes within 20 dB of the frame's largest. So F# is in, and E "
+    "is out.",
+    [_NOTE],
+)
+_SOFT = Step(
+    _recording(
+        {A6: 0.5, F_SHARP_6: 0.4},
+        {E6: 0.002},
+        where="x is a loud chord, then a sine on E that is 48 dB softer",
+    ),
+    partial(_judge_classes, expected=1, part=0.75),
+    "Each frame has its own peaks, and its own threshold, measured from its own largest value. So "
+    "a soft passage has the same profile as a loud one.",
+    [_THRESHOLD],
+)
+_ZEROS, _BEEP = silence_steps(FS, NPCP_LENGTH, NPCP_HOP)
 
 
-def _threshold_cause(trial: Trial) -> str | None:
-    """Blame the threshold only if another one gives the answer's result."""
-    chroma = _chroma_of(trial, finite=False)
-    for periodic, threshold_db in itertools.product((True, False), (-10, -40, -30, -60, -6, -15)):
-        model = _chain(faulty_spectra(trial["x"], periodic=periodic), threshold_db)
-        if np.abs(chroma - model).max() < 1e-4:
-            return "other-threshold"
-    return None
+def _notes(rng: Generator) -> Iterator[Step]:
+    yield from (_SHAPE, _NOTE, _SUM, _RATIO, _PICKED, Step(_PAIR, _judge_shape))
+    case = Case(music(rng, 6000, FS), where=f"x is 6000 samples of {MUSIC}")
+    yield Step(case, _judge_chroma, after=[_THRESHOLD, _SOFT, _BEEP], excused=True)
 
 
-def _judge_rests(trial: Trial) -> None:
-    judge_silence(_chroma_of(trial), magnitude_spectra(trial["x"]))
+def _with_rests(rng: Generator) -> Iterator[Step]:
+    yield from (_ZEROS, _BEEP)
+    note = {pick(rng, 60, 80) + 0.0: 0.001}
+    where = "x is a faint note, a rest and a note"
+    case = _recording(note, {}, note, where=where, samples=3 * NPCP_HOP + 100)
+    yield rest_step(case, NPCP_LENGTH, NPCP_HOP, _BEEP)
 
 
 def _one_threshold(x: Array) -> Array:
@@ -96,53 +155,25 @@ def _one_threshold(x: Array) -> Array:
     return _chain(spectra * (spectra >= 0.1 * spectra.max()))
 
 
-def _without_rests(x: Array) -> Array:
-    chroma = reference.npcp(x)
-    return chroma[:, chroma.any(axis=0)]
-
+_WITHIN = criterion("a threshold of 20 dB within each frame", lambda _: [_THRESHOLD, _SOFT])
 
 EXERCISE = Exercise(
     reference.npcp,
     criteria=[
-        Criterion(
-            "the profile of two chords",
-            1,
-            _two_chords,
-            lambda t: _judge_chroma(t, 0.04, ends=False),
-        ),
-        Criterion("a threshold of 20 dB within each frame", 1, _loud_then_soft, _judge_threshold),
-        Criterion("zeros in silence, and only there", 1, _with_rests, _judge_rests),
+        criterion("a column for each frame, with the shares of its notes", _notes),
+        _WITHIN,
+        criterion("zeros in the silent frames, and only there", _with_rests),
     ],
     mistakes=[
-        Mistake("transposed", "A list of profiles makes each frame a row. It should be a column."),
-        Mistake(
-            "rows-as-frames",
-            "You get one profile for each bin. A loop over an array goes through its rows, but a "
-            "frame's spectrum is a column.",
-        ),
-        Mistake("wrong-hop", "Your frames are the wrong distance apart. They overlap by half."),
         Mistake(
             "one-threshold",
-            "You measure the threshold from the loudest moment of the recording, so soft passages "
-            "lose all their peaks. Each frame has its own.",
+            "Your result is what one gets by measuring the threshold from the loudest moment of "
+            "the whole recording, so that soft passages lose all their peaks.",
             like=[_one_threshold],
-        ),
-        Mistake(
-            "other-threshold",
-            "The strong notes are right, but the weak ones show that your threshold is not -20 dB.",
-        ),
-        Mistake(
-            "rests-dropped",
-            "You skip the frames that have no peak, so all later ones come too early. Keep them, "
-            "as columns of zeros.",
-            like=[_without_rests],
-        ),
-        Mistake(
-            "normalised-again",
-            "The strongest class of each frame is 1, as in lab 04. Here the classes add up to 1.",
-            like=[lambda x: reference.normalize_max(reference.npcp(x))],
+            breaks=[_WITHIN],
         ),
     ],
+    probes=probes(_NOTE, _SUM, _RATIO, _PICKED, _SOFT),
     hints=[
         "Call `magnitude_spectra` once, and the other two functions once for each of its columns.",
         "Fill an array of shape `(12, frames)` column by column: `spectra[:, k]` gives the peaks, "

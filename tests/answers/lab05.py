@@ -70,6 +70,9 @@ WRONG = {
         ),
         "transposed": (")).T", "))"),
         "both-halves": ("rfft", "fft"),
+        "across-the-frames": ("rfft(frames)", "rfft(frames, axis=0)"),
+        "reshaped": (")).T", ")).reshape(length // 2 + 1, -1)"),
+        "no-window-and-squared": (WINDOW, "1", MAGNITUDE, f"({MAGNITUDE} ** 2)"),
     },
     "spectral_peaks": {
         "power-decibels": ("/ 20", "/ 10"),
@@ -96,6 +99,13 @@ WRONG = {
             (HERTZ, "bins * fs / 2 / len(magnitude)"),
             (HERTZ, "bins * fs / 2048"),
         ],
+        "pair-for-each-peak": (f"{HERTZ}, magnitude[bins]", f"np.c_[{HERTZ}, magnitude[bins]]"),
+        "one-neighbour-and-decibels": (
+            " & (inner > magnitude[2:])",
+            "",
+            "magnitude[bins]",
+            "20 * np.log10(magnitude[bins])",
+        ),
     },
     "npcp_frame": {
         "starts-at-a": ("+ 9", ""),
@@ -107,6 +117,8 @@ WRONG = {
         "divided-early": ("    total =", "        profile /= profile.sum()\n    total ="),
         "not-by-the-sum": [("profile.sum()", "profile.max()"), (SHARES, "profile")],
         "zero-by-zero": (SHARES, "profile / total"),
+        "truncated-and-not-squared": ("round(s)", "int(s)", "* mag**2\n", "* mag\n"),
+        "whole-numbers": ("np.zeros(12)", "np.array([0] * 12)"),
     },
     "npcp": {
         "transposed": ("return chroma", "return chroma.T"),
@@ -116,5 +128,7 @@ WRONG = {
         "other-threshold": [(PEAKS, f"spectral_peaks(spectrum, fs, {db})") for db in (-10, -40)],
         "rests-dropped": ("return chroma", "return chroma[:, chroma.sum(axis=0) > 0]"),
         "normalised-again": ("return chroma", "return chroma / chroma.max(axis=0).clip(1e-9)"),
+        "no-picking": (PEAKS, "(np.arange(1, 1025) * fs / 2048, spectrum[1:])"),
+        "first-frame-empty": ("return chroma", "chroma[:, 0] = 0\n    return chroma"),
     },
 }

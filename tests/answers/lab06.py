@@ -77,6 +77,7 @@ WRONG = {
             (HEIGHT, "centre + slope * offset"),
             (HEIGHT, "centre - slope * offset / 2"),
         ],
+        "swapped": (f"offset, {HEIGHT}", f"{HEIGHT}, offset"),
     },
     "estimate_tuning": {
         "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
@@ -90,6 +91,8 @@ WRONG = {
         "not-hertz": (HERTZ, "100 * deviation if len(freqs) else 440"),
         "wrong-unit": [(" / (2 * np.pi)", ""), ("deviation / 12", "deviation / 1200")],
         "no-peaks": ("phasors.sum()", "phasors.mean()"),
+        "real-phasors": ("2j", "2"),
+        "strongest-only": ("phasors.sum()", "phasors[mags.argmax()] if len(mags) else 1"),
     },
     "hpcp_frame": {
         "starts-at-a": [("+ 9", ""), ("+ 9", "- 9")],
@@ -107,6 +110,8 @@ WRONG = {
         "not-squared": ("mags**2", "mags"),
         "not-by-the-maximum": [("profile.max()", "profile.sum()"), (SCALED, "profile")],
         "zero-by-zero": (SCALED, "profile / largest"),
+        "last-vote-only": ("profile +=", "profile ="),
+        "no-wrap-and-not-squared": (SHORTER, "d", "mags**2", "mags"),
     },
     "hpcp": {
         "no-tuning": ("size, f_ref)", "size)"),
@@ -126,5 +131,7 @@ WRONG = {
         "no-band-limits": [(BAND, "f > 10"), (BAND, "f >= 100")],
         "transposed": ("peaks]).T", "peaks])"),
         "lab-05-frames": ("(x, 4096, 512)", "(x)", "fs / 4096", "fs / 2048"),
+        "tuning-of-the-last-frame": ("np.hstack(peaks)", "peaks[-1]"),
+        "no-tuning-and-no-band": ("size, f_ref)", "size)", BAND, "f > 10"),
     },
 }
