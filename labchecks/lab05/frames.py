@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from labgrader.checking import Case, Miss, Trial, numbers, overlay
 from labgrader.checking.compare import shape_words
@@ -81,6 +81,8 @@ def column_of(trial: Trial, size: int, part: float = 0.5) -> Array:
     """Return the profile at some `part` of the recording's duration."""
     if not (chroma := chroma_of(trial, size)).size:
         raise Miss("Your result has no frames.")
+    if chroma.shape[1] > 20 * trial.expected.shape[1]:
+        raise Miss("Your result has far more columns than frames, so it could not be judged here.")
     at = int(part * chroma.shape[1])
     if not np.isfinite(chroma[:, at]).all():
         numbers(trial.value)
@@ -117,6 +119,10 @@ def judge_frames(
         )
 
 
+def _filled(trial: Trial) -> NDArray[np.bool_]:
+    return np.asarray(numbers(chroma_of(trial, 12)).any(axis=0))
+
+
 def silence_steps(fs: int, length: int, hop: int, *rest: int) -> tuple[Step, Step]:
     """Return a step on pure silence and one on a beep, for profiles of twelve values."""
     start = length + hop // 2 - 256
@@ -132,7 +138,7 @@ def silence_steps(fs: int, length: int, hop: int, *rest: int) -> tuple[Step, Ste
 
     def judge_beep(trial: Trial) -> None:
         more = f"Here the length is {length} and the hop {hop}."
-        shown = numbers(chroma_of(trial, 12)).any(axis=0)
+        shown = _filled(trial)
         judge_count(len(shown), len(x), hop)
         judge_reach("beep", shown, start, start + 512, length, hop, more)
 
@@ -153,7 +159,7 @@ def rest_step(case: Case, length: int, hop: int, beep: Step) -> Step:
 def _judge_rest(trial: Trial, length: int, hop: int) -> None:
     """Demand zeros in silent frames, and none within 55 dB of the loudest. Others are free."""
     level = magnitude_spectra(trial["x"], length, hop).max(axis=0)
-    filled = numbers(chroma_of(trial, 12)).any(axis=0)
+    filled = _filled(trial)
     if len(filled) != len(level):
         raise Measured(f"Your result has {len(filled)} frames, not {len(level)}.")
     if len(wrong := np.flatnonzero(filled & (level == 0))):

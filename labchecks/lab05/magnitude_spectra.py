@@ -172,6 +172,12 @@ def _judge_height(trial: Trial) -> None:
         )
 
 
+def _judge_size(trial: Trial) -> None:
+    """No window makes the peak so small, so this holds whichever was used."""
+    if _height(trial) < HEIGHT / 100:
+        _judge_height(trial)
+
+
 def _judge_constant(trial: Trial) -> None:
     if abs((column := _middle(trial))[0]) < 1e-9:
         raise Measured(f"Your middle frame is {listed(column.round(9), 3)}, with nothing in bin 0.")
@@ -288,7 +294,9 @@ EXERCISE = Exercise(
             breaks=[_STEADY, _EVERY],
         ),
     ],
-    probes=probes(*_SPECTRUM, _CENTRED),
+    probes=probes(
+        *_SPECTRUM, Step(_TONE, _judge_size, _HEIGHT.idea, [_DOUBLING, _PHASE]), _CENTRED
+    ),
     hints=[
         "`frame_signal` gives one frame in each row. A window of the same length multiplies all "
         "rows at once.",

@@ -1,13 +1,14 @@
 """The check of `spectral_peaks`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from labgrader.checking import Case, Exercise, Miss, Mistake, Trial, listed, numbers
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed, numbers
 from labgrader.checking.compare import shape_words
 from labgrader.checking.exercise import Plot
 from labsupport.reference import spectral_peaks
@@ -332,15 +333,28 @@ def _picking(choose: Callable[[Array, float], Any]) -> Callable[..., tuple[Array
     return model
 
 
-_WEAK = criterion("the threshold, also on music", _weak_peaks)
+def _criterion(label: str, steps: Callable[[Generator], Iterator[Step]]) -> Criterion:
+    """Return a criterion that spares a right result the work of finding its bins."""
+    whole = criterion(label, steps)
+
+    def judge(trial: Trial) -> None:
+        pair, expected = _pair(trial), np.array(trial.expected)
+        is_same = pair.shape == expected.shape and (abs(pair - expected) <= 1e-9 * expected).all()
+        if not is_same or _is_by_peak(trial):
+            whole.judge(trial)
+
+    return replace(whole, judge=judge)
+
+
+_WEAK = _criterion("the threshold, also on music", _weak_peaks)
 
 EXERCISE = Exercise(
     spectral_peaks,
     criteria=[
-        criterion("the local maxima, in rising frequency", _strong_peaks),
-        criterion("each peak's frequency in Hz, and its magnitude", _values),
+        _criterion("the local maxima, in rising frequency", _strong_peaks),
+        _criterion("each peak's frequency in Hz, and its magnitude", _values),
         _WEAK,
-        criterion("the ends, and spectra without a peak", _ends_and_no_peaks),
+        _criterion("the ends, and spectra without a peak", _ends_and_no_peaks),
     ],
     mistakes=[
         Mistake(

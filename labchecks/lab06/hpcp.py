@@ -139,7 +139,7 @@ def _judge_tuned(trial: Trial) -> None:
         raise Measured(f"Your vote lies {cents:+.0f} cents from the centre of the A's row{same}.")
 
 
-def _judge_two_tunings(trial: Trial, pitches: tuple[float, float], *, is_relative: bool) -> None:
+def _judge_two_tunings(trial: Trial, pitches: tuple[int, ...], *, is_relative: bool) -> None:
     got = np.array([_cents(_column(trial, (1 + 2 * n) / 4), pitches[n]) for n in (0, 1)])
     expected = np.array([_cents(trial.expected[:, 4 + _HOPS * n], pitches[n]) for n in (0, 1)])
     # With a tuning for each frame, both notes lie alike. Anything else is for the second judge.
@@ -153,8 +153,8 @@ def _judge_two_tunings(trial: Trial, pitches: tuple[float, float], *, is_relativ
 def _judge_refined(trial: Trial, low: int) -> None:
     """Measure the low note from the high one, since any tuning moves both alike."""
     got, right = _column(trial), trial.expected[:, _HOPS // 2]
-    error = np.subtract(*(_cents(c, low) - _cents(c, low + 45) for c in (got, right)))
-    if abs(error) > _CENTS:
+    own, expected = (_cents(c, low) - _cents(c, low + 45) for c in (got, right))
+    if abs(error := own - expected) > _CENTS:
         f = float(midi_to_hz(low))
         b = round(f / BIN_HZ)
         moved = (f * 2 ** (error / 1200) / BIN_HZ - b) / (f / BIN_HZ - b)
@@ -259,11 +259,11 @@ _OUTSIDE = Step(
 )
 _INSIDE = Step(
     _recording(
-        [{float(hz_to_midi(f)): 0.3 for f in (108, 4700)}],
+        [{float(hz_to_midi(f)): 0.3 for f in (108, 4900)}],
         12,
-        where="x is two sines together, at 108 Hz and 4,700 Hz",
+        where="x is two sines together, at 108 Hz and 4,900 Hz",
     ),
-    partial(_judge_band, rows={9: "108", 2: "4,700"}, are_kept=True),
+    partial(_judge_band, rows={9: "108", 3: "4,900"}, are_kept=True),
     _BAND_IDEA,
     [_NOTE],
 )

@@ -92,6 +92,13 @@ def _judge_every_note(trial: Trial) -> None:
             )
 
 
+def _judge_spacing(trial: Trial) -> None:
+    of_c = profile_of(trial)
+    is_in_place = of_c[0] >= 0.99 * of_c.max() > 0 and np.sum(of_c > 0.1 * of_c.max()) <= 2
+    if is_in_place and _moved(trial, 11).argmax() == 10:
+        raise Measured("This C is in your bin 0, but the B above it is in bin 10, not in 11.")
+
+
 def _nearby(trial: Trial) -> tuple[Array, Array]:
     """Return the answer's values around a lone vote, wherever it has it, and the right ones."""
     profile, size = profile_of(trial), len(trial.expected)
@@ -163,7 +170,15 @@ def _judge_one_vote(trial: Trial) -> None:
     if not (profile := profile_of(trial)).any():
         raise Measured("All of your values are 0.")
     if max(_two_notes(trial, distance)[2] for distance in range(2, 11)) > 1e-4:
-        raise Measured(f"You get {listed(profile, 3)}, which is more than the one vote for A.")
+        raise Measured(
+            f"You get {listed(profile.round(4), 3)}, which is more than the one vote for A."
+        )
+
+
+@_first_votes
+def _judge_apart(trial: Trial) -> None:
+    if max(_two_notes(trial, distance)[2] for distance in (3, -3)) > 1e-4:
+        raise Measured("A lone peak reaches the bins three semitones from its own.")
 
 
 def _above_a(trial: Trial) -> Array:
@@ -217,10 +232,17 @@ _OCTAVES = Step(
     "modulo 12 before it is compared with the bins. Otherwise a difference can exceed 12, and the "
     "other way round the circle becomes negative.",
 )
+_SPACING = Step(
+    _vote(60.01, 12),
+    _judge_spacing,
+    "Bin c lies at 12 * c / size semitones, so the last stops short of 12, which is C again. Mind "
+    "that `np.linspace` includes its end.",
+)
 _A = Step(
     _vote(69, 12),
     _judge_place,
     "A peak at `f_ref` is an A, and bin 0 is C. So its vote lies 9 semitones above bin 0.",
+    [_SPACING],
 )
 _SEMITONES = Step(
     _vote(64, 12, where="the peak is an E"),
@@ -247,7 +269,7 @@ _WINDOW = Step(
     "A bin that is d semitones from a vote gets cos(pi * d / (4/3))**2 of it: 1 at d = 0, 0.5 at "
     "1/3, and nothing from 2/3 on. d is in semitones, not in bins: with 36 bins, neighbours are "
     "1/3 apart.",
-    [_OCTAVES],
+    [_OCTAVES, _SPACING],
 )
 _BETWEEN = Step(
     _vote(64.42, where="the peak lies 0.42 semitones above an E"),
@@ -288,24 +310,25 @@ _EIGHT = Step(
     [_OCTAVES, _WINDOW, _BETWEEN, _AROUND_C, _SIZE],
     excused=True,
 )
+_APART = Step(_A.case, _judge_apart)  # or the votes for F# and A could not be told apart
 _EQUAL = Step(
     peaks([66, 69], [2, 2], 12, 440.0, 1, where="the peaks are an F# and an A"),
     _judge_ratio,
     "Equal peaks get equal votes. All peaks add to the same totals, and only then are these "
     "divided, once.",
-    [_SEMITONES, _WINDOW],
+    [_OCTAVES, _WINDOW, _APART],
 )
 _POWER = Step(
     peaks([66, 69], [1, 2], 12, 440.0, 1, where="the peaks are an F# and an A"),
     _judge_ratio,
     "A peak counts with its power, the square of its magnitude: 1 against 2 gives 1 against 4.",
-    [_EQUAL],
+    [_EQUAL, _APART, _SPACING],
 )
 _ADDING = Step(
     peaks([57, 66, 69], [1, 1, 1], 12, 440.0, 1, where="the peaks are an F# and two As"),
     _judge_ratio,
     "Each vote is added to what its bin holds already, so the two As give 1 + 1.",
-    [_EQUAL, _OCTAVES],
+    [_EQUAL, _OCTAVES, _APART],
 )
 _MAXIMUM = Step(
     peaks([62, 69], [3, 2]),
@@ -334,10 +357,10 @@ def _one_vote(rng: Generator) -> Iterator[Step]:
 def _around_c(rng: Generator) -> Iterator[Step]:
     yield _AROUND_C
     # A profile that starts at A by mistake has its ends there.
-    yield Step(_vote(68.83), _judge_seam, _SEAM, [_OCTAVES])
+    yield Step(_vote(68.83), _judge_seam, _SEAM, [_OCTAVES, _SPACING])
     for c, side in ((72, 1), (12, -1), (120, -1)):
         case = _vote(c + side * uniform(rng, 0.1, 0.28), where="the peak lies close to a C")
-        yield Step(case, _judge_seam, _SEAM, [_OCTAVES])
+        yield Step(case, _judge_seam, _SEAM, [_OCTAVES, _SPACING])
 
 
 def _with_harmonics(rng: Generator) -> Iterator[Step]:
@@ -429,6 +452,7 @@ EXERCISE = Exercise(
         ),
     ],
     probes=probes(
+        _SPACING,
         Step(
             _A.case,
             _judge_every_note,

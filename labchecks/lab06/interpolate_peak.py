@@ -90,7 +90,7 @@ def _offsets(trial: Trial, factor: int, added: int) -> tuple[float, float]:
 
 
 def _judge_raised(trial: Trial) -> None:
-    for added in (10, -10):
+    for added in (10, -2):
         offset, other = _offsets(trial, 1, added)
         if abs(other - offset) > 1e-6:
             raise Miss(

@@ -110,6 +110,7 @@ WRONG = {
         "not-squared": ("mags**2", "mags"),
         "not-by-the-maximum": [("profile.max()", "profile.sum()"), (SCALED, "profile")],
         "zero-by-zero": (SCALED, "profile / largest"),
+        "bins-up-to-twelve": ("12 * np.arange(size) / size", "np.linspace(0, 12, size)"),
         "last-vote-only": ("profile +=", "profile ="),
         "no-wrap-and-not-squared": (SHORTER, "d", "mags**2", "mags"),
     },
