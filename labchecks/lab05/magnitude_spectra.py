@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from labgrader.checking import Case, Exercise, Miss, Mistake, Trial, listed, numbers, overlay
 from labgrader.checking.compare import shape_words
+from labgrader.checking.exercise import Judge
 from labsupport.reference import magnitude_spectra
 from labsupport.reference.peak_profile import NPCP_LENGTH, NPCP_RATE
 
@@ -95,6 +96,22 @@ def _is_high_enough(trial: Trial) -> bool:
     return abs(_height(trial) / HEIGHT - 1) < 1e-3
 
 
+def _on_the_tone(judge: Judge) -> Judge:
+    """Return `judge` with a picture of the tone's peak, which is lost in one of all the bins."""
+
+    def drawing(trial: Trial) -> None:
+        try:
+            judge(trial)
+        except Measured as miss:
+            bins, right = np.arange(BIN - 6, BIN + 7), trial.expected[:, 3]
+            miss.plot = overlay(
+                _middle(trial)[bins], right[bins], "Bin", "Middle frame", bins.astype(float)
+            )
+            raise
+
+    return drawing
+
+
 def _judge_real(trial: Trial) -> None:
     if _is_complex(trial.value):
         raise Measured("Your result holds complex numbers.")
@@ -128,6 +145,7 @@ def _growth(trial: Trial) -> float:
     return 2.0 if _is_high_enough(trial) else _height(trial, 2 * _tone()) / (_height(trial) or 1)
 
 
+@_on_the_tone
 def _judge_doubling(trial: Trial) -> None:
     if abs((growth := _growth(trial)) - 2) > 1e-3:
         like = {4.0: ", as it does a power", 1.0: ", as if it were divided by its own size"}
@@ -137,6 +155,7 @@ def _judge_doubling(trial: Trial) -> None:
         )
 
 
+@_on_the_tone
 def _judge_phase(trial: Trial) -> None:
     if _is_high_enough(trial):
         return
@@ -147,6 +166,7 @@ def _judge_phase(trial: Trial) -> None:
         )
 
 
+@_on_the_tone
 def _judge_window(trial: Trial) -> None:
     lobe = _middle(trial)[BIN - 2 : BIN + 3]
     for power in (1, 2, 0.5):  # a wrong power has a step of its own
@@ -165,6 +185,7 @@ def _judge_window(trial: Trial) -> None:
     )
 
 
+@_on_the_tone
 def _judge_height(trial: Trial) -> None:
     if not _is_high_enough(trial):
         raise Measured(

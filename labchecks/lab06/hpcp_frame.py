@@ -294,7 +294,7 @@ _THIRD = (
 )
 _ONE_VOTE = Step(in_hertz([880], [1], 12, 440.0, 1), _judge_one_vote, _COUNT, [_OCTAVES, _WINDOW])
 _THREE = in_hertz([440], [1], 12, 440.0, 3)
-_DOWNWARDS = Step(_THREE, _judge_third_vote, _THIRD, [_OCTAVES, _SEMITONES])
+_DOWNWARDS = Step(_THREE, _judge_third_vote, _THIRD, [_OCTAVES, _SEMITONES, _SPACING])
 _DECAY = Step(
     _THREE,
     _judge_decay,
