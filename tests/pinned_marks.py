@@ -6,6 +6,7 @@ command limit it to those.
 """
 
 import json
+import math
 import shutil
 import sys
 import tempfile
@@ -30,6 +31,13 @@ def wrong_answers():
                 yield f"{name}-{key}-{number}", name, key, answer
 
 
+def points_of(name, answer, seed):
+    """The search takes a second, and can only raise a mark to a third of the points."""
+    result = marked(name, answer, seed)
+    is_low = result.points < math.ceil(result.max_points / 3)
+    return marked(name, answer, seed, search=True).points if is_low else result.points
+
+
 def exported_tables(archive, folder):
     """Return the tables of a stored results folder, as this release writes them."""
     shutil.unpack_archive(archive, folder)
@@ -49,7 +57,7 @@ if __name__ == "__main__":
             points[label] = before[label]
             continue
         function = answer if callable(answer) else answer_from(name, answer)
-        points[label] = [marked(name, function, seed, search=True).points for seed in SEEDS]
+        points[label] = [points_of(name, function, seed) for seed in SEEDS]
     _write(POINTS, points)
     for archive in sorted(STORED.glob("format-*.zip")):
         with tempfile.TemporaryDirectory() as folder:

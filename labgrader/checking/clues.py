@@ -83,8 +83,8 @@ def idleness(trials: Sequence[Trial]) -> str:
     except (TypeError, ValueError):
         return ""
     if len(values) < 2:
-        what = f"is {listed(values[0])}" if len(values) else "is missing: the results are empty"
-        return f"On the inputs tried, every value that your function returned {what}."
+        what = f"value that your function returned is {listed(values[0])}" if len(values) else ""
+        return f"On the inputs tried, every {what or 'result of your function is empty'}."
     for name in parameters_of(trials[0].reference):
         if all(is_exact(trial.value, trial[name]) for trial in trials):
             return f"On the inputs tried, your function returned `{name}` as it came."

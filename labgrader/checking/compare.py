@@ -136,7 +136,7 @@ def both(value: Any, right: Any, xlabel: str = "Index") -> Plot | None:
         for left, title, values in ((0.0, "Yours", got), (0.54, "Expected", expected)):
             own = ax.inset_axes((left, 0, 0.38, 0.86), title=title, xlabel="Column", ylabel="Row")
             image = own.imshow(values.reshape(-1, values.shape[-1]), "Blues", aspect="auto")
-            image.set_interpolation("nearest")
+            image.set_interpolation("nearest" if max(values.shape) < 100 else "antialiased")
             own.locator_params(integer=True, min_n_ticks=1)
             ax.figure.colorbar(image, own.inset_axes((1.03, 0, 0.04, 1)))
 

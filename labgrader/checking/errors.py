@@ -18,7 +18,7 @@ from .origin import is_library
 
 _WHOLE = "`/` always gives a float, and so do `np.ceil` and `np.round`; `//` and `int()` do not."
 _POWER = "In Python, `^` works on the bits of whole numbers. A power is written `**`."
-# The first pattern that is found in "failing code => kind: message" gives the meaning.
+# The first pattern that is found in "code => kind: message. Here values" gives the meaning.
 _MEANINGS = {
     r"for \^|bitwise_xor|\^.* => TypeError": _POWER,
     r"bitwise_(and|or)|for [&|]": "`&` and `|` bind more tightly than `<` or `==`, and join only "
@@ -31,7 +31,7 @@ _MEANINGS = {
     r"np\.(min|max)\(.*,.* => TypeError": "The second argument of `np.min` and `np.max` is an "
     "axis. To compare two values or arrays, there are `np.minimum` and `np.maximum`.",
     r"'tuple' object does not support": "A tuple cannot be changed. A list or an array can.",
-    r"^\w+ [<>].* => .*inhomogeneous": "A tuple or a list of unlike "
+    r"(valid indices|as indices|inhomogeneous).*Here.* is a tuple of": "A tuple of "
     "parts is used as if it were one array. `find_peaks` and `np.where` return a tuple, whose "
     "first part holds the indices.",
     r"truth value of an (empty )?array": "`if`, `and`, `or`, `not`, `max(a, b)` and `a < b < c` "
@@ -134,7 +134,13 @@ def meaning_of(error: BaseException) -> str:
     frame, (node, statement) = step.tb_frame, _failing_code(step)
     if isinstance(node, ast.Raise):
         return _after_the_stub(node, frame) if isinstance(error, NotImplementedError) else ""
-    told = f"{ast.unparse(node) if node else ''} => {type(error).__name__}: {error}"
+    # An assignment fails in its target, though the value is as much to blame.
+    parts = [node] if node else []
+    if isinstance(getattr(node, "ctx", None), ast.Store) and isinstance(statement, ast.Assign):
+        parts.append(ast.Expr(statement.value))
+    values = list(dict.fromkeys(text for part in parts for text in _values(part, frame)))
+    here = f"Here {'; '.join(values[:_MOST_VALUES])}." if values else ""
+    told = f"{ast.unparse(node) if node else ''} => {type(error).__name__}: {error} {here}"
     meaning = next((text for key, text in _MEANINGS.items() if re.search(key, told)), "")
     if not meaning and isinstance(node, ast.Call) and step.tb_next:
         meaning = f"`{ast.unparse(node.func)}` cannot work with the arguments that it is given."
@@ -143,18 +149,7 @@ def meaning_of(error: BaseException) -> str:
         near = difflib.get_close_matches(error.name or "", known, n=1, cutoff=0.75)
         meaning += f" NumPy has `np.{error.name}`." * (error.name in vars(np))
         meaning += "".join(f" There is a `{name}`." for name in near)
-    if not node:
-        return meaning
-    # An assignment fails in its target, though the value is as much to blame.
-    stored = isinstance(getattr(node, "ctx", None), ast.Store)
-    parts = (
-        [node, ast.Expr(statement.value)]
-        if stored and isinstance(statement, ast.Assign)
-        else [node]
-    )
-    values = list(dict.fromkeys(text for part in parts for text in _values(part, frame)))
-    here = f"Here {'; '.join(values[:_MOST_VALUES])}." if values else ""
-    return " ".join(filter(None, [_hidden_name(error, node, frame) or meaning, here]))
+    return f"{(node and _hidden_name(error, node, frame)) or meaning} {here}".strip()
 
 
 @lru_cache(maxsize=8)

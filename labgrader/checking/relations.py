@@ -166,7 +166,7 @@ def _by_value(pair: Pair) -> Guesses:
     for per_decade, words in ((10, "decibels"), (20, "decibels"), (1, "logarithms")):
         for log in (np.log10, np.log)[: 1 + (per_decade == 1)]:
             yield "scale", f"holds the expected values as {words}.", _logarithm(per_decade, log)
-    for cut in (np.trunc, np.floor, np.round, np.ceil):
+    for cut in (np.trunc, np.floor, np.round, np.ceil) if _variety(got) > 1 else ():
         words = "truncated" if cut in (np.trunc, np.floor) else "rounded"
         sentence = f"is the expected one, {words} to integers. It should keep its fractions."
         yield "integers", sentence, lambda e, _, cut=cut: cut(e)
@@ -191,10 +191,11 @@ def _by_place(pair: Pair) -> Guesses:
     if expected.ndim == 2:
         sentence = "is the expected one transposed: rows and columns have changed places."
         yield "arrangement", sentence, lambda e, _: e.T
-        sentence = "has the right values in the wrong places, as if reshaped and not transposed."
-        yield "arrangement", sentence, lambda e, g: e.T.reshape(g.shape)
     if got.shape != expected.shape:
         return
+    if expected.ndim == 2 and len(set(expected.shape)) == 2:
+        sentence = "has the right values in the wrong places, as if reshaped and not transposed."
+        yield "arrangement", sentence, lambda e, _: e.T.reshape(e.shape)
     for axis, unit in enumerate(_units(expected)):
         yield from _along(axis, unit, *(np.moveaxis(x, axis, 0) for x in (got, expected)))
     for axis, unit in enumerate(_units(expected)):

@@ -105,7 +105,9 @@ def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
         return unmarked(Status.NOT_STARTED)
     notes = tuple(_notes(exercise, trials))
     findings = list(map(_judge, exercise.criteria, by_criterion))
-    if _sum(findings) < most and idleness(trials):
+    if _sum(findings) < most and (
+        idleness(trials) or _is_a_table(exercise, findings, by_criterion)
+    ):
         findings = [replace(f, points=0, problem=f.problem or _ONLY_LATER) for f in findings]
     elif _sum(findings) < most:
         findings, by_criterion = _on_its_values(exercise, findings, by_criterion)
@@ -123,6 +125,18 @@ def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
 
 def _sum(findings: Sequence[Finding]) -> int:
     return sum(finding.points for finding in findings)
+
+
+def _is_a_table(
+    exercise: Exercise, findings: Sequence[Finding], by_criterion: Sequence[Sequence[Trial]]
+) -> bool:
+    """Tell whether an answer is right on every public input, and on none of several unseen ones."""
+    if not all(finding.trial.unseen for finding in findings if finding.trial):
+        return False
+    asked = list(zip(exercise.criteria, by_criterion, strict=True))
+    unseen = {id(trial) for _, own in asked for trial in own if trial.unseen}
+    failed = {id(t) for criterion, own in asked for t in own if t.unseen and miss_of(criterion, t)}
+    return len(unseen) > 1 and failed == unseen
 
 
 def _notes(exercise: Exercise, trials: Sequence[Trial]) -> Iterator[str]:

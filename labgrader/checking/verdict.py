@@ -1,11 +1,12 @@
 """What a check found, as data."""
 
+import re
 from dataclasses import dataclass, field
 
 from ..records.mark import Status
 from .clues import CLUES
 from .compare import both
-from .exercise import Failure, Miss, Mistake, Plot, Trial
+from .exercise import Exercise, Failure, Miss, Mistake, Plot, Trial
 from .relations import RELATIONS
 
 # What the class report counts besides an exercise's own mistakes.
@@ -17,6 +18,18 @@ GENERAL_FAULTS = {
     **RELATIONS,
     **CLUES,
 }
+
+
+def key_of(label: str) -> str:
+    """Return the key under which the class report counts a criterion."""
+    return "-".join(["not-yet", *re.findall(r"\w+", label.lower())])
+
+
+def faults_of(exercise: Exercise) -> dict[str, str]:
+    """Return all that the class report counts for an exercise, by key."""
+    known = {mistake.key: mistake.advice for mistake in exercise.mistakes}
+    criteria = {key_of(own.label): f"Not yet: {own.label}." for own in exercise.criteria}
+    return known | {k: v for k, v in (GENERAL_FAULTS | criteria).items() if k not in known}
 
 
 @dataclass(frozen=True)
@@ -95,12 +108,13 @@ class Verdict:
 
     @property
     def faults(self) -> tuple[str, ...]:
-        """The keys in GENERAL_FAULTS that apply."""
+        """The keys in GENERAL_FAULTS that apply, or else that of the first failed criterion."""
         own = dict.fromkeys(finding.key for finding in self.findings if finding.key)
         raised = any(finding.raised and not finding.mistake for finding in self.findings)
         # A known mistake says more than these, and the report should count an answer once.
         general = () if self.mistakes else tuple(cause.key for cause in self.explanations[:1])
-        return (*own, *(general or ("error",) * raised))
+        first = [key_of(f.label) for f in self.findings if f.problem and not f.key][:1]
+        return (*own, *(general or ["error"] * raised or ([] if self.mistakes else first)))
 
     @property
     def causes(self) -> tuple[str, ...]:

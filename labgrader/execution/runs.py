@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..checking.exercise import Failure
-from ..checking.verdict import GENERAL_FAULTS
+from ..checking.verdict import faults_of
 from ..notebook.slicing import Slice
 from ..notebook.student_notebook import StudentNotebook
 from ..records.mark import Item, Kind, Line, Mark, Status
@@ -274,8 +274,7 @@ class _Following:
             text = f"After your code has run, `{item.name}` is no function."
             mark.lines = [Line(item.heading(), text)]
         mark.picture = base64.b64encode(base64.b64decode(sent["picture"])).decode()
-        known = [mistake.key for mistake in exercise.mistakes]
-        mark.mistakes = [key for key in (*known, *GENERAL_FAULTS) if key in sent["mistakes"]]
+        mark.mistakes = [key for key in faults_of(exercise) if key in sent["mistakes"]]
         return Result(mark, float(outcome["public"]), [*map(self._failure, outcome["failures"])])
 
     def _tested(self, item: Item, outcome: Event) -> Result:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..checking.verdict import GENERAL_FAULTS
+from ..checking.verdict import faults_of
 from ..notebook.lab import Lab
 from ..records.mark import Kind, Mark, Status
 from ..records.submission import Submission
@@ -22,8 +22,7 @@ def lab_overview(
     most, summaries = [sum(mark.max_points for mark in s.marks) for s in graded], []
     for name in dict.fromkeys(mark.name for s in graded for mark in s.marks):
         marks = [mark for s in graded for mark in s.marks if mark.name == name]
-        known = lab.registry.find(name).mistakes if marks[0].kind is Kind.EXERCISE else ()
-        advice = GENERAL_FAULTS | {mistake.key: mistake.advice for mistake in known}
+        advice = faults_of(lab.registry.find(name)) if marks[0].kind is Kind.EXERCISE else {}
         # A mark from an earlier release may name a mistake that is now found by general means.
         causes = Counter(
             advice.get(key, f"{key.replace('-', ' ').capitalize()}.")

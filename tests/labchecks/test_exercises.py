@@ -14,7 +14,7 @@ from helpers import answer_from, marked
 
 from labgrader import exercises
 from labgrader.checking import Case, views
-from labgrader.checking.cases import fingerprint, generator
+from labgrader.checking.cases import asked, fingerprint, generator
 from labgrader.records.mark import Status
 from labsupport import reference
 
@@ -85,6 +85,14 @@ def test_the_reference_itself_earns_nothing(name):
     for answer in (own, lambda *args: own(*args)):
         result = marked(name, answer)
         assert (result.points, result.status) == (0, Status.USES_REFERENCE)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_table_of_the_public_results_earns_next_to_nothing_under_grading(name):
+    exercise = exercises.find(name)
+    table = {item.key: exercise.reference(*item.case.args) for item in asked(exercise, [None])}
+    result = marked(name, lambda *args: table.get(fingerprint(Case(*args))), "a secret")
+    assert result.points <= 1, result.message
 
 
 def test_no_reference_calls_a_later_one():

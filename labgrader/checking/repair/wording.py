@@ -5,7 +5,7 @@ from typing import Any
 
 _SENTENCES = {
     "one-off": "Something in it is off by one: work out what `{old}` leads to for a short input.",
-    "sign": "`{old}` has the wrong sign.",
+    "sign": "It works with the opposite sign at `{old}`.",
     "comparison": "The condition `{old}` does not pick the right cases.",
     "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
     "missing, or in the wrong place.",

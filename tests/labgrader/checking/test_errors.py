@@ -41,6 +41,7 @@ def checked(body, **variables):
         ("np.min(x, 5 - x)", "is an axis", "`5 - x` is an array"),
         ("np.zeros(n / 2)", "must be an int", "`n / 2` is the float 2.0"),
         ("p = signal.find_peaks(x); p[p > x[0]]", "return a tuple", "`p` is a tuple of length 2"),
+        ("p = signal.find_peaks(x); x[p]", "return a tuple", "`p` is a tuple of length 2"),
         ("y = x.reshape(2, 3); y * y.T", "written `@`", "`y.T` is an array of shape (3, 2)"),
         ("int(x)", "takes one number", "`x` is an array"),
         ("x(n)", "square brackets", "`x` is an array"),

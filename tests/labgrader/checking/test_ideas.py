@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, close_to, mark
+from labgrader.checking.verdict import faults_of
 
 
 def power(x):
@@ -46,7 +47,9 @@ def test_probes_do_not_run_on_an_answer_that_passes():
 
 
 def test_a_label_and_a_bare_measurement_are_no_cause():
-    assert mark(POWER, lambda x: x[0] ** 2, {}).causes == ()
+    result = mark(POWER, lambda x: x[0] ** 2, {})
+    assert result.causes == ()
+    assert [faults_of(POWER)[key] for key in result.faults] == ["Not yet: several samples."]
 
 
 def test_a_case_that_shows_an_idea_is_preferred():

@@ -57,7 +57,7 @@ def pointer(result):
         (EXCERPT, ") / frames", ") / frame", 7, "`frames` in place of `frame`"),
         (TUNING, "np.log2", "np.log10", 3, "`np.log10` is not the function"),
         (TUNING, "np.angle", "angle", 11, "lacks its module"),
-        (TUNING, "2j", "-2j", 9, "wrong sign"),
+        (TUNING, "2j", "-2j", 9, "opposite sign"),
         (TUNING, "2 ** (mean / 12)", "2 ** mean / 12", 12, "a bracket is missing"),
         (TUNING, "arrow += turned", "arrow = turned", 10, "throws away what was collected"),
         (TUNING, "        arrow += turned", "    arrow += turned", 10, "indented too little"),
