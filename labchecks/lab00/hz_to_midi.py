@@ -6,86 +6,158 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
+from labgrader.checking import (
+    Case,
+    Criterion,
+    Exercise,
+    Miss,
+    Mistake,
+    Probe,
+    Trial,
+    close_to,
+    numbers,
+)
 from labsupport import reference
 
-from ..judges import again
+from ..judges import again, passes
 from ..signals import INTERVALS, pick, uniform
-from .scalars import NUMBERS_ONLY
+from .scalars import judge_elements, number_for
+
+_CLOSE_PITCH = close_to(relative=0, absolute=1e-4)
+_STEPS = [880.0, 1760, 220.0, 450.0]
 
 
 def _single_frequencies(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [880.0, 440, 450.0, 27.5, 0.5, 20000.0, uniform(rng, 30, 4000)])
-    yield Case(uniform(rng, 500, 4000), uniform(rng, 415, 435))
+    yield from map(Case, [440.0, *_STEPS, 0.5, 20000.0, uniform(rng, 30, 4000)])
+    yield from (Case(415.0, 415.0), Case(uniform(rng, 500, 4000), uniform(rng, 415, 435)))
 
 
 def _frequency_arrays(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([110, 220, 330, 440]))
-    yield Case(rng.uniform(30, 4000, 6).round(1))
     yield Case(np.array([[0.5, 8.0, 55.0], [261.6, 1.0, 20000.0]]), pick(rng, 442, 466))
-
-
-def _with_zeros(rng: Generator) -> Iterator[Case]:
-    yield Case(0.0)
     yield Case(np.array([220.0, 0.0, uniform(rng, 30, 4000), 0.0]))
-    yield Case(np.array([0, 440]))
-    yield Case(0)
-    yield Case(np.zeros(2))
+    yield from map(Case, [np.array([[0, 440, 880], [220, 110, 0]]), np.zeros(2)])
 
 
-def _alone(trial: Trial) -> Any:
-    """Return the answer's own pitches without the zeros, so that a wrong formula costs once."""
-    f = np.asarray(trial["f"])
-    got, expected = numbers(trial.value, finite=False)[f > 0], np.asarray(trial.expected)[f > 0]
-    if np.allclose(got, expected, atol=1e-4):
-        return got
-    return numbers(again(trial, f[f > 0]).value, got.shape)
+def _judge_a4(trial: Trial) -> None:
+    got = float(numbers(trial.value, (), finite=False))
+    if not abs(got - 69) <= 1e-4:
+        raise Miss(
+            f"{trial['f']:g} Hz gives the pitch {got:.6g}, where 69 is expected.",
+            idea="A frequency equal to `f_ref` is A4. The ratio of the two is 1, whose logarithm "
+            "is 0, and the semitones are added to A4's own pitch, 69.",
+        )
+
+
+def _judge_step(trial: Trial) -> None:
+    """Measure from the answer's own A4, so that a wrong one does not hide the steps."""
+    got, f, a4 = float(numbers(trial.value, ())), trial["f"], number_for(trial, 440.0)
+    if a4 is None or not np.isfinite(a4):
+        raise Miss("440 Hz gives no pitch from which a step could be measured.")
+    right = 12 * np.log2(f / 440)
+    if abs(got - a4 - right) <= 1e-4:
+        return
+    if np.log2(f / 440) % 1 == 0:
+        idea = (
+            "Each doubling of the frequency adds an octave, which is 12 semitones. The number of "
+            "octaves is the logarithm to base 2 of the ratio of `f` to `f_ref`."
+        )
+    elif got % 1 == 0:
+        idea = (
+            "The pitch is not rounded to a key: its fraction tells how far out of tune a note is."
+        )
+    else:
+        idea = "Between octaves too, the semitones are 12 times the ratio's logarithm to base 2."
+    raise Miss(
+        f"From 440 Hz to {f:g} Hz your pitch goes from {a4:.6g} to {got:.6g}, a step of "
+        f"{got - a4:+.6g} semitones, where {right:+.6g} is expected.",
+        idea=idea,
+    )
+
+
+def _judge_tuning(trial: Trial) -> None:
+    got, same = float(numbers(trial.value, ())), trial["f"] / trial["f_ref"] * 440
+    usual = number_for(trial, same)
+    if usual is not None and abs(got - usual) > 1e-4:
+        raise Miss(
+            f"This gives {got:.6g}, but {same:g} Hz in the usual tuning gives {usual:.6g}.",
+            idea="The two must agree, since only the ratio of `f` to `f_ref` sets the pitch. "
+            "440 Hz is just the default of `f_ref`.",
+        )
+
+
+def _judge_single(trial: Trial) -> None:
+    if not passes(_CLOSE_PITCH, trial):
+        numbers(trial.value, (), finite=False)
+        if len(trial.case.args) > 1:
+            _judge_tuning(trial)
+        elif trial["f"] == 440:
+            _judge_a4(trial)
+        else:
+            _judge_step(trial)
+        _CLOSE_PITCH(trial)
+
+
+def _judge_silently(trial: Trial) -> None:
+    if trial.warnings:
+        is_zero = "divide by zero" in trial.warnings[0]
+        raise Miss(
+            f'The call warned: "{trial.warnings[0]}".',
+            idea="The 0 must be replaced before the calculation, and not after it. Even `np.where` "
+            "works out both of its branches in full, and only then chooses."
+            if is_zero
+            else "",
+        )
 
 
 def _judge_no_pitch(trial: Trial) -> None:
-    got = numbers(trial.value, np.shape(trial["f"]), finite=False)
-    silent = np.asarray(trial["f"]) == 0
-    if not np.isnan(got[silent]).all():
-        raise Miss(f"For 0 Hz you get {got[silent][0]:g}, not NaN.", mistake="zero-not-nan")
-    if not np.isfinite(got[~silent]).all():
-        raise Miss("The frequencies above 0 Hz must keep their pitches, but yours have none.")
-    if not np.allclose(got[~silent], _alone(trial), atol=1e-4):
-        raise Miss("A 0 in the array changes the pitches that you give for the other frequencies.")
-    if trial.warnings:
-        raise Miss(f'The call warned: "{trial.warnings[0]}".', mistake="zero-warns")
+    idea = (
+        "0 Hz means that there is no pitch, and needs a treatment of its own that gives `np.nan`. "
+        "Its logarithm is minus infinity, and any ordinary number would be taken for a pitch."
+    )
+    if trial.value is None or isinstance(trial.value, str):
+        raise Miss(f"For 0 Hz you get {trial.value!r}, not the number NaN.", idea=idea)
+    if not np.isnan(got := numbers(trial.value, (), finite=False)):
+        raise Miss(f"For 0 Hz you get {got:g}, not NaN.", idea=idea)
+    _judge_silently(trial)
 
 
-def _midi(f: Any, f_ref: float = 440.0, *, log: Any = np.log2) -> Any:
+def _judge_array(trial: Trial) -> None:
+    judge_elements(trial, _CLOSE_PITCH, [(_judge_a4, 440.0), (_judge_step, 880.0)])
+    if trial.warnings and not trial["f"].all() and not again(trial, 0.0).warnings:
+        _judge_silently(trial)
+
+
+def _midi(f: Any, f_ref: float = 440.0, *, log: Any) -> Any:
     return 69 + 12 * log(np.where(f > 0, f, np.nan) / f_ref)
 
 
-_CLOSE_PITCH = close_to(relative=0, absolute=1e-4)
+_SINGLE = Criterion("single frequencies, in any tuning", 1, _single_frequencies, _judge_single)
 
 EXERCISE = Exercise(
     reference.hz_to_midi,
     criteria=[
-        Criterion("single frequencies, in any tuning", 1, _single_frequencies, _CLOSE_PITCH),
-        Criterion("arrays of frequencies", 1, _frequency_arrays, _CLOSE_PITCH),
-        Criterion("NaN for 0 Hz, without a warning", 1, _with_zeros, _judge_no_pitch),
+        _SINGLE,
+        Criterion("arrays give what their elements give alone", 1, _frequency_arrays, _judge_array),
+        Criterion(
+            "NaN for the number 0, without a warning",
+            1,
+            lambda rng: [Case(0.0), Case(0)],
+            _judge_no_pitch,
+        ),
+    ],
+    probes=[
+        Probe(lambda rng: map(Case, _STEPS), _judge_step),
+        Probe(lambda rng: [Case(415.0, 415.0), Case(830.0, 415.0)], _judge_tuning),
     ],
     mistakes=[
         Mistake(
             "wrong-logarithm",
-            "Octaves are doublings, so the logarithm has base 2. `np.log` is the natural one.",
+            "Your result is what one gets with a logarithm to another base than 2. `np.log` has "
+            "the base e and `np.log10` the base 10, but octaves are doublings.",
             like=[lambda *args, log=log: _midi(*args, log=log) for log in (np.log, np.log10)],
+            breaks=[_SINGLE],
         ),
-        Mistake(
-            "zero-not-nan",
-            "0 Hz needs a treatment of its own. Its logarithm is minus infinity, and any ordinary "
-            "number would be taken for a pitch.",
-            error="math domain error|expected a positive input",
-        ),
-        Mistake(
-            "zero-warns",
-            "The logarithm still sees the zero: `np.where` computes both of its branches in full. "
-            "Replace the zeros before you take the logarithm.",
-        ),
-        NUMBERS_ONLY,
     ],
     hints=[
         "Solve the equation of `midi_to_hz` for the pitch. `np.log2` undoes a power of 2.",
@@ -94,4 +166,5 @@ EXERCISE = Exercise(
         "that. Then apply the formula to the new array.",
     ],
     constants=INTERVALS,
+    decimals=1,
 )

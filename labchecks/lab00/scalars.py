@@ -1,10 +1,51 @@
-"""The mistake that both exercises of lab 00 invite: code that takes no array."""
+"""Means of judging a function of single numbers, which may take arrays of them too."""
 
-from labgrader.checking import Mistake
+from typing import Any
 
-NUMBERS_ONLY = Mistake(
-    "numbers-only",
-    "Your code handles one number at a time. The `math` module, `float()` and a plain `if` cannot "
-    "take a whole array; NumPy's operators and functions can.",
-    error=r"can be converted to Python scalars|truth value of an array",
-)
+import numpy as np
+
+from labgrader.checking import Miss, Trial, listed, numbers
+from labgrader.checking.exercise import Judge
+
+from ..judges import again, passes
+
+
+def number_for(trial: Trial, *args: Any) -> float | None:
+    """Return the answer's result for other arguments, or None if that is no single number."""
+    try:
+        return float(numbers(again(trial, *args).value, (), finite=False))
+    except Miss:
+        return None
+
+
+def judge_elements(trial: Trial, close: Judge, landmarks: list[tuple[Judge, float]]) -> None:
+    """Hold an array's results to the answer's own for single numbers, so a formula costs once.
+
+    That takes a formula which at least one of the `landmarks`, a judge and its argument, accepts.
+    """
+    if passes(close, trial):
+        return
+    given, *tuning = trial.case.args
+    got = numbers(trial.value, finite=False)
+    try:
+        numbers(got, given.shape, finite=False)
+    except Miss as miss:
+        idea = "Each element gets a result of its own, in its own place, so the shape stays."
+        raise Miss(miss.text, idea=idea) from None
+    for value, mine in zip(given.ravel().tolist(), got.flat, strict=True):
+        if (alone := number_for(trial, value, *tuning)) is None:
+            close(trial)
+        elif not np.isclose(mine, alone, equal_nan=True):
+            is_cut = given.dtype.kind == "i" and np.isfinite(alone) and mine == int(alone)
+            raise Miss(
+                f"The element {value:g} gives {listed(mine, 7)} in this array, but "
+                f"{listed(alone, 7)} as a single number.",
+                idea="An array that is made like one of ints cuts the fraction off every result."
+                if is_cut
+                else "An element must give the same in an array of any shape as it does alone.",
+            )
+    if not any(passes(judge, again(trial, arg)) for judge, arg in landmarks):
+        raise Miss(
+            "The elements give the same wrong values as they do alone. This point comes once A4 "
+            "or the octave above it is right for single numbers."
+        )

@@ -1,7 +1,6 @@
 """The check of `decimate`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -20,163 +19,265 @@ from labgrader.checking import (
 )
 from labsupport import reference
 
+from ..judges import again, passes
 from ..music import MUSIC, music
 from ..signals import Array, click, pick, sine
 
 FS = 22050
+DELAY = 500  # samples, of the filter
+_TOP = 600  # the input sample at which a bump peaks
+_CLOSE = close_to(of_peak=1e-5, xlabel="Output sample")
+_KEEPING = "Of the filtered samples, every `factor`-th is kept, starting with the first."
 
 
-def _noises(rng: Generator) -> Iterator[Case]:
-    for samples, factor in [(1203, 5), (1100, 25), (pick(rng, 1010, 1300), pick(rng, 3, 9))]:
+def _tone(f: int, factor: int) -> Case:
+    """A tone with room for the filter's delay on either side. Its frequency is the `truth`."""
+    x = np.pad(np.hanning(40 * factor) * sine(f, 40 * factor, FS), DELAY)
+    return Case(
+        x, factor, where=f"x is a short {f:,} Hz tone of amplitude 1, at 22,050 Hz", truth=f
+    )
+
+
+def _tones(rng: Generator) -> Iterator[Case]:
+    yield from (_tone(4200, 5), _tone(1500, 5), _tone(600, 25), _tone(4000, 2))
+
+
+def _bump(top: int = _TOP) -> Array:
+    """Return a rise and fall so smooth that no low-pass moves its peak, but for a delay."""
+    return np.exp(-(((np.arange(1250) - top) / 100) ** 2))
+
+
+def _bumps(rng: Generator) -> Iterator[Case]:
+    where = f"x has 1250 samples, and a smooth bump that peaks at sample {_TOP}"
+    yield from (Case(_bump(), factor, where=where) for factor in (5, 25))
+
+
+def _signals(rng: Generator) -> Iterator[Case]:
+    yield Case(click(602, 1200), 5, where="x has 1200 samples, all 0 but for a 1 at sample 602")
+    for samples, factor in [(1101, 25), (pick(rng, 1100, 1300), pick(rng, 3, 9))]:
         yield Case(rng.standard_normal(samples), factor, where=f"x is {samples} samples of noise")
     yield Case(0.01 * music(rng, 1051), 2, where=f"x is 1051 samples of {MUSIC}, played softly")
-
-
-def _noises_long_and_short(rng: Generator) -> Iterator[Case]:
-    yield from _noises(rng)
-    for samples in (pick(rng, 40, 400), 1):
-        where = f"x is only {samples} samples of noise, fewer than the filter has taps"
-        yield Case(rng.standard_normal(samples).round(3), 5, where=where if samples > 1 else "")
-
-
-def _two_tones(rng: Generator) -> Iterator[Case]:
-    low, high = pick(rng, 200, 700), pick(rng, 2500, 3400)
-    where = f"x holds equal tones at {low} Hz and {high} Hz, sampled at 22,050 Hz"
-    yield Case(np.hanning(2500) * (sine(low, 2500, FS) + sine(high, 2500, FS)), 5, where=where)
-
-
-def _clicks(rng: Generator) -> Iterator[Case]:
-    for factor, m in [(5, 120), (25, pick(rng, 21, 27))]:
-        where = f"x is a click at sample {m * factor} of 1200"
-        yield Case(click(m * factor, 1200), factor, where=where)
+    yield from (Case(np.arange(1.0, 13), 5), Case(np.ones(1), 5))
 
 
 def _output(trial: Trial) -> Array:
     """Return the result as a signal of any length, so that each criterion stands alone."""
     y = numbers(trial.value)
-    if y.ndim != 1 or len(y) == 0:
+    if y.ndim != 1:
         numbers(y, trial.expected.shape)
-    if not y.any():
-        raise Miss("Your result is all zeros.")
+    if not len(y):
+        raise Miss("This cannot be judged while your result is empty.")
     return y
 
 
-def _judge_aliases(trial: Trial) -> None:
-    size = 4096
-    mine, target = (np.abs(np.fft.rfft(y, size)) for y in (_output(trial), trial.expected))
-    f = np.fft.rfftfreq(size, trial["factor"] / FS).astype(float)
-    kept = np.abs(f - f[target.argmax()]) < 150
-    mine_db, target_db = (20 * np.log10(np.maximum(m / target.max(), 1e-5)) for m in (mine, target))
-    plot = overlay(mine_db, target_db, "Frequency (Hz)", "Output level (dB)", f)
-    if abs(level := mine_db[kept].max()) > 1:
-        raise Miss(f"The low tone should keep its level, but it is at {level:.0f} dB.", plot=plot)
-    if (level := mine_db[~kept].max()) > -40:
+def _judge_tone(trial: Trial) -> None:
+    amplitude, nyquist = np.abs(_output(trial)).max(), FS / 2 / trial["factor"]
+    text = f"The tone comes out with the amplitude {amplitude:.2g}"
+    if trial.case.truth > nyquist:
+        if amplitude > 0.02:
+            raise Miss(
+                f"{text}, where next to nothing should be left.",
+                idea=f"A tone above the new Nyquist frequency, {nyquist:,.0f} Hz, would alias. The "
+                "low-pass for this very factor must remove it before any sample is dropped.",
+            )
+    elif not 0.85 < amplitude < 1.1:
+        if len(_output(trial)) < len(trial.expected) / 8:
+            raise Miss("The tones cannot be judged while most of the result is missing.")
         raise Miss(
-            f"Only the low tone should be left, but there is another at "
-            f"{f[~kept][mine_db[~kept].argmax()]:,.0f} Hz, at a level of {level:+.0f} dB.",
-            plot=plot,
+            f"{text}, where about 1 is expected.",
+            idea=f"A tone below the new Nyquist frequency, {nyquist:,.0f} Hz, keeps its amplitude. "
+            "The low-pass for this factor, run at the old rate, passes it with a gain of 1.",
         )
+
+
+def _peak(trial: Trial) -> float:
+    """Return where the output of a bump peaks, to a fraction of a sample."""
+    y = np.abs(_output(trial))
+    at = int(y.argmax())
+    if not 0 < at < len(y) - 1:
+        raise Miss("The timing cannot be judged, since the bump's peak is not in your result.")
+    before, top, after = np.log(y[at - 1 : at + 2] + 1e-300)
+    return float(at + (before - after) / (2 * (before - 2 * top + after)))
+
+
+def _step(trial: Trial) -> int:
+    """Return how many input samples lie between two output samples, or 0 if that is unclear."""
+    try:
+        first, second = (_peak(again(trial, _bump(top), trial["factor"])) for top in (550, _TOP))
+    except Miss:
+        return 0
+    step = (_TOP - 550) / (second - first) if second > first else 0
+    return round(step) if abs(step - round(step)) < 0.05 else 0
 
 
 def _judge_timing(trial: Trial) -> None:
-    y, target = _output(trial), trial.expected
-    mine, right = int(np.abs(y).argmax()), int(target.argmax())
-    if mine != right:
-        raise Miss(
-            f"The click should peak at output sample {right}, but yours peaks at {mine}.",
-            plot=overlay(np.pad(y, (0, len(target)))[: len(target)], target, "Output sample"),
+    at, factor = _peak(trial), trial["factor"]
+    if abs(at * factor - _TOP) < 0.25:
+        return
+    if not (step := _step(trial)):
+        raise Miss(f"The bump peaks at output sample {at:.1f}, and not at {_TOP // factor}.")
+    if abs(late := at * step - _TOP) < 0.25:
+        return
+    idea = (
+        "Output sample 0 is the filtered sample that belongs to `x[0]`. In a full convolution its "
+        f"index is that of the middle tap, {DELAY}, counted in input samples."
+    )
+    if round(late) == DELAY:
+        idea = (
+            f"The filter delays the signal by half of its order, {DELAY} input samples. `lfilter` "
+            "and a full convolution leave that in, so it has to be cut off the front."
         )
+    elif round(late) == -DELAY:
+        idea = (
+            f"The filter's delay of {DELAY} input samples must be taken off just once. The mode "
+            '"same" of a convolution has done so already, and "valid" cuts off twice as much.'
+        )
+    amount = f"{abs(late):.1f}".removesuffix(".0")
+    raise Miss(
+        f"The bump peaks at output sample {round(at, 2):g}, where {_TOP / step:g} is expected: "
+        f"{amount} input sample{'s' * (amount != '1')} {'late' if late > 0 else 'early'}.",
+        idea=idea,
+    )
 
 
-def _decimated(x: Array, factor: int, start: int = 500, samples: int | None = None) -> Array:
-    full = np.convolve(x, reference.design_antialias(factor))
-    return full[start : start + (samples or len(x)) : factor]
+def _judge_length(trial: Trial) -> None:
+    y, samples, factor = numbers(trial.value), len(trial["x"]), trial["factor"]
+    right = -(-samples // factor)
+    if y.ndim != 1:
+        numbers(y, (right,))
+    if len(y) == right:
+        return
+
+    def is_from(length: int) -> bool:
+        return abs(len(y) - length / factor) <= 1
+
+    idea = (
+        f"The steps are: filter, cut to the {samples} samples that belong to `x`, and keep every "
+        "`factor`-th. The delay counts input samples, so it is taken off before that last step."
+    )
+    if abs(len(y) - right) == 1:
+        last = (right - 1) * factor
+        idea = (
+            f"The samples kept are those at 0, {factor}, {2 * factor} and so on, up to {last}. "
+            f"Their number is {samples} / {factor}, rounded up."
+        )
+    elif samples < DELAY and is_from(2 * DELAY + 1):
+        idea = (
+            'The length follows from `x`, even where the filter is longer. `np.convolve` with "same" '
+            "gives the length of the longer of its two inputs."
+        )
+    elif samples > 2 * DELAY and len(y) >= samples - 2 * DELAY and _step(trial) not in (0, factor):
+        idea = _KEEPING
+    elif is_from(samples + DELAY) or is_from(samples + 2 * DELAY):
+        idea = (
+            f"A full convolution is {2 * DELAY} samples longer than `x`: {DELAY} of delay at the "
+            f"front, and {DELAY} of tail at the end. Neither belongs to the result."
+        )
+    elif samples > 2 * DELAY and (is_from(samples - DELAY) or is_from(samples - 2 * DELAY)):
+        idea = (
+            "The samples near the ends count too, with zeros beyond them. A full convolution has "
+            'them all, while `lfilter` and the modes "same" and "valid" have none to spare for a cut.'
+        )
+    raise Miss(f"From {samples} samples you get {len(y)}, where {right} are expected.", idea=idea)
+
+
+def _start_in(full: Array, y: Array, factor: int) -> int | None:
+    """Return the index from which `y` is every `factor`-th sample of `full`, if there is one."""
+    allowed, top = 1e-5 * np.abs(full).max(), int(np.abs(y).argmax())
+    found = np.argsort(np.abs(full - y[top]))[:3] - top * factor if y.any() else []
+    for start in (DELAY, *found):
+        kept = np.pad(full, (0, len(y) * factor))[start::factor][: len(y)]
+        if start >= 0 and np.allclose(y, kept, rtol=1e-5, atol=allowed):
+            return int(start)
+    return None
+
+
+def _judge_filtering(trial: Trial) -> None:
+    """Judge the values apart from their timing and their number, which have criteria."""
+    x, factor = trial.case.args
+    if passes(_CLOSE, trial):
+        return
+    if len(x) < DELAY and numbers(trial.value).size != len(trial.expected):
+        return
+    y, right = _output(trial), trial.expected
+    start = _start_in(np.convolve(x, reference.design_antialias(factor)), y, factor)
+    if start == DELAY or (
+        start is not None and not passes(_judge_timing, again(trial, _bump(), 5))
+    ):
+        return
+    if (step := _step(trial)) not in (0, factor):
+        kept = "all samples" if step == 1 else f"one sample in {step}"
+        raise Miss(f"Your result keeps {kept}, and not one in {factor}.", idea=_KEEPING)
+    plot, inner = overlay(y, right, "Output sample"), slice(DELAY // factor, -DELAY // factor)
+    if np.count_nonzero(x) == 1 < len(x):
+        if len(y) < len(right) / 2:
+            raise Miss("The filtering cannot be judged while most of the result is missing.")
+        mine, theirs = (np.count_nonzero(np.abs(v) > 1e-9) for v in (y, right))
+        raise Miss(
+            f"The click leaves {mine} samples that are not 0, from {y.min():.4g} to {y.max():.4g}. "
+            f"It should leave {theirs}, from {right.min():.4g} to {right.max():.4g}.",
+            idea="A click brings out the filter's taps, of which every `factor`-th is kept. They "
+            "must be those of `design_antialias(factor)`, at its default order and applied once.",
+            plot=plot,
+        )
+    if len(y) == len(right) and len(x) > DELAY and np.allclose(y[inner], right[inner], atol=1e-6):
+        raise Miss(
+            "The middle of your result is right, but samples near an end are not.",
+            idea="There the filter reaches beyond `x`, and must find zeros: no mirrored, repeated "
+            "or wrapped-round samples. Its output is needed up to the very last sample.",
+            plot=plot,
+        )
+    _CLOSE(trial)
 
 
 def _filtered_afterwards(x: Array, factor: int) -> Array:
     return signal.convolve(x[::factor], reference.design_antialias(factor), mode="same")
 
 
-def _filtered_twice(x: Array, factor: int) -> Any:
-    return signal.filtfilt(reference.design_antialias(factor), 1, x, padlen=0)[::factor]
-
+_TONES = Criterion("low tones kept and aliases removed", 1, _tones, _judge_tone)
+_TIMING = Criterion("no delay", 1, _bumps, _judge_timing)
+_LENGTH = Criterion("the length, for long and short signals", 1, _signals, _judge_length)
+_FILTERING = Criterion(
+    "the filtered values of a click, noise and music, apart from timing and length",
+    1,
+    _signals,
+    _judge_filtering,
+)
 
 EXERCISE = Exercise(
     reference.decimate,
-    criteria=[
-        Criterion("low tones kept and aliases removed", 1, _two_tones, _judge_aliases),
-        Criterion("the timing, to the nearest output sample", 1, _clicks, _judge_timing),
-        Criterion(
-            "the length and every sample, up to the ends",
-            2,
-            _noises_long_and_short,
-            close_to(of_peak=1e-5, xlabel="Output sample"),
-        ),
-    ],
+    criteria=[_TONES, _TIMING, _LENGTH, _FILTERING],
     mistakes=[
         Mistake(
             "no-filter",
-            "You keep every `factor`-th sample of the unfiltered signal, so high tones alias.",
+            "Your result is what one gets by keeping every `factor`-th sample of `x` itself, and "
+            "not of the filtered signal.",
             like=[lambda x, factor: x[::factor]],
             is_slip=False,
+            breaks=[_TONES, _FILTERING],
         ),
         Mistake(
             "filter-afterwards",
-            "You drop samples first and filter afterwards. By then the aliases lie among the "
-            "wanted tones, and no filter can tell them apart.",
+            "Your result is what one gets by dropping samples first and filtering afterwards. By "
+            "then the aliases lie among the wanted tones, and no filter can tell them apart.",
             like=[_filtered_afterwards],
-        ),
-        Mistake(
-            "causal",
-            "The filter's delay of 500 input samples is still there. `lfilter` and a full "
-            "convolution both leave it in.",
-            like=[
-                lambda x, factor: _decimated(x, factor, 0),
-                lambda x, factor: _decimated(x, factor, 0, len(x) + 1000),
-            ],
-        ),
-        Mistake(
-            "delay-off-by-one",
-            "Your output is one input sample early or late. The delay is the index of the middle "
-            "tap, counted from 0.",
-            like=[lambda x, factor, s=s: _decimated(x, factor, s) for s in (499, 501)],
-        ),
-        Mistake(
-            "tail-lost",
-            "You cut the delay off the front, but the last 500 samples never left the filter. "
-            "`lfilter` stops where its input stops; a full convolution goes on.",
-            like=[lambda x, factor: _decimated(x, factor)[: max(0, -((500 - len(x)) // factor))]],
-        ),
-        Mistake(
-            "tail-kept",
-            "The filter's tail is still on the end. After the delay, keep only `len(x)` samples.",
-            like=[lambda x, factor: _decimated(x, factor, 500, len(x) + 500)],
-        ),
-        Mistake(
-            "numpy-same",
-            '`np.convolve(..., "same")` returns the length of the longer of its two inputs, and '
-            "here that is the filter.",
-            like=[
-                lambda x, factor: np.convolve(x, reference.design_antialias(factor), "same")[
-                    ::factor
-                ]
-            ],
+            breaks=[_TONES, _FILTERING],
         ),
         Mistake(
             "filtered-twice",
-            "`filtfilt` has no delay, but it applies the filter twice and makes up samples beyond "
-            "the ends. Filter once, and shift the result.",
-            like=[_filtered_twice],
+            "`filtfilt` has no delay, but it applies the filter twice, makes up samples beyond "
+            "the ends and refuses short signals. Filter once, and shift the result.",
             error="greater than padlen",
+            is_slip=False,
+            breaks=[_TONES, _TIMING, _LENGTH, _FILTERING],
         ),
         Mistake(
             "library-default",
-            "SciPy's resampler is using a much shorter filter of its own, not `design_antialias`.",
-            like=[
-                lambda x, factor: signal.resample_poly(x, 1, factor),
-                lambda x, factor: signal.decimate(x, factor, ftype="fir"),
-            ],
+            "Your result is what one gets from SciPy's resamplers, which use a much shorter filter "
+            "of their own than `design_antialias`.",
+            like=[lambda x, factor: signal.resample_poly(x, 1, factor)],
             is_slip=False,
+            breaks=[_FILTERING],
         ),
     ],
     hints=[

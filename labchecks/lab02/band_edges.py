@@ -5,63 +5,104 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, Trial, numbers
 from labsupport import reference
 from labsupport.reference import midi_to_hz
 
 from ..signals import Array, pick, uniform
 
 
-def _default_q(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, [69, 21, 108, pick(rng, 22, 107)])
+def _bands(rng: Generator) -> Iterator[Case]:
+    yield from (Case(69), Case(69, 10.0), Case(81), Case(21), Case(108))
+    yield Case(pick(rng, 22, 107), uniform(rng, 30, 60))
+    yield Case(pick(rng, 22, 107), pick(rng, 2, 9))
 
 
-def _other_q(rng: Generator) -> Iterator[Case]:
-    yield Case(69, 10.0)
-    yield Case(pick(rng, 21, 108), uniform(rng, 30, 60))
-    yield Case(pick(rng, 21, 108), pick(rng, 2, 9))
+def _edges(trial: Trial) -> Array:
+    try:
+        return numbers(trial.value, (2,))
+    except Miss as miss:
+        idea = "A band has two edges, and both are returned: the lower one, then the upper one."
+        raise Miss(miss.text, idea=idea * (numbers(trial.value).size != 2)) from None
 
 
-def _edges(centre: float, half_width: float) -> tuple[float, float]:
-    return centre - half_width, centre + half_width
+def _judge_centre(trial: Trial) -> None:
+    (low, high), pitch = _edges(trial), trial["pitch"]
+    centre, f = (low + high) / 2, midi_to_hz(pitch)
+    if np.isclose(centre, f):
+        return
+    idea = "The band is centred on the note's frequency in Hz, which `midi_to_hz` gives."
+    if np.isclose(centre, pitch):
+        idea = "`pitch` is a MIDI number. It must be turned into Hz before the edges are found."
+    elif min(low, high) <= f * 1.00001 and f <= max(low, high) * 1.00001:
+        idea = "Both edges lie equally far from the note, in Hz: half of the bandwidth each."
+    raise Miss(
+        f"Your edges {low:.6g} and {high:.6g} have their middle at {centre:.6g}, but pitch {pitch} "
+        f"is at {f:.6g} Hz.",
+        idea=idea,
+    )
 
 
-def _geometric_edges(pitch: int, q: float = 25.0) -> Array:
-    return midi_to_hz(pitch) * np.array(_edges(np.hypot(1, 1 / (2 * q)), 1 / (2 * q)))
+def _judge_width(trial: Trial) -> None:
+    """Take the width for right if it fits the note, or the answer's own centre."""
+    (low, high), f, q = _edges(trial), midi_to_hz(trial["pitch"]), trial["q"]
+    width, centre = abs(high - low), (low + high) / 2
+    if any(abs(width - own / q) <= 1e-5 * own for own in (f, centre)):
+        return
+    idea = "Q is the centre frequency divided by the bandwidth, so a higher `q` narrows the band."
+    if np.isclose(width, 2 * centre / q):
+        idea = "The centre divided by `q` is the whole width. Only half of it lies on each side."
+    elif np.isclose(width, centre / q / 2):
+        idea = (
+            "The centre divided by `q` is the whole width. It is halved just once, for each side."
+        )
+    elif np.isclose(width, centre / 25):
+        idea = "That is the width for Q = 25, which is only the default of `q`."
+    raise Miss(
+        f"From {low:.6g} to {high:.6g}, your band is {width:.6g} wide. It should be "
+        f"{f:.6g} / {q:g} = {f / q:.6g} Hz wide.",
+        idea=idea,
+    )
 
+
+def _judge_order(trial: Trial) -> None:
+    low, high = _edges(trial)
+    if low > high:
+        text = f"Your first edge, {low:.6g}, lies above your second, {high:.6g}."
+        raise Miss(text, idea="The lower edge comes first.")
+
+
+def _judge_width_and_order(trial: Trial) -> None:
+    _judge_width(trial)
+    _judge_order(trial)
+
+
+_SIDES = np.array([-1, 1])
+_CENTRE = Criterion("the band centred on the note", 1, _bands, _judge_centre)
+_WIDTH = Criterion("its width at any Q, from low to high", 1, _bands, _judge_width_and_order)
 
 EXERCISE = Exercise(
     reference.band_edges,
-    criteria=[
-        Criterion("the edges at Q = 25", 1, _default_q, close_to()),
-        Criterion("the edges at another Q", 1, _other_q, close_to()),
-    ],
+    criteria=[_CENTRE, _WIDTH],
+    probes=[Probe(lambda rng: [Case(69)], _judge_order)],
     mistakes=[
         Mistake(
-            "twice-as-wide",
-            "Your band is twice too wide. `f / q` is the whole width, and half of it lies on "
-            "each side.",
-            like=[lambda pitch, q=25.0: _edges(midi_to_hz(pitch), midi_to_hz(pitch) / q)],
-        ),
-        Mistake(
             "brackets",
-            "`f / 2 * q` multiplies by `q`. The whole denominator needs brackets.",
-            like=[lambda pitch, q=25.0: _edges(midi_to_hz(pitch), midi_to_hz(pitch) / 2 * q)],
-        ),
-        Mistake(
-            "pitch-as-frequency",
-            "Your band lies around the MIDI number. Turn the pitch into Hz first.",
-            like=[lambda pitch, q=25.0: _edges(pitch, pitch / (2 * q))],
+            "Your result is what one gets by multiplying by `q` instead of dividing by it. Mind "
+            "that `f / 2 * q` multiplies: a whole denominator needs brackets.",
+            like=[lambda pitch, q=25.0: midi_to_hz(pitch) * (1 + _SIDES / 2 * q)],
+            breaks=[_WIDTH],
         ),
         Mistake(
             "not-centred",
-            "Your edges are equally far from the note in cents. Here they are equally far in Hz, "
-            "and `q` alone sets the width.",
+            "Your result is what one gets by stepping down and up in pitch, and turning the two "
+            "pitches into Hz. Here the note is turned into Hz first, and the steps are in Hz.",
             like=[
-                _geometric_edges,
-                lambda pitch, q=25.0: midi_to_hz(_edges(pitch, 0.5)),
-                lambda pitch, q=25.0: midi_to_hz(_edges(pitch, 0.25)),
+                lambda pitch, q=25.0: midi_to_hz(pitch + _SIDES / 2),
+                lambda pitch, q=25.0: midi_to_hz(pitch + _SIDES / 4),
+                lambda pitch, q=25.0: midi_to_hz(pitch + _SIDES * pitch / (2 * q)),
             ],
+            breaks=[_CENTRE, _WIDTH],
         ),
     ],
     hints=[

@@ -5,60 +5,86 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers
 from labsupport import reference
 
+from ..judges import again, passes
+from ..lab00.scalars import number_for
+
 FS = reference.BANK_RATE
-_BORDERS = (56, 57, 92, 93, 21, 108)
+_GROUPS = {25: (21, 40, 56), 5: (57, 75, 92), 1: (93, 100, 108)}  # lowest, a middle one, highest
 
 
 def _inside_groups(rng: Generator) -> Iterator[Case]:
-    yield from (Case(pitch) for pitch in reference.PITCHES if pitch not in _BORDERS)
+    yield from (Case(middle) for _, middle, _ in _GROUPS.values())
 
 
-def _at_borders(rng: Generator) -> Iterator[Case]:
-    yield from map(Case, _BORDERS)
+def _all_keys(rng: Generator) -> Iterator[Case]:
+    yield from map(Case, dict.fromkeys([56, 57, 92, 93, 21, 108, *reference.PITCHES]))
 
 
-def _judge_int(trial: Trial) -> None:
-    close_to()(trial)
+def _judge_factor(trial: Trial) -> None:
+    got, factor = float(numbers(trial.value, ())), trial.expected
+    lowest, _, highest = _GROUPS[factor]
+    if got != factor:
+        raise Miss(
+            f"Pitch {trial['pitch']} gets {got:g}, where {factor} is expected.",
+            idea=f"The pitches {lowest} to {highest} run at {FS // factor:,} Hz, and their factor "
+            "is what 22,050 Hz is divided by to get there.",
+        )
     if np.asarray(trial.value).dtype.kind not in "iu":
-        raise Miss(f"You return {trial.value}, which is no int.", mistake="not-an-int")
+        raise Miss(
+            f"You return {trial.value}, which is no int.",
+            idea="The factor will be the step of a slice, and that must be an int. `/` gives a "
+            "float, even where the quotient is whole.",
+        )
 
 
-def _factor(pitch: int, middle: int = 57, top: int = 93) -> int:
-    return 25 if pitch < middle else 5 if pitch < top else 1
+def _judge_group(trial: Trial) -> None:
+    """Hold a pitch to the middle of its group, so that a wrong factor costs once."""
+    if passes(_judge_factor, trial):
+        return
+    lowest, middle, highest = _GROUPS[trial.expected]
+    got, own = number_for(trial, trial["pitch"]), number_for(trial, middle)
+    if own is not None and got != own and (got is not None or trial.value is None):
+        raise Miss(
+            f"Pitch {trial['pitch']} gets {trial.value}, but pitch {middle} gets {own:g}.",
+            idea=f"They belong to one group, from {lowest} to {highest} with both ends included. "
+            "Mind that `<` and `range` leave their upper end out."
+            if trial["pitch"] == highest
+            else f"They belong to one group, from {lowest} to {highest} with both ends included.",
+        )
+    if got is None or passes(_judge_factor, again(trial, middle)):
+        _judge_factor(trial)
+    for other in (other for _, other, _ in _GROUPS.values() if other != middle):
+        if number_for(trial, other) == got:
+            raise Miss(
+                f"Pitch {trial['pitch']} gets {got:g}, and so does pitch {other}.",
+                idea="They belong to different groups. Of several conditions that hold for a "
+                "pitch, only one decides, so their order and their limits matter.",
+            )
 
+
+_FACTORS = Criterion("the three factors, as ints", 1, _inside_groups, _judge_factor)
 
 EXERCISE = Exercise(
     reference.band_factor,
-    criteria=[
-        Criterion("the three groups", 1, _inside_groups, close_to()),
-        Criterion("the pitches at their borders, as ints", 1, _at_borders, _judge_int),
-    ],
+    criteria=[_FACTORS, Criterion("where each group begins and ends", 1, _all_keys, _judge_group)],
     mistakes=[
         Mistake(
-            "border",
-            "A border is off by one. Both ends of each range in the table are included; check "
-            "`<` against `<=`, and remember that `range` stops short.",
-            like=[
-                lambda pitch, middle=middle, top=top: _factor(pitch, middle, top)
-                for middle in (56, 57, 58)
-                for top in (92, 93, 94)
-            ],
-        ),
-        Mistake(
             "reversed",
-            "The groups are the wrong way round. Low notes need few samples, so they get the "
-            "large factor.",
-            like=[lambda pitch: 25 // _factor(pitch)],
+            "Your result is what one gets with the factors the wrong way round. Low notes need "
+            "few samples, so they get the large factor.",
+            like=[lambda pitch: 25 // reference.band_factor(pitch)],
+            breaks=[_FACTORS],
         ),
         Mistake(
             "rate-for-factor",
-            "You return the band's sampling rate, not the factor that leads to it.",
-            like=[lambda pitch: FS / _factor(pitch)],
+            "Your result is what one gets by reading the band's rate from the table, and not the "
+            "factor that leads to it.",
+            like=[lambda pitch: FS / reference.band_factor(pitch)],
+            breaks=[_FACTORS],
         ),
-        Mistake("not-an-int", "The factor will be the step of a slice, and that must be an int."),
     ],
     hints=[
         "Read the table above: it has three rows, so there are two decisions to make.",

@@ -8,18 +8,36 @@ from numpy.random import Generator
 from scipy import signal
 
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from labgrader.checking.compare import shape_words
 from labgrader.checking.exercise import Judge, Plot
 from labsupport import reference
 from labsupport.reference import midi_to_hz
 
+from ..judges import again, passes
 from ..signals import Array, pick
 
+_SECTIONS = (
+    "The result is one array of second-order sections, each a row of six coefficients. `ellip` "
+    "gives that if its `output` argument asks for it."
+)
+_TYPE = (
+    "A band-pass keeps what lies between its two edges, and holds back both sides. `ellip` makes "
+    "the type that its `btype` argument names, from both edges."
+)
 
-def _bands(rng: Generator) -> Iterator[Case]:
+
+def _usual_rate(rng: Generator) -> Iterator[Case]:
     yield from map(Case, [69, 21, 56, 57, 92, 93, 108])
+
+
+def _other_rates(rng: Generator) -> Iterator[Case]:
     yield Case(pick(rng, 58, 91), 44100)
     yield Case(pick(rng, 22, 55), 16000)
     yield Case(pick(rng, 94, 107), 48000)
+
+
+def _bands(rng: Generator) -> Iterator[Case]:
+    yield from (*_usual_rate(rng), *_other_rates(rng))
 
 
 class _Response(NamedTuple):
@@ -35,9 +53,12 @@ def _sections(trial: Trial) -> Array:
     value = trial.value
     if isinstance(value, tuple | list) and len(value) == 2 and np.shape(value[0]) != (6,):
         raise Miss("You return a pair of arrays, not second-order sections.", mistake="b-and-a")
+    if isinstance(value, tuple) and len(value) == 3 and np.ndim(value[2]) == 0:
+        raise Miss("You return three things, as for zeros, poles and gain.", idea=_SECTIONS)
     sos = numbers(value)
     if sos.ndim != 2 or sos.shape[1] != 6 or len(sos) == 0:
-        numbers(sos, (4, 6))
+        text = f"Your result is {shape_words(sos.shape)}, where the shape (4, 6) is expected."
+        raise Miss(text, idea=_SECTIONS)
     if np.any(sos[:, 3] != 1):
         raise Miss("A section is a row `b0, b1, b2, 1, a1, a2`, but your fourth column is not 1.")
     return sos
@@ -97,15 +118,49 @@ def _judge_order(trial: Trial) -> None:
     sos = _sections(trial)
     if len(sos) != 4:
         raise Miss(
-            f"You return {len(sos)} sections, a filter of order {2 * len(sos)}. Order 8 has 4.",
+            f"You return {len(sos)} section{'s' * (len(sos) > 1)} of order 2, where order 8 takes 4.",
+            idea="`ellip` takes the order of a low-pass, and the band-pass that it makes from that "
+            "has twice the order.",
             plot=_band_plot(trial),
-            mistake="order-doubled" if len(sos) == 8 else None,
         )
     radii = np.abs(_poles(sos))
     if radii.max() >= 1:
         raise Miss(f"Your filter is unstable: a pole has the radius {radii.max():.6f}.")
     if radii.min() == 0:
-        raise Miss("Some of your sections have no feedback, so the filter has fewer than 8 poles.")
+        raise Miss("Your filter has fewer than 8 poles.")
+
+
+def _judge_type(trial: Trial) -> None:
+    sos, rate = _sections(trial), _rate(trial)
+    ends = _gain_db(sos, np.array([0, rate / 2]), rate)
+    if ends.max() > -6 and (through := ends > _response(sos, rate).db.max() - 6).any():
+        what = " and ".join(np.array(["0 Hz", "the Nyquist frequency"])[through])
+        raise Miss(f"Your filter lets {what} through.", idea=_TYPE, plot=_band_plot(trial))
+
+
+def _idea_of_place(trial: Trial, ratio: float) -> str:
+    """Return the rule that is broken by a passband at `ratio` times the right frequency."""
+    factor, rate = reference.band_factor(trial["pitch"]), _rate(trial)
+    if (
+        trial["fs"] != reference.BANK_RATE
+        and abs(ratio * reference.BANK_RATE / trial["fs"] - 1) < 0.01
+    ):
+        return "That would be right for audio at 22,050 Hz, which is only the default of `fs`."
+    if factor > 1 and abs(ratio * factor - 1) < 0.01:
+        return (
+            f"That is too low by the factor, {factor}. Decimation divides the rate, so the filter "
+            f"is designed for {rate:,.0f} Hz, but it leaves the edges in Hz as they are."
+        )
+    if abs(ratio * 2 - 1) < 0.01 or abs(ratio / 2 - 1) < 0.01:
+        return (
+            f"That is an octave too {'low' if ratio < 1 else 'high'}. The `fs` of `ellip` is the "
+            "whole sampling rate. Without it, the edges are fractions of half of that rate."
+        )
+    return (
+        "The edges and the rate must be in one unit. Either `ellip` gets the edges in Hz and the "
+        f"rate {trial['fs']:,} / {factor} as its `fs`, or it gets them as fractions of that rate's "
+        "Nyquist frequency, and no `fs`."
+    )
 
 
 def _judge_passband(trial: Trial) -> None:
@@ -122,91 +177,106 @@ def _judge_passband(trial: Trial) -> None:
         and beyond.max() < inside.min() - 0.01
     ):
         return
+    _judge_type(trial)
     mine = _response(sos, rate)
-    ratio = (mine.low + mine.high) / (low + high)
-    causes = [(rate / trial["fs"], "full-rate"), (0.5, "nyquist-units")]
-    known = next((key for r, key in causes if r != 1 and abs(ratio / r - 1) < 0.01), None)
+    ratio, idea = (mine.low + mine.high) / (low + high), ""
+    if abs(ratio - 1) > 0.03:
+        idea = _idea_of_place(trial, ratio)
+    elif passes(_judge_ripple_and_stopband, trial):
+        idea = (
+            "The passband reaches from one of `band_edges(pitch)` to the other, at the default Q."
+        )
     raise Miss(
-        f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:,.1f} to "
-        f"{mine.high:,.1f} Hz, but it should pass {low:,.1f} to {high:,.1f} Hz.",
+        f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:.5g} to "
+        f"{mine.high:.5g} Hz, but it should pass {low:.5g} to {high:.5g} Hz.",
+        idea=idea,
         plot=_band_plot(trial),
-        mistake="band-stop" if mine.db[0] > -3 and inside.max() < -0.9 else known,
     )
 
 
-def _judge_ripple_and_stopband(trial: Trial) -> None:
-    _, db, _, _ = _response(_sections(trial), _rate(trial))
-    tops, dips = (db[signal.find_peaks(sign * db, prominence=0.01)[0]] for sign in (1, -1))
-    shallow, lobes = dips[dips > db.max() - 20], tops[tops < db.max() - 20]
-    if db[0] > db.max() - 3:
-        raise Miss("Your filter lets 0 Hz through, so it is no band-pass.", mistake="band-stop")
-    if len(shallow) == 0 or len(lobes) == 0 or lobes.max() < -150:
-        raise Miss(
-            "An elliptic filter ripples in its passband and in its stopband, but yours does not.",
-            plot=_band_plot(trial),
-            mistake="other-family" if len(_sections(trial)) >= 4 else None,
-        )
-    if abs(db.max()) > 0.05:
-        raise Miss(f"Your passband peaks at {db.max():+.1f} dB, not 0.", plot=_band_plot(trial))
-    ripple, stopband = -shallow.min(), -lobes.max()
-    if abs(ripple - 1) > 0.05 or abs(stopband - 50) > 0.5:
-        raise Miss(
-            f"Your ripple is {ripple:.2f} dB and your stopband {stopband:.1f} dB down. They should "
-            "be 1 dB and 50 dB.",
-            plot=_band_plot(trial),
-            mistake="other-figures",
-        )
+def _judge_other_rate(trial: Trial) -> None:
+    try:
+        _judge_passband(trial)
+    except Miss as miss:
+        usual = again(trial, trial["pitch"])
+        if miss.idea and not passes(_judge_passband, usual) and passes(_sections, usual):
+            raise Miss("This cannot be judged until the passband is right at 22,050 Hz.") from None
+        raise
 
+
+def _judge_ripple_and_stopband(trial: Trial) -> None:
+    _judge_type(trial)
+    _, db, _, high = _response(_sections(trial), _rate(trial))
+    tops, dips = (db[signal.find_peaks(sign * db, prominence=0.01)[0]] for sign in (1, -1))
+    shallow, lobes = dips[dips > db.max() - 15], tops[tops < db.max() - 6]
+    ripple, stopband = -shallow.min(initial=0), -lobes.max(initial=-np.inf)
+    if abs(db.max()) <= 0.05 and abs(ripple - 1) <= 0.05 and abs(stopband - 50) <= 0.5:
+        return
+    if high < 1e-4 * _rate(trial):
+        raise Miss("This cannot be measured while the passband lies so close to 0 Hz.")
+    parts = {"passband": not len(shallow), "stopband": stopband > 150}
+    if smooth := " or its ".join(part for part, is_smooth in parts.items() if is_smooth):
+        text = f"Your filter shows no ripple in its {smooth}."
+        idea = (
+            "An elliptic filter, as from `signal.ellip`, ripples in both: here by 1 dB in the "
+            "passband, and up to -50 dB in the stopband."
+        )
+    elif abs(db.max()) > 0.05:
+        text = f"Your passband peaks at {db.max():+.1f} dB, not 0."
+        idea = "The sections of `ellip` have a peak gain of 0 dB as they come, and need no scaling."
+    else:
+        text = (
+            f"Your ripple is {ripple:.2f} dB and your stopband {stopband:.1f} dB down. They should "
+            "be 1 dB and 50 dB."
+        )
+        idea = "`ellip` takes both figures in dB, for one pass: the ripple, then the stopband."
+    raise Miss(text, idea=idea * (len(_sections(trial)) > 1), plot=_band_plot(trial))
+
+
+_ORDER = Criterion("stable sections of order 8", 1, _bands, _judge_order)
+_EDGES = Criterion("the passband's edges", 1, _usual_rate, _naming_rounding(_judge_passband))
+_RATES = Criterion(
+    "the edges at another `fs`", 1, _other_rates, _naming_rounding(_judge_other_rate)
+)
+_RIPPLE = Criterion("ripple and stopband", 1, _bands, _naming_rounding(_judge_ripple_and_stopband))
+_ALL = [_ORDER, _EDGES, _RATES, _RIPPLE]
 
 EXERCISE = Exercise(
     reference.design_band,
-    criteria=[
-        Criterion("stable sections of order 8", 1, _bands, _judge_order),
-        Criterion("the passband's edges", 2, _bands, _naming_rounding(_judge_passband)),
-        Criterion("ripple and stopband", 1, _bands, _naming_rounding(_judge_ripple_and_stopband)),
-    ],
+    criteria=_ALL,
     mistakes=[
-        Mistake(
-            "order-doubled",
-            "`ellip` takes the order of a low-pass prototype, and the band-pass made from it has "
-            "twice that order.",
-        ),
         Mistake(
             "b-and-a",
             "`ellip` returns the two polynomials `(b, a)` unless its `output` argument asks for "
             "sections.",
+            breaks=_ALL,
         ),
         Mistake(
             "through-b-and-a",
-            "Your design is right, but going through `(b, a)` has rounded its poles, and `tf2sos` "
-            "cannot bring them back. Have `ellip` return the sections itself.",
-        ),
-        Mistake(
-            "full-rate",
-            "You design for the rate `fs`, but the filter runs after decimation, at a lower rate.",
-        ),
-        Mistake(
-            "nyquist-units",
-            "Your band is an octave too low. Without its `fs` argument, `ellip` counts in units "
-            "of the Nyquist frequency, not of the sampling rate.",
+            "These sections multiply out to the right `(b, a)`, but their poles have moved, as "
+            "they do in sections that are made from `(b, a)`. Have `ellip` return the sections.",
+            breaks=[_EDGES, _RATES, _RIPPLE],
         ),
         Mistake(
             "edges-in-hz",
-            "`ellip` finds your edges above the Nyquist frequency. It takes them in Hz only if "
-            "its `fs` argument gives the band's rate.",
+            "The edges must lie between 0 and the Nyquist frequency, which counts as 1 unless "
+            "`ellip` is given `fs`. For edges in Hz, that `fs` is the band's own rate: the "
+            "audio's, divided once by the factor.",
             error="critical frequencies must be",
+            breaks=_ALL,
         ),
         Mistake(
-            "band-stop",
-            "You have another type of filter. Tell `ellip` that you want a band-pass.",
+            "no-type",
+            "`ellip` makes a low-pass, which has one edge, unless `btype` asks for a band-pass.",
             error="single critical frequency",
+            breaks=_ALL,
         ),
-        Mistake("other-family", "This is another family of filter. Use `signal.ellip`."),
         Mistake(
-            "other-figures",
-            "Give `ellip` the figures for one pass of the filter, in dB: the ripple, then the "
-            "stopband.",
-            error="given rp and rs|argmin of an empty sequence",
+            "figures-swapped",
+            "After the order, `ellip` takes the ripple and then the stopband. Both are positive "
+            "numbers of dB, and the stopband's is the larger.",
+            error="given rp and rs|argmin of an empty sequence|r[ps]\\)? must be positive",
+            breaks=_ALL,
         ),
     ],
     hints=[

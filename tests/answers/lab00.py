@@ -37,11 +37,19 @@ WRONG = {
         "brackets": ("(pitch - 69)", "pitch - 69"),
         "caret": ("2**octaves", "2 ^ octaves"),
         "numbers-only": lambda pitch, f_ref=440.0: f_ref * math.pow(2, (pitch - 69) / 12),
+        "linear": ("2**octaves_above_a4", "(1 + octaves_above_a4)"),
+        "whole-pitches-and-one-tuning": ("(pitch -", "(np.round(pitch) -", "f_ref * 2", "440 * 2"),
     },
     "hz_to_midi": {
         "wrong-logarithm": ("log2", "log"),
         "zero-not-nan": [("f_or_nan / f_ref", "f / f_ref"), ("np.nan", "1e-12")],
         "zero-warns": lambda f, f_ref=440.0: np.where(f > 0, 69 + 12 * np.log2(f / f_ref), np.nan),
         "numbers-only": ("np.where(f == 0, np.nan, f)", "np.nan if f == 0 else f"),
+        "no-anchor-and-one-tuning": ("69 + 12", "12", "/ f_ref", "/ 440"),
+        "nearest-key": (
+            "np.log2(f_or_nan / f_ref)",
+            "np.round(12 * np.log2(f_or_nan / f_ref)) / 12",
+        ),
+        "zero-in-a-matrix": ("f == 0", "(f == 0) & (np.ndim(f) < 2)"),
     },
 }

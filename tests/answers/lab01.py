@@ -70,6 +70,7 @@ WRONG = {
         "wraps-at-nyquist": ("f % fs", "f % (fs / 2)"),
         "folds-once": ("f % fs", "f"),
         "negative": (FOLD, "remainder - fs if remainder > fs / 2 else remainder"),
+        "always-mirrored": (FOLD, "fs - remainder"),
     },
     "design_antialias": {
         "cutoff-halved": ("1 / factor", "1 / (2 * factor)"),
@@ -81,6 +82,10 @@ WRONG = {
         "no-window": ('"hamming"', '"boxcar"'),
         "other-window": ('"hamming"', '"hann"'),
         "not-normalised": [sinc_taps, ('"hamming"', '"hamming", scale=False')],
+        "not-shifted": lambda factor, order=1000: sinc_taps(factor, order, -order / 2),
+        "one-tap": lambda factor, order=1000: sinc_taps(1, order),
+        "high-pass": ('"hamming"', '"hamming", pass_zero=False'),
+        "window-twice": ('"hamming")', '"hamming") * np.hamming(order + 1)'),
     },
     "decimate": {
         "no-filter": ("aligned[::factor]", "x[::factor]"),
@@ -97,5 +102,14 @@ WRONG = {
         "numpy-same": (ALIGNED, 'np.convolve(x, taps, mode="same")'),
         "filtered-twice": (ALIGNED, "signal.filtfilt(taps, 1, x)"),
         "library-default": lambda x, factor: signal.decimate(x, factor, ftype="fir"),
+        "all-samples-kept": ("aligned[::factor]", "aligned"),
+        "one-filter-and-a-late-start": (
+            "design_antialias(factor)",
+            "design_antialias(5)",
+            "[::",
+            "[2::",
+        ),
+        "mirrored-ends": (ALIGNED, 'np.convolve(np.pad(x, delay, "symmetric"), taps, "valid")'),
+        "length-rounded-down": ("[::factor]", "[::factor][: len(x) // factor]"),
     },
 }

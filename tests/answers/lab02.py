@@ -55,6 +55,7 @@ WRONG = {
         "brackets": ("f / q", "f * q"),
         "pitch-as-frequency": ("midi_to_hz(pitch)", "pitch"),
         "not-centred": lambda pitch, q=25: reference.midi_to_hz([pitch - 0.5, pitch + 0.5]),
+        "swapped-and-one-q": ("f / q", "-f / 25"),
     },
     "band_factor": {
         "border": [("<=", "<"), ("<= 92", "<= 93")],
@@ -77,9 +78,17 @@ WRONG = {
             "",
         ),
         "edges-in-hz": (", fs=rate", ""),
-        "band-stop": [('"bandpass"', '"bandstop"'), ('btype="bandpass", ', "")],
+        "band-stop": ('"bandpass"', '"bandstop"'),
+        "no-type": ('btype="bandpass", ', ""),
         "other-family": [("ellip(4, 1, 50", "butter(4"), ("ellip(4, 1, 50", "cheby1(4, 1")],
-        "other-figures": [("1, 50", "0.5, 25"), ("1, 50", "1, 60"), ("1, 50", "50, 1")],
+        "other-figures": [("1, 50", "0.5, 25"), ("1, 50", "1, 60")],
+        "figures-swapped": ("1, 50", "50, 1"),
+        "one-rate-and-one-q": (
+            "fs / band",
+            "22050 / band",
+            "band_edges(pitch), b",
+            "band_edges(pitch, 12), b",
+        ),
     },
     "subband": {
         "forwards-only": ("return signal.sosfiltfilt", "return signal.sosfilt"),
@@ -96,5 +105,12 @@ WRONG = {
             ),
         ],
         "no-antialias": ("decimate(x, factor)", "x[::factor]"),
+        "left-reversed": ("fs), x)", "fs), x)[::-1]"),
+        "one-pass-and-one-rate": (
+            "return signal.sosfiltfilt",
+            "return signal.sosfilt",
+            "(pitch, fs), x",
+            "(pitch), x",
+        ),
     },
 }
