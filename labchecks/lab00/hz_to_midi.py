@@ -24,7 +24,7 @@ from ..signals import INTERVALS, pick, uniform
 from .scalars import judge_elements, number_for
 
 _CLOSE_PITCH = close_to(relative=0, absolute=1e-4)
-_STEPS = [880.0, 1760, 220.0, 450.0]
+_STEPS = [880.0, 1760.0, 220.0, 450.0]
 
 
 def _single_frequencies(rng: Generator) -> Iterator[Case]:
@@ -36,7 +36,7 @@ def _frequency_arrays(rng: Generator) -> Iterator[Case]:
     yield Case(np.array([110, 220, 330, 440]))
     yield Case(np.array([[0.5, 8.0, 55.0], [261.6, 1.0, 20000.0]]), pick(rng, 442, 466))
     yield Case(np.array([220.0, 0.0, uniform(rng, 30, 4000), 0.0]))
-    yield from map(Case, [np.array([[0, 440, 880], [220, 110, 0]]), np.zeros(2)])
+    yield from map(Case, [np.array([[0, 440, 880], [220, 110, 0]]), np.zeros(2), 330, 0])
 
 
 def _judge_a4(trial: Trial) -> None:
@@ -124,7 +124,7 @@ def _judge_no_pitch(trial: Trial) -> None:
 
 def _judge_array(trial: Trial) -> None:
     judge_elements(trial, _CLOSE_PITCH, [(_judge_a4, 440.0), (_judge_step, 880.0)])
-    if trial.warnings and not trial["f"].all() and not again(trial, 0.0).warnings:
+    if trial.warnings and not np.all(trial["f"]) and not again(trial, 0.0).warnings:
         _judge_silently(trial)
 
 
@@ -133,16 +133,19 @@ def _midi(f: Any, f_ref: float = 440.0, *, log: Any) -> Any:
 
 
 _SINGLE = Criterion("single frequencies, in any tuning", 1, _single_frequencies, _judge_single)
+_ARRAYS = Criterion(
+    "arrays and ints give what single floats give", 1, _frequency_arrays, _judge_array
+)
 
 EXERCISE = Exercise(
     reference.hz_to_midi,
     criteria=[
         _SINGLE,
-        Criterion("arrays give what their elements give alone", 1, _frequency_arrays, _judge_array),
+        _ARRAYS,
         Criterion(
             "NaN for the number 0, without a warning",
             1,
-            lambda rng: [Case(0.0), Case(0)],
+            lambda rng: [Case(0.0)],
             _judge_no_pitch,
         ),
     ],
@@ -157,6 +160,13 @@ EXERCISE = Exercise(
             "the base e and `np.log10` the base 10, but octaves are doublings.",
             like=[lambda *args, log=log: _midi(*args, log=log) for log in (np.log, np.log10)],
             breaks=[_SINGLE],
+        ),
+        Mistake(
+            "nan-in-ints",
+            "NaN is a float, and no int can hold it. An array that is made from ints holds only "
+            "ints, unless it is given `dtype=float`.",
+            error="cannot convert float NaN to integer",
+            breaks=[_ARRAYS],
         ),
     ],
     hints=[

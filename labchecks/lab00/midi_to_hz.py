@@ -5,11 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, numbers
+from labgrader.checking import (
+    Case,
+    Criterion,
+    Exercise,
+    Miss,
+    Mistake,
+    Probe,
+    Trial,
+    close_to,
+    numbers,
+)
 from labsupport import reference
 
 from ..signals import INTERVALS, pick, uniform
 from .scalars import judge_elements, number_for
+
+_FRACTION = "A pitch need not be whole: its fraction is part of a semitone, and counts too."
 
 
 def _tunings(rng: Generator) -> Iterator[Case]:
@@ -47,7 +59,7 @@ def _judge_a4(trial: Trial) -> None:
 
 def _idea_of_step(semitones: float, factor: float) -> str:
     if semitones % 1:
-        return "A pitch need not be whole: its fraction is part of a semitone, and counts too."
+        return _FRACTION
     if factor == 1 and abs(semitones) < 12:
         return (
             "The number of octaves need not be whole: a semitone is 1/12 of one. `//`, `int` and "
@@ -61,7 +73,7 @@ def _idea_of_step(semitones: float, factor: float) -> str:
     if abs(factor / 2 ** (semitones / 12) - 1) < 0.02:
         return "An octave is exactly a factor of 2. A semitone's factor with few digits misses it."
     return (
-        "12 semitones are an octave. Each octave up doubles the frequency and each one down halves "
+        "An octave has 12 semitones. Each octave up doubles the frequency and each one down halves "
         "it, so 2 is raised to the power of the number of octaves above A4."
     )
 
@@ -83,6 +95,15 @@ def _judge_step(trial: Trial) -> None:
         )
 
 
+def _judge_fraction(trial: Trial) -> None:
+    got = float(numbers(trial.value, ()))
+    below, above = number_for(trial, 69.0), number_for(trial, 70.0)
+    if below != above and got in (below, above):
+        raise Miss(
+            f"This gives just what pitch {69 if got == below else 70} gives.", idea=_FRACTION
+        )
+
+
 def _judge_array(trial: Trial) -> None:
     judge_elements(trial, close_to(), [(_judge_a4, 69), (_judge_step, 81)])
 
@@ -94,6 +115,7 @@ _ARRAYS = Criterion("arrays, element by element", 1, _pitch_arrays, _judge_array
 EXERCISE = Exercise(
     reference.midi_to_hz,
     criteria=[_A4, _STEPS, _ARRAYS],
+    probes=[Probe(lambda rng: [Case(69.5)], _judge_fraction)],
     mistakes=[
         Mistake(
             "brackets",

@@ -25,24 +25,24 @@ def judge_elements(trial: Trial, close: Judge, landmarks: list[tuple[Judge, floa
     """
     if passes(close, trial):
         return
-    given, *tuning = trial.case.args
+    given, tuning = np.asarray(trial.case.args[0]), trial.case.args[1:]
     got = numbers(trial.value, finite=False)
     try:
         numbers(got, given.shape, finite=False)
     except Miss as miss:
         idea = "Each element gets a result of its own, in its own place, so the shape stays."
         raise Miss(miss.text, idea=idea) from None
-    for value, mine in zip(given.ravel().tolist(), got.flat, strict=True):
+    for value, mine in zip(given.astype(float).ravel().tolist(), got.flat, strict=True):
         if (alone := number_for(trial, value, *tuning)) is None:
             close(trial)
         elif not np.isclose(mine, alone, equal_nan=True):
             is_cut = given.dtype.kind == "i" and np.isfinite(alone) and mine == int(alone)
             raise Miss(
-                f"The element {value:g} gives {listed(mine, 7)} in this array, but "
-                f"{listed(alone, 7)} as a single number.",
+                f"The element {value:g} gives {listed(mine, 7)} here, but "
+                f"{listed(alone, 7)} as a single float.",
                 idea="An array that is made like one of ints cuts the fraction off every result."
                 if is_cut
-                else "An element must give the same in an array of any shape as it does alone.",
+                else "A number must give the same as an int or a float, alone or in any array.",
             )
     if not any(passes(judge, again(trial, arg)) for judge, arg in landmarks):
         raise Miss(

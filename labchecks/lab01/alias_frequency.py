@@ -12,7 +12,7 @@ from ..judges import again, passes
 from ..lab00.scalars import number_for
 from ..signals import pick, uniform
 
-_PLAIN = (200.0, 700.0, 900.0)  # Hz, for a rate of 1000 Hz
+_PLAIN = (200.0, 700.0, 900.0, 200.25)  # Hz, for a rate of 1000 Hz
 
 
 def _first_fold(rng: Generator) -> Iterator[Case]:
@@ -38,13 +38,16 @@ def _judge_fold(trial: Trial) -> None:
     if _is_close(got, right):
         return
     rest, nyquist = f % fs, f"the Nyquist frequency, {fs / 2:g} Hz"
-    if _is_close(-got, right):
-        idea = "A frequency is never negative: a cosine at `-f` is the same as one at `f`."
-    elif f >= fs and not _is_close(got, number_for(trial, rest, fs) or 0):
+    if f >= fs and not _is_close(got, number_for(trial, rest, fs) or 0):
         idea = (
             "Taking `fs` off a frequency changes no sample, however often it is done. So this "
-            f"tone appears where one at {f:g} - {f // fs:g} * {fs:g} = {rest:g} Hz does."
+            f"tone is like one at {f:g} - {f // fs:g} * {fs:g} = {rest:g} Hz"
+            + (", which is then mirrored." if rest > fs / 2 else ".")
         )
+    elif _is_close(-got, right):
+        idea = "A frequency is never negative: a cosine at `-f` is the same as one at `f`."
+    elif abs(got - right) < 1:
+        idea = "Neither the frequencies nor `fs / 2` need be whole, and their fractions count."
     elif rest <= fs / 2:
         idea = f"A tone up to {nyquist}, is sampled truly and appears where it is."
     else:
@@ -64,6 +67,7 @@ def _judge_repeats(trial: Trial) -> None:
         number_for(trial, trial["f"] % trial["fs"], trial["fs"]),
     )
     repeats = first is not None and _is_close(got, first)
+    repeats |= trial["f"] % (trial["fs"] / 2) == 0  # on a crease, either side's rule may apply
     if not repeats or all(passes(_judge_fold, again(trial, f, 1000.0)) for f in _PLAIN):
         _judge_fold(trial)
 
@@ -76,7 +80,10 @@ EXERCISE = Exercise(
         _FIRST,
         Criterion("the same again above each multiple of `fs`", 1, _further_folds, _judge_repeats),
     ],
-    probes=[Probe(lambda rng: [Case(700.0, 1000.0)], _judge_fold)],
+    probes=[
+        Probe(lambda rng: [Case(700.0, 1000.0)], _judge_fold),
+        Probe(lambda rng: [Case(200.25, 1000.0)], _judge_fold),
+    ],
     mistakes=[
         Mistake(
             "no-mirror",

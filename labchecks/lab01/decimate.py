@@ -15,7 +15,6 @@ from labgrader.checking import (
     Trial,
     close_to,
     numbers,
-    overlay,
 )
 from labsupport import reference
 
@@ -26,6 +25,7 @@ from ..signals import Array, click, pick, sine
 FS = 22050
 DELAY = 500  # samples, of the filter
 _TOP = 600  # the input sample at which a bump peaks
+_TIMED = (5, 8)  # the factors at which it is tried; the second does not divide the delay
 _CLOSE = close_to(of_peak=1e-5, xlabel="Output sample")
 _KEEPING = "Of the filtered samples, every `factor`-th is kept, starting with the first."
 
@@ -49,13 +49,17 @@ def _bump(top: int = _TOP) -> Array:
 
 def _bumps(rng: Generator) -> Iterator[Case]:
     where = f"x has 1250 samples, and a smooth bump that peaks at sample {_TOP}"
-    yield from (Case(_bump(), factor, where=where) for factor in (5, 25))
+    yield from (Case(_bump(), factor, where=where) for factor in _TIMED)
 
 
 def _signals(rng: Generator) -> Iterator[Case]:
-    yield Case(click(602, 1200), 5, where="x has 1200 samples, all 0 but for a 1 at sample 602")
-    for samples, factor in [(1101, 25), (pick(rng, 1100, 1300), pick(rng, 3, 9))]:
-        yield Case(rng.standard_normal(samples), factor, where=f"x is {samples} samples of noise")
+    for samples, factor in [(1200, 5), (1101, 25)]:
+        where = f"x is a click at sample 602 of {samples}"
+        yield Case(click(602, samples), factor, where=where)
+    samples = pick(rng, 1100, 1300)
+    yield Case(
+        rng.standard_normal(samples), pick(rng, 3, 9), where=f"x is {samples} samples of noise"
+    )
     yield Case(0.01 * music(rng, 1051), 2, where=f"x is 1051 samples of {MUSIC}, played softly")
     yield from (Case(np.arange(1.0, 13), 5), Case(np.ones(1), 5))
 
@@ -70,6 +74,11 @@ def _output(trial: Trial) -> Array:
     return y
 
 
+def _need_the_middle(trial: Trial) -> None:
+    if not passes(_peak, again(trial, _bump(), trial["factor"])):
+        raise Miss("This cannot be judged while the middle of `x` is missing from your result.")
+
+
 def _judge_tone(trial: Trial) -> None:
     amplitude, nyquist = np.abs(_output(trial)).max(), FS / 2 / trial["factor"]
     text = f"The tone comes out with the amplitude {amplitude:.2g}"
@@ -81,8 +90,7 @@ def _judge_tone(trial: Trial) -> None:
                 "low-pass for this very factor must remove it before any sample is dropped.",
             )
     elif not 0.85 < amplitude < 1.1:
-        if len(_output(trial)) < len(trial.expected) / 8:
-            raise Miss("The tones cannot be judged while most of the result is missing.")
+        _need_the_middle(trial)
         raise Miss(
             f"{text}, where about 1 is expected.",
             idea=f"A tone below the new Nyquist frequency, {nyquist:,.0f} Hz, keeps its amplitude. "
@@ -94,6 +102,12 @@ def _peak(trial: Trial) -> float:
     """Return where the output of a bump peaks, to a fraction of a sample."""
     y = np.abs(_output(trial))
     at = int(y.argmax())
+    if y[at] < 1e-3:
+        raise Miss(
+            "The bump is missing from your result.",
+            idea="The result stands for the whole of `x`, from its first sample to its last, with "
+            "every `factor`-th sample of it.",
+        )
     if not 0 < at < len(y) - 1:
         raise Miss("The timing cannot be judged, since the bump's peak is not in your result.")
     before, top, after = np.log(y[at - 1 : at + 2] + 1e-300)
@@ -129,8 +143,8 @@ def _judge_timing(trial: Trial) -> None:
         )
     elif round(late) == -DELAY:
         idea = (
-            f"The filter's delay of {DELAY} input samples must be taken off just once. The mode "
-            '"same" of a convolution has done so already, and "valid" cuts off twice as much.'
+            f"The delay is half of the filter's order, {DELAY} input samples, and comes off just "
+            'once. The mode "same" takes it off by itself, and "valid" takes off twice as much.'
         )
     amount = f"{abs(late):.1f}".removesuffix(".0")
     raise Miss(
@@ -163,8 +177,8 @@ def _judge_length(trial: Trial) -> None:
         )
     elif samples < DELAY and is_from(2 * DELAY + 1):
         idea = (
-            'The length follows from `x`, even where the filter is longer. `np.convolve` with "same" '
-            "gives the length of the longer of its two inputs."
+            "The length follows from `x`, even where the filter is longer. `np.convolve` with "
+            '"same" gives the length of the longer of its two inputs.'
         )
     elif samples > 2 * DELAY and len(y) >= samples - 2 * DELAY and _step(trial) not in (0, factor):
         idea = _KEEPING
@@ -175,8 +189,8 @@ def _judge_length(trial: Trial) -> None:
         )
     elif samples > 2 * DELAY and (is_from(samples - DELAY) or is_from(samples - 2 * DELAY)):
         idea = (
-            "The samples near the ends count too, with zeros beyond them. A full convolution has "
-            'them all, while `lfilter` and the modes "same" and "valid" have none to spare for a cut.'
+            "Every sample of `x` counts, up to both ends. Only a full convolution has samples to "
+            'spare for cutting off the delay: `lfilter` and "same" have none, and "valid" too few.'
         )
     raise Miss(f"From {samples} samples you get {len(y)}, where {right} are expected.", idea=idea)
 
@@ -184,12 +198,34 @@ def _judge_length(trial: Trial) -> None:
 def _start_in(full: Array, y: Array, factor: int) -> int | None:
     """Return the index from which `y` is every `factor`-th sample of `full`, if there is one."""
     allowed, top = 1e-5 * np.abs(full).max(), int(np.abs(y).argmax())
-    found = np.argsort(np.abs(full - y[top]))[:3] - top * factor if y.any() else []
+    found = np.argsort(np.abs(full - y[top]))[: 3 if y.any() else 0] - top * factor
     for start in (DELAY, *found):
         kept = np.pad(full, (0, len(y) * factor))[start::factor][: len(y)]
         if start >= 0 and np.allclose(y, kept, rtol=1e-5, atol=allowed):
             return int(start)
     return None
+
+
+def _miss_of_click(y: Array, right: Array) -> Miss:
+    mine, theirs = (int((np.abs(v) > 1e-12).sum()) for v in (y, right))
+    text = f"The click spreads over {mine} output sample{'s' * (mine != 1)}, and not over {theirs}."
+    idea = (
+        "A click brings out the filter's taps, which must be those of `design_antialias(factor)`."
+    )
+    if not mine:
+        text = "The click leaves no trace."
+        idea = (
+            "It lies between two kept samples, so it shows only if the filter has spread it first."
+        )
+    elif mine > theirs + 1:
+        idea += " A second pass, a higher order or a filter with feedback spreads it further."
+    elif mine < theirs / 2 and len(y) >= len(right) - 1:
+        idea += " By default there are 1001. SciPy's resamplers use shorter filters of their own."
+    else:
+        text = f"The click peaks at {y.max():.5g}, where {right.max():.5g} is expected."
+        if np.isclose(y.max(), right.max()):
+            text = "The click's peak is right, but the samples around it are not."
+    return Miss(text, idea=idea)
 
 
 def _judge_filtering(trial: Trial) -> None:
@@ -201,32 +237,24 @@ def _judge_filtering(trial: Trial) -> None:
         return
     y, right = _output(trial), trial.expected
     start = _start_in(np.convolve(x, reference.design_antialias(factor)), y, factor)
-    if start == DELAY or (
-        start is not None and not passes(_judge_timing, again(trial, _bump(), 5))
-    ):
+    timed = (passes(_judge_timing, again(trial, _bump(), own)) for own in _TIMED)
+    if start == DELAY or (start is not None and not all(timed)):
         return
     if (step := _step(trial)) not in (0, factor):
         kept = "all samples" if step == 1 else f"one sample in {step}"
         raise Miss(f"Your result keeps {kept}, and not one in {factor}.", idea=_KEEPING)
-    plot, inner = overlay(y, right, "Output sample"), slice(DELAY // factor, -DELAY // factor)
-    if np.count_nonzero(x) == 1 < len(x):
-        if len(y) < len(right) / 2:
-            raise Miss("The filtering cannot be judged while most of the result is missing.")
-        mine, theirs = (np.count_nonzero(np.abs(v) > 1e-9) for v in (y, right))
-        raise Miss(
-            f"The click leaves {mine} samples that are not 0, from {y.min():.4g} to {y.max():.4g}. "
-            f"It should leave {theirs}, from {right.min():.4g} to {right.max():.4g}.",
-            idea="A click brings out the filter's taps, of which every `factor`-th is kept. They "
-            "must be those of `design_antialias(factor)`, at its default order and applied once.",
-            plot=plot,
-        )
+    inner = slice(DELAY // factor + 1, -DELAY // factor)
     if len(y) == len(right) and len(x) > DELAY and np.allclose(y[inner], right[inner], atol=1e-6):
         raise Miss(
             "The middle of your result is right, but samples near an end are not.",
             idea="There the filter reaches beyond `x`, and must find zeros: no mirrored, repeated "
             "or wrapped-round samples. Its output is needed up to the very last sample.",
-            plot=plot,
         )
+    if np.count_nonzero(x) == 1 < len(x):
+        _need_the_middle(trial)
+        raise _miss_of_click(y, right)
+    if len(y) != len(right):
+        raise Miss("Your values are not samples of the filtered signal, at any delay.")
     _CLOSE(trial)
 
 
@@ -235,7 +263,7 @@ def _filtered_afterwards(x: Array, factor: int) -> Array:
 
 
 _TONES = Criterion("low tones kept and aliases removed", 1, _tones, _judge_tone)
-_TIMING = Criterion("no delay", 1, _bumps, _judge_timing)
+_TIMING = Criterion("the delay removed", 1, _bumps, _judge_timing)
 _LENGTH = Criterion("the length, for long and short signals", 1, _signals, _judge_length)
 _FILTERING = Criterion(
     "the filtered values of a click, noise and music, apart from timing and length",
@@ -270,14 +298,6 @@ EXERCISE = Exercise(
             error="greater than padlen",
             is_slip=False,
             breaks=[_TONES, _TIMING, _LENGTH, _FILTERING],
-        ),
-        Mistake(
-            "library-default",
-            "Your result is what one gets from SciPy's resamplers, which use a much shorter filter "
-            "of their own than `design_antialias`.",
-            like=[lambda x, factor: signal.resample_poly(x, 1, factor)],
-            is_slip=False,
-            breaks=[_FILTERING],
         ),
     ],
     hints=[

@@ -88,6 +88,11 @@ def _is_one_tap(taps: Array) -> bool:
     return np.count_nonzero(np.abs(taps) > 1e-9 * np.abs(taps).max()) == 1
 
 
+def _blocks_0_hz(taps: Array) -> bool:
+    gain = _gain(taps)[1]
+    return bool(gain[0] < gain.max() / 4)
+
+
 def _judge_symmetry(trial: Trial) -> None:
     if _is_symmetric(taps := _taps(trial)):
         return
@@ -131,10 +136,23 @@ def _cutoff_cause(trial: Trial) -> str | None:
     return None
 
 
+def _over_sinc(taps: Array, factor: int) -> Array | None:
+    """Return the window by which the right sinc becomes the taps, if they share its signs."""
+    sinc = np.sinc((np.arange(len(taps)) - (len(taps) - 1) / 2) / factor)
+    zero, small = np.abs(sinc) < 1e-9, 1e-7 * np.abs(taps).max()
+    window = taps[~zero] / sinc[~zero]
+    fits = zero.any() and np.abs(taps[zero]).max() < small and (window[1:-1] > 0).all()
+    return window if fits and not _is_one_tap(taps) else None
+
+
 def _judge_cutoff(trial: Trial) -> None:
     taps, factor = _taps(trial), trial["factor"]
     mine, nyquist = _cutoff(taps), FS / 2 / factor
     if abs(mine / nyquist - 1) <= 0.003 or abs(mine / _cutoff(trial.expected) - 1) <= 0.003:
+        return
+    # Another window moves the point of half gain, and has a criterion of its own.
+    is_near = abs(mine / nyquist - 1) < 0.03 or _over_sinc(taps, factor) is not None
+    if is_near and not passes(_judge_window, trial):
         return
     if abs(_peak_offset(taps)) > 1:
         raise Miss("The cutoff cannot be judged until the taps peak in the middle.")
@@ -151,7 +169,7 @@ def _judge_cutoff(trial: Trial) -> None:
             "`np.sinc` is 0 at every whole number but 0. From one tap to the next, its argument "
             "must advance by only `1 / factor`."
         )
-    elif gain[0] < gain.max() / 4:
+    elif _blocks_0_hz(taps):
         text = f"holds back 0 Hz, and passes {f[gain.argmax()]:,.0f} Hz best"
         idea = "An anti-alias filter is a low-pass: it keeps all from 0 Hz up to its cutoff."
     elif mine == FS / 2:
@@ -179,7 +197,8 @@ def _is_sinc(taps: Array, taper: Array, guess: float, offset: float = 0.0) -> bo
         return float(np.linalg.norm(unit - shape / np.linalg.norm(shape)))
 
     reach, near = 1 / len(taps), guess / (FS / 2)
-    bounds = (max(near - reach, 0), near + reach)
+    # A sinc that is wider than the window hardly shows in the gain.
+    bounds = (near - reach if near > 3 * reach else 0, near + reach)
     return optimize.minimize_scalar(distance, bounds=bounds, options={"xatol": 1e-10}).fun <= 1e-4
 
 
@@ -204,14 +223,22 @@ def _judge_window(trial: Trial) -> None:
     for window, words in _OTHER_WINDOWS.items():
         if fits(_taper(window, length)):
             raise Miss(f"Your taps are a sinc {words}.", idea=idea, plot=_response_plot(trial))
-    gain = _gain(taps)[1]
-    if not is_symmetric or gain[0] < gain.max() / 4 or guess == FS / 2:
+    plot = overlay(taps, trial.expected, "Tap")
+    own = _over_sinc(taps, trial["factor"])
+    if own is not None and length // 2 % trial["factor"]:  # the first tap is no zero
+        raise Miss(
+            "Your taps are the right sinc under another window. At the first tap it has "
+            f"{own[0] / own[len(own) // 2]:.3g} times its middle value, where Hamming's has 0.08.",
+            idea=idea,
+            plot=plot,
+        )
+    if not is_symmetric or _blocks_0_hz(taps) or guess == FS / 2:
         raise Miss("The window cannot be judged until the taps are those of a symmetric low-pass.")
-    raise Miss(
-        "Your taps are not a sinc under a Hamming window, even for their own cutoff.",
-        idea=idea,
-        plot=overlay(taps, trial.expected, "Tap"),
-    )
+    if taps.min() >= 0:
+        text = "None of your taps is negative, but a sinc swings to both sides of 0."
+    else:
+        text = "Your taps are not a sinc under a Hamming window, even for their own cutoff."
+    raise Miss(text, idea=idea, plot=plot)
 
 
 def _judge_gain(trial: Trial) -> None:
@@ -219,7 +246,8 @@ def _judge_gain(trial: Trial) -> None:
         raise Miss(
             f"Your taps sum to {total:.6g}, not 1.",
             idea="Their sum is the gain at 0 Hz. Cutting and windowing the sinc change it, so the "
-            "taps are divided by their own sum as the last step.",
+            "taps are divided by their own sum as the last step."
+            * (not _blocks_0_hz(_taps(trial))),
         )
 
 
@@ -229,7 +257,7 @@ def _judge_window_and_gain(trial: Trial) -> None:
 
 
 _FORM = Criterion("length and symmetry", 1, _designs, _judge_form)
-_CUTOFF = Criterion("the cutoff", 1, _also_by_two, _judge_cutoff)
+_CUTOFF = Criterion("the sinc's cutoff", 1, _also_by_two, _judge_cutoff)
 _WINDOW = Criterion("a Hamming window and unit gain", 1, _designs, _judge_window_and_gain)
 
 EXERCISE = Exercise(

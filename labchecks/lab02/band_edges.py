@@ -49,7 +49,9 @@ def _judge_width(trial: Trial) -> None:
     width, centre = abs(high - low), (low + high) / 2
     if any(abs(width - own / q) <= 1e-5 * own for own in (f, centre)):
         return
-    idea = "Q is the centre frequency divided by the bandwidth, so a higher `q` narrows the band."
+    if not np.isclose(centre, f) and abs(width * q - centre) < centre / (2 * q):
+        return  # lopsided edges, which cost the other point, change the width a little too
+    idea = "Q is the centre divided by the bandwidth, so the bandwidth is the centre over `q`."
     if np.isclose(width, 2 * centre / q):
         idea = "The centre divided by `q` is the whole width. Only half of it lies on each side."
     elif np.isclose(width, centre / q / 2):

@@ -47,13 +47,11 @@ def _judge_group(trial: Trial) -> None:
     lowest, middle, highest = _GROUPS[trial.expected]
     got, own = number_for(trial, trial["pitch"]), number_for(trial, middle)
     if own is not None and got != own and (got is not None or trial.value is None):
-        raise Miss(
-            f"Pitch {trial['pitch']} gets {trial.value}, but pitch {middle} gets {own:g}.",
-            idea=f"They belong to one group, from {lowest} to {highest} with both ends included. "
-            "Mind that `<` and `range` leave their upper end out."
-            if trial["pitch"] == highest
-            else f"They belong to one group, from {lowest} to {highest} with both ends included.",
-        )
+        idea = f"They belong to one group, from {lowest} to {highest} with both ends included."
+        if trial["pitch"] == highest and number_for(trial, highest - 1) == own:
+            idea += " Mind that `<` and `range` leave their upper end out."
+        text = f"Pitch {trial['pitch']} gets {trial.value}, but pitch {middle} gets {own:g}."
+        raise Miss(text, idea=idea)
     if got is None or passes(_judge_factor, again(trial, middle)):
         _judge_factor(trial)
     for other in (other for _, other, _ in _GROUPS.values() if other != middle):

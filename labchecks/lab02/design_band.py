@@ -31,9 +31,8 @@ def _usual_rate(rng: Generator) -> Iterator[Case]:
 
 
 def _other_rates(rng: Generator) -> Iterator[Case]:
-    yield Case(pick(rng, 58, 91), 44100)
+    yield from (Case(69, 44100), Case(93, 48000))
     yield Case(pick(rng, 22, 55), 16000)
-    yield Case(pick(rng, 94, 107), 48000)
 
 
 def _bands(rng: Generator) -> Iterator[Case]:
@@ -51,7 +50,8 @@ class _Response(NamedTuple):
 
 def _sections(trial: Trial) -> Array:
     value = trial.value
-    if isinstance(value, tuple | list) and len(value) == 2 and np.shape(value[0]) != (6,):
+    is_pair = isinstance(value, tuple | list) and len(value) == 2
+    if is_pair and np.shape(value[0]) == np.shape(value[1]) not in [(), (6,)]:
         raise Miss("You return a pair of arrays, not second-order sections.", mistake="b-and-a")
     if isinstance(value, tuple) and len(value) == 3 and np.ndim(value[2]) == 0:
         raise Miss("You return three things, as for zeros, poles and gain.", idea=_SECTIONS)
@@ -108,7 +108,7 @@ def _naming_rounding(judge: Judge) -> Judge:
             if len(sos) == 4 and np.allclose(
                 signal.sos2tf(sos), signal.sos2tf(trial.expected), rtol=1e-10, atol=0
             ):
-                miss.mistake = "through-b-and-a"
+                miss.mistake, miss.idea = "through-b-and-a", ""
             raise
 
     return named
@@ -118,7 +118,7 @@ def _judge_order(trial: Trial) -> None:
     sos = _sections(trial)
     if len(sos) != 4:
         raise Miss(
-            f"You return {len(sos)} section{'s' * (len(sos) > 1)} of order 2, where order 8 takes 4.",
+            f"Your filter has the order {2 * len(sos)}, at 2 for each section, and not 8.",
             idea="`ellip` takes the order of a low-pass, and the band-pass that it makes from that "
             "has twice the order.",
             plot=_band_plot(trial),
@@ -157,9 +157,9 @@ def _idea_of_place(trial: Trial, ratio: float) -> str:
             "whole sampling rate. Without it, the edges are fractions of half of that rate."
         )
     return (
-        "The edges and the rate must be in one unit. Either `ellip` gets the edges in Hz and the "
-        f"rate {trial['fs']:,} / {factor} as its `fs`, or it gets them as fractions of that rate's "
-        "Nyquist frequency, and no `fs`."
+        "The edges and the rate must fit together. Either `ellip` gets `band_edges(pitch)` in Hz, "
+        f"and {trial['fs']:,} / {factor} as its `fs`, or it gets the edges as fractions of that "
+        "rate's Nyquist frequency, and no `fs`."
     )
 
 
@@ -179,13 +179,18 @@ def _judge_passband(trial: Trial) -> None:
         return
     _judge_type(trial)
     mine = _response(sos, rate)
-    ratio, idea = (mine.low + mine.high) / (low + high), ""
-    if abs(ratio - 1) > 0.03:
-        idea = _idea_of_place(trial, ratio)
-    elif passes(_judge_ripple_and_stopband, trial):
-        idea = (
-            "The passband reaches from one of `band_edges(pitch)` to the other, at the default Q."
+    if max(abs(mine.low - low), abs(mine.high - high)) < 0.02 * (high - low):
+        raise Miss(
+            f"At its edges your passband has {inside[0]:.2f} and {inside[-1]:.2f} dB, and its "
+            f"lowest gain is {inside.min():.2f} dB. It should end just where it falls below that.",
+            plot=_band_plot(trial),
         )
+    idea = (
+        "One band-pass design, with both edges, makes a passband from one to the other. They are "
+        "those of `band_edges(pitch)`, at its default Q."
+    )
+    if abs((ratio := (mine.low + mine.high) / (low + high)) - 1) > 0.03:
+        idea = _idea_of_place(trial, ratio)
     raise Miss(
         f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:.5g} to "
         f"{mine.high:.5g} Hz, but it should pass {low:.5g} to {high:.5g} Hz.",
@@ -209,7 +214,8 @@ def _judge_ripple_and_stopband(trial: Trial) -> None:
     _, db, _, high = _response(_sections(trial), _rate(trial))
     tops, dips = (db[signal.find_peaks(sign * db, prominence=0.01)[0]] for sign in (1, -1))
     shallow, lobes = dips[dips > db.max() - 15], tops[tops < db.max() - 6]
-    ripple, stopband = -shallow.min(initial=0), -lobes.max(initial=-np.inf)
+    lobes = np.append(lobes, db[0])  # at the order 4, the only lobes lie at the ends
+    ripple, stopband = -shallow.min(initial=0), -lobes.max()
     if abs(db.max()) <= 0.05 and abs(ripple - 1) <= 0.05 and abs(stopband - 50) <= 0.5:
         return
     if high < 1e-4 * _rate(trial):

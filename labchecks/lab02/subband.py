@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from types import FrameType
 from typing import Any
 
@@ -35,6 +35,7 @@ _NOTE, _ALIAS = "note", "alias"  # what a case holds, as its `truth`
 _CLOSE_BAND = close_to(of_peak=0.005, xlabel="Sample, at the band's rate")
 
 
+@lru_cache(maxsize=8)
 def _note_among_others(pitch: int, fs: int = FS) -> Case:
     """A burst long enough for the band to follow, in enough silence for it to ring out."""
     f = midi_to_hz(pitch)
@@ -43,7 +44,6 @@ def _note_among_others(pitch: int, fs: int = FS) -> Case:
     return Case(x, pitch, *([] if fs == FS else [fs]), where=where, truth=_NOTE)
 
 
-@cache
 def _plain(fs: int = FS) -> Case:
     return _note_among_others(_PLAIN, fs)
 
@@ -52,7 +52,7 @@ def _alias(pitch: int) -> Case:
     """A high tone that would land in the middle of the band."""
     f, samples = (
         FS / reference.band_factor(pitch) - midi_to_hz(pitch),
-        round(60 * FS / midi_to_hz(pitch)),
+        round(30 * FS / midi_to_hz(pitch)),
     )
     where = f"x is a short {f:,.0f} Hz tone of amplitude 1"
     return Case(np.hanning(samples) * sine(f, samples, FS), pitch, where=where, truth=_ALIAS)
@@ -65,8 +65,7 @@ def _decimated_bands(rng: Generator) -> Iterator[Case]:
 
 
 def _top_bands(rng: Generator) -> Iterator[Case]:
-    yield from map(_note_among_others, [93, pick(rng, 94, 108)])
-    yield _note_among_others(pick(rng, 93, 108), 16000)
+    yield from (_note_among_others(93), _note_among_others(pick(rng, 94, 108), 16000))
 
 
 def _another_rate(rng: Generator) -> Iterator[Case]:
@@ -75,6 +74,8 @@ def _another_rate(rng: Generator) -> Iterator[Case]:
 
 def _output(trial: Trial) -> Array:
     """Return the result, if it has about as many samples as the band's rate gives."""
+    if isinstance(trial.value, tuple) and len(trial.value) == 2:
+        raise Miss("You return two things.", idea="The result is the band's signal alone.")
     y, samples = numbers(trial.value), len(trial["x"])
     factor = reference.band_factor(trial["pitch"])
     if y.ndim != 1:
@@ -102,6 +103,9 @@ def _judge_note_alone(trial: Trial) -> None:
             "`design_band` needs the rate of `x` as it came, which need not be 22,050 Hz, and "
             "divides it by the factor itself. Its filter then runs on the decimated signal.",
         )
+    if y.min() >= 0:
+        idea = "A subband is a signal that swings about 0, and not its magnitude or its power."
+        raise Miss("Your result has no negative samples.", idea=idea)
     if (share := power[~near].sum() / power.sum()) > 0.2:
         raise Miss(
             f"{share:.0%} of your result's energy lies outside the band of pitch {pitch}.",
@@ -118,16 +122,13 @@ def _judge_passes(trial: Trial) -> None:
             "A pass forwards delays the note, and a pass backwards over its output brings it "
             "forward by as much. It takes one of each, as `sosfiltfilt` makes."
         )
-        if mine > 0.6 * len(y):
+        if abs(mine + theirs - len(y)) < 0.1 * len(y):
             idea = (
                 "That is as far from the end as it should be from the start, roughly. A signal "
                 "that is reversed for the backward pass must be reversed again afterwards."
             )
         text = f"Your note is centred on sample {mine:,.0f}, where {theirs:,.0f} is expected."
         raise Miss(text, idea=idea)
-    if y.min() >= 0:
-        idea = "A subband is a signal that swings about 0, and not its magnitude or its power."
-        raise Miss("Your result has no negative samples.", idea=idea)
     if abs((ratio := np.abs(y).max() / np.abs(right).max()) - 1) > 0.03:
         raise Miss(
             f"Your note has {ratio:.3g} times the expected amplitude.",
@@ -225,7 +226,7 @@ EXERCISE = Exercise(
         Mistake(
             "rate-divided-twice",
             "The band lies above the Nyquist frequency of the rate that its filter is designed "
-            "for. `design_band` wants the rate of `x` as it came, and divides by the factor itself.",
+            "for. `design_band` wants the rate of `x` as it came, and divides that by the factor.",
             error="critical frequencies must be|past its Nyquist",
             breaks=[_DECIMATED, _RATE],
         ),

@@ -50,6 +50,7 @@ WRONG = {
             "np.log2(f_or_nan / f_ref)",
             "np.round(12 * np.log2(f_or_nan / f_ref)) / 12",
         ),
+        "nan-in-ints": ("np.where(f == 0, np.nan, f)", "np.array(f); f_or_nan[f == 0] = np.nan"),
         "zero-in-a-matrix": ("f == 0", "(f == 0) & (np.ndim(f) < 2)"),
     },
 }

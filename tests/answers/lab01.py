@@ -85,6 +85,9 @@ WRONG = {
         "not-shifted": lambda factor, order=1000: sinc_taps(factor, order, -order / 2),
         "one-tap": lambda factor, order=1000: sinc_taps(1, order),
         "high-pass": ('"hamming"', '"hamming", pass_zero=False'),
+        "window-upside-down": lambda factor, order=1000: (
+            sinc_taps(factor, order) * (1.08 / np.hamming(order + 1) - 1)
+        ),
         "window-twice": ('"hamming")', '"hamming") * np.hamming(order + 1)'),
     },
     "decimate": {
@@ -110,6 +113,7 @@ WRONG = {
             "[2::",
         ),
         "mirrored-ends": (ALIGNED, 'np.convolve(np.pad(x, delay, "symmetric"), taps, "valid")'),
+        "first-samples-kept": ("[::factor]", "[: -(-len(x) // factor)]"),
         "length-rounded-down": ("[::factor]", "[::factor][: len(x) // factor]"),
     },
 }
