@@ -38,7 +38,9 @@ def _judge_fold(trial: Trial) -> None:
     if _is_close(got, right):
         return
     rest, nyquist = f % fs, f"the Nyquist frequency, {fs / 2:g} Hz"
-    if f >= fs and not _is_close(got, number_for(trial, rest, fs) or 0):
+    if abs(got - right) < 1:
+        idea = "Neither the frequencies nor `fs / 2` need be whole, and their fractions count."
+    elif f >= fs and not _is_close(got, number_for(trial, rest, fs) or 0):
         idea = (
             "Taking `fs` off a frequency changes no sample, however often it is done. So this "
             f"tone is like one at {f:g} - {f // fs:g} * {fs:g} = {rest:g} Hz"
@@ -46,8 +48,6 @@ def _judge_fold(trial: Trial) -> None:
         )
     elif _is_close(-got, right):
         idea = "A frequency is never negative: a cosine at `-f` is the same as one at `f`."
-    elif abs(got - right) < 1:
-        idea = "Neither the frequencies nor `fs / 2` need be whole, and their fractions count."
     elif rest <= fs / 2:
         idea = f"A tone up to {nyquist}, is sampled truly and appears where it is."
     else:

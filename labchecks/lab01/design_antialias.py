@@ -1,5 +1,6 @@
 """The check of `design_antialias`."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,6 +45,13 @@ def _also_by_two(rng: Generator) -> Iterator[Case]:
 
 
 def _taps(trial: Trial) -> Array:
+    is_nan = np.isnan(numbers(trial.value, finite=False))
+    if is_nan.sum() in (1, is_nan.size) and re.search("invalid.*divide", str(trial.warnings)):
+        raise Miss(
+            "Your taps hold NaN (not a number), from a division of 0 by 0.",
+            idea="Written as a quotient, the sinc is 0 / 0 at its middle, where its value is 1. "
+            "`np.sinc` knows that. A single NaN spreads to all taps through their sum.",
+        )
     taps = numbers(trial.value)
     if taps.ndim != 1 or len(taps) < 3:
         numbers(taps, trial.expected.shape)

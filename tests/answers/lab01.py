@@ -56,6 +56,12 @@ def taps_with_pi_twice(factor, order=1000):
     return taps / taps.sum()
 
 
+def taps_by_quotient(factor, order=1000):
+    t = np.pi * (np.arange(order + 1) - order / 2) / factor
+    taps = np.sin(t) / t * np.hamming(order + 1)
+    return taps / taps.sum()
+
+
 ALIGNED = "signal.oaconvolve(x, taps)[delay : delay + len(x)]"
 FOLD = "min(remainder, fs - remainder)"
 
@@ -88,6 +94,7 @@ WRONG = {
         "window-upside-down": lambda factor, order=1000: (
             sinc_taps(factor, order) * (1.08 / np.hamming(order + 1) - 1)
         ),
+        "zero-by-zero": taps_by_quotient,
         "window-twice": ('"hamming")', '"hamming") * np.hamming(order + 1)'),
     },
     "decimate": {
