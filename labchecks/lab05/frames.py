@@ -11,7 +11,7 @@ from labsupport.reference import magnitude_spectra
 
 from ..peaks import Measured, named
 from ..signals import Array, sine
-from .steps import Step
+from ..steps import Step
 
 LAYOUT = "Each frame is one column of the result, and {rows}."
 

@@ -16,9 +16,9 @@ from labsupport.reference.peak_profile import NPCP_LENGTH, NPCP_RATE
 from ..music import MUSIC, music
 from ..peaks import Measured
 from ..signals import Array, click, pick, sine
+from ..steps import Step, criterion, other_trial, probes
 from .frames import LAYOUT, judge_count, judge_reach
 from .spectra import faulty_spectra
-from .steps import Step, criterion, other_trial, probes
 
 BIN = 100  # on which the test tone lies
 HEIGHT = NPCP_LENGTH / 4  # of its peak: half of the window's sum

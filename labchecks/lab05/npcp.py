@@ -14,9 +14,9 @@ from labsupport.reference.peak_profile import NPCP_HOP, NPCP_LENGTH, NPCP_RATE
 from ..music import MUSIC, music
 from ..peaks import Measured, Sound, in_turn, judge_strongest
 from ..signals import Array, pick
+from ..steps import Step, criterion, probes
 from .frames import chroma_of, column_of, judge_frames, judge_shape, rest_step, silence_steps
 from .spectra import faulty_spectra
-from .steps import Step, criterion, probes
 
 FS = NPCP_RATE
 E6, F_SHARP_6, A6 = 88, 90, 93  # each lies close to a bin of the FFT

@@ -21,7 +21,7 @@ from ..peaks import (
     turned,
 )
 from ..signals import INTERVALS, Array, pick, uniform
-from .steps import Step, criterion, other_result, probes
+from ..steps import Step, criterion, other_result, probes
 
 _proportions = partial(judge_proportions, "class")
 

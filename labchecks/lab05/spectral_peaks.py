@@ -17,7 +17,7 @@ from labsupport.reference.peak_profile import NPCP_RATE
 from ..music import MUSIC, music_spectrum
 from ..peaks import Measured
 from ..signals import Array, click, pick, uniform
-from .steps import Step, criterion, other_trial, probes
+from ..steps import Step, criterion, other_trial, probes
 
 _MAXIMUM = "A peak is larger than both of its neighbours, the bin below it and the bin above it."
 _ENDS = (

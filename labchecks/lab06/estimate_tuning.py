@@ -10,10 +10,10 @@ from labgrader.checking import Case, Exercise, Miss, Mistake, Trial, numbers
 from labgrader.checking.compare import shape_words
 from labsupport.reference import estimate_tuning
 
-from ..lab05.steps import Step, criterion, other_trial, probes
 from ..music import MUSIC, music_peaks
 from ..peaks import Measured, in_hertz, peaks
 from ..signals import INTERVALS, Array, pick, uniform
+from ..steps import Step, criterion, other_trial, probes
 
 _TOLERANCE = 0.2  # cents
 

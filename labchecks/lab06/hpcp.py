@@ -12,10 +12,10 @@ from labsupport.reference import hz_to_midi, midi_to_hz
 from labsupport.reference.harmonic_profile import HPCP_HOP, HPCP_LENGTH, HPCP_RATE
 
 from ..lab05.frames import chroma_of, column_of, judge_frames, judge_shape, rest_step, silence_steps
-from ..lab05.steps import Step, criterion, other_trial, probes
 from ..music import MUSIC, music
 from ..peaks import Measured, Sound, in_turn, judge_strongest, named
 from ..signals import Array, pick
+from ..steps import Step, criterion, other_trial, probes
 
 FS = HPCP_RATE
 BIN_HZ = FS / HPCP_LENGTH

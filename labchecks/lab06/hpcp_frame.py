@@ -11,7 +11,6 @@ from labgrader.checking import Case, Exercise, Miss, Mistake, Trial, listed
 from labgrader.checking.exercise import Judge
 from labsupport.reference import CLASS_NAMES, hpcp_frame, hz_to_midi
 
-from ..lab05.steps import Step, criterion, other_result, other_trial, probes
 from ..music import MUSIC, music_peaks
 from ..peaks import (
     Measured,
@@ -24,6 +23,7 @@ from ..peaks import (
     profile_of,
 )
 from ..signals import INTERVALS, Array, pick, uniform
+from ..steps import Step, criterion, other_result, other_trial, probes
 
 _proportions = partial(judge_proportions, "bin")
 _COUNT = (

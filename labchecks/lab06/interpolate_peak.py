@@ -9,8 +9,8 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, 
 from labgrader.checking.compare import shape_words
 from labsupport.reference import interpolate_peak
 
-from ..lab05.steps import other_result
 from ..signals import uniform
+from ..steps import other_result
 
 
 def _three_values(rng: Generator) -> Iterator[Case]:

@@ -82,7 +82,7 @@ def idleness(trials: Sequence[Trial]) -> str:
         values = np.unique(np.concatenate([result.ravel() for result in results]))
     except (TypeError, ValueError):
         return ""
-    if len(values) < 2:
+    if len(values) < 2 and not any(trial.warning_lines for trial in trials):
         what = f"value that your function returned is {listed(values[0])}" if len(values) else ""
         return f"On the inputs tried, every {what or 'result of your function is empty'}."
     for name in parameters_of(trials[0].reference):

@@ -28,7 +28,7 @@ _MEANINGS = {
     r"return arrays must be of ArrayType|log\w*\(.*,.* => .*output": "NumPy takes the last "
     "argument here for an array to write into. `np.log` has no argument for a base, as "
     "`math.log` has: there are `np.log2` and `np.log10`.",
-    r"np\.(min|max)\(.*,.* => TypeError": "The second argument of `np.min` and `np.max` is an "
+    r"np\.(min|max)\(.*,.* => (Type|Axis)Error": "The second argument of `np.min` and `np.max` is an "
     "axis. To compare two values or arrays, there are `np.minimum` and `np.maximum`.",
     r"'tuple' object does not support": "A tuple cannot be changed. A list or an array can.",
     r"(valid indices|as indices|inhomogeneous).*Here.* is a tuple of": "A tuple of "
@@ -107,8 +107,8 @@ _MEANINGS = {
     r"ZeroDivisionError": "The divisor is 0 for this input.",
     r"math domain error|expected a (positive|nonnegative)": "A logarithm needs a number above 0, "
     "and a square root one that is not negative.",
-    r"cannot convert float|OverflowError": "A value is infinite, NaN or too large, as after a "
-    "division by 0 or the logarithm of 0.",
+    r"cannot convert float|OverflowError": "An int, and an array of ints, cannot hold NaN, "
+    "infinity or a value this large.",
     r"RecursionError": "The function calls itself without end.",
 }
 _PURE_CALLS = {"len", "int", "round", "abs", "range"}

@@ -238,6 +238,8 @@ def _along(axis: int, unit: str, got: Array, expected: Array) -> Guesses:
 
 def _shifted(step: int) -> Predict:
     def predict(expected: Array, got: Array) -> Array:
+        if abs(step) >= len(expected):  # it would fit any result
+            return expected
         model, new = np.roll(expected, step, 0), slice(step) if step > 0 else slice(step, None)
         model[new] = got[new].real
         return model

@@ -87,12 +87,14 @@ def test_the_reference_itself_earns_nothing(name):
         assert (result.points, result.status) == (0, Status.USES_REFERENCE)
 
 
-@pytest.mark.parametrize("name", NAMES)
+# All 88 inputs of `band_factor` are public, so there a table is a right answer.
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "band_factor"])
 def test_a_table_of_the_public_results_earns_next_to_nothing_under_grading(name):
     exercise = exercises.find(name)
     table = {item.key: exercise.reference(*item.case.args) for item in asked(exercise, [None])}
     result = marked(name, lambda *args: table.get(fingerprint(Case(*args))), "a secret")
-    assert result.points <= 1, result.message
+    # `pitch_power` is too slow for more than one unseen input, which cannot show a table.
+    assert result.points <= (3 if name == "pitch_power" else 1), result.message
 
 
 def test_no_reference_calls_a_later_one():

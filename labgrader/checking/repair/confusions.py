@@ -13,7 +13,6 @@ OPERATORS: dict[type, tuple[type, ...]] = {
     ast.Mod: (ast.FloorDiv, ast.Div),
     ast.Pow: (ast.Mult,),
     ast.MatMult: (ast.Mult,),
-    ast.BitXor: (ast.Pow,),
     ast.BitAnd: (ast.BitOr,),
     ast.BitOr: (ast.BitAnd,),
     ast.Lt: (ast.LtE, ast.Gt, ast.GtE),

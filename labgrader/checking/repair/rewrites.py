@@ -165,6 +165,10 @@ def _member(node: ast.Attribute, scope: Scope) -> Rewrites:
 @_by_type.register
 def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
     left, right, op = node.left, node.right, type(node.op)
+    if op is ast.BitXor:  # `^` binds so loosely that it has taken in what stands around the power
+        for base, around in [(left, copy.copy), *_innermost(left, "right")]:
+            for exponent, after in [(right, copy.copy), *_innermost(right, "left")]:
+                yield 0, "power", "", after(around(operation(base, ast.Pow, exponent)))
     is_one = getattr(right, "value", None) == 1
     for other in OPERATORS.get(op, ()):
         yield 0, "operator", f"{op} {other}", operation(left, other, right)
@@ -281,6 +285,8 @@ def _call(node: ast.Call, scope: Scope) -> Rewrites:
         yield 1, "extra", f"without {name}", inner
         if name == "reshape":
             yield 1, "reshape", "", attribute(inner, "T")
+    if len(args) == 1 and (not name or scope.dimensions.get(name) == 0):
+        yield 0, "no product", "", operation(func, ast.Mult, args[0])
     if name == "log" and len(args) == 2:
         divided = operation(altered(node, args=args[:1]), ast.Div, altered(node, args=args[1:]))
         yield 0, "base", "", divided

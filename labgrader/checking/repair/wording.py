@@ -1,6 +1,7 @@
 """Says in a beginner's words what is wrong with the code that an edit mends."""
 
 import ast
+import re
 from typing import Any
 
 _SENTENCES = {
@@ -16,20 +17,20 @@ _SENTENCES = {
     "function": "`{name}` is not the function that this step needs: a similar one is.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
     "option": "`{old}` is not the option that this step needs.",
-    "type": "`{old}` gives the wrong type. An index must be an int, an array of ints drops "
-    "fractions, and an array that is no copy shares its values with the original.",
+    "power": "A power is written `**`, and not `^`.",
     "base": "`{name}` takes no base.",
     "shape": "The sizes in `{old}` need brackets of their own.",
     "length 1": "Its right side is an array of length 1, where a number is needed.",
     "elementwise": "`and` and `or` do not work element by element, as `&` and `|` do.",
     "step": "`{old}` ends a slice there. A step stands after a second colon.",
     "slice end": "In `{old}`, the second number is where the slice ends, and not its length.",
+    "no product": "`{old}` calls something, where a product needs its `*`.",
     "not called": "`{old}` is named but never called: it lacks its brackets.",
     "overwrites": "Each time that it runs, its `=` throws away what was collected before.",
     "accumulates": "It builds on the value from before, where it should replace that.",
     "in place": "It writes into the existing array, where a new one is needed.",
     "repeated index": "With an array of indices, `+=` adds only once where an index repeats.",
-    "not returned": "Its result is never returned.",
+    "not returned": "It works if the value of that line is returned at once.",
     "not kept": "Its result is thrown away, since no variable takes it.",
     "jump": "`break` leaves the whole loop, and `continue` only the present round.",
     "rounds down": "`{old}` rounds down, so a remainder is lost.",
@@ -51,7 +52,6 @@ _VERBS = {
     ast.Mod: "takes the remainder",
     ast.Pow: "raises to a power",
     ast.MatMult: "takes a matrix product",
-    ast.BitXor: "compares bits",
     ast.BitAnd: "asks for both conditions",
     ast.And: "asks for both conditions",
     ast.BitOr: "asks for either condition",
@@ -97,7 +97,7 @@ def _particular(kind: str, old: Any, new: Any) -> str:
         case "comparison", ast.Compare(), ast.Compare():
             pairs = zip(old.ops, new.ops, strict=True)
             if all(type(a).__name__[:2] == type(b).__name__[:2] for a, b in pairs):
-                return "`{old}` decides wrongly when its two sides are equal."
+                return "It works if `{old}` decides the other way when its two sides are equal."
         case "option", ast.Call(), ast.Call():
             given, right = ({k.arg: _code(k.value) for k in call.keywords} for call in (old, new))
             for option in (name for name in (*right, *given) if given.get(name) != right.get(name)):
@@ -108,6 +108,9 @@ def _particular(kind: str, old: Any, new: Any) -> str:
             return f"`{{old}}` has one argument too {'few' if lacks else 'many'}."
         case "variable", ast.Name(), ast.Name():
             return f"It works with `{new.id}` in place of `{{old}}`."
+        case "type", _, _:
+            kind = re.findall(r"\b(int|float|complex)\b", _code(new))[-1:] or ["float"]
+            return f"It works if `{{old}}` is of the type `{kind[0]}`."
         case "extra", ast.stmt(), _:
             return "It works without that line."
         case "extra", _, _:

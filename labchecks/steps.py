@@ -1,4 +1,4 @@
-"""Criteria and probes that are made of steps, each of which tests one idea. Lab 06 has them too."""
+"""Criteria and probes that are made of steps, each of which tests one idea."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Miss, Probe, Trial, numbers
 from labgrader.checking.exercise import Judge
 
-from ..judges import again, passes
-from ..peaks import Measured
-from ..signals import Array
+from .judges import again, passes
+from .peaks import Measured
+from .signals import Array
 
 _UNSEEN = "A simpler test fails too, so this point could not be judged by itself."
 
