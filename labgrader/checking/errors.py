@@ -28,8 +28,8 @@ _MEANINGS = {
     r"return arrays must be of ArrayType|log\w*\(.*,.* => .*output": "NumPy takes the last "
     "argument here for an array to write into. `np.log` has no argument for a base, as "
     "`math.log` has: there are `np.log2` and `np.log10`.",
-    r"np\.(min|max)\(.*,.* => (Type|Axis)Error": "The second argument of `np.min` and `np.max` is an "
-    "axis. To compare two values or arrays, there are `np.minimum` and `np.maximum`.",
+    r"np\.(min|max)\(.*,.* => (Type|Axis)Error": "The second argument of `np.min` and "
+    "`np.max` is an axis. To compare two values, there are `np.minimum` and `np.maximum`.",
     r"'tuple' object does not support": "A tuple cannot be changed. A list or an array can.",
     r"(valid indices|as indices|inhomogeneous).*Here.* is a tuple of": "A tuple of "
     "parts is used as if it were one array. `find_peaks` and `np.where` return a tuple, whose "

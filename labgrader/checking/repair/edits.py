@@ -218,7 +218,7 @@ def all_edits(
         reached = {line for file, line in seen.reached if file == part.file}
         found += [(at, edit) for edit in edits(part.tree, scope, reached)]
     # These kinds can make up for many other slips, so they would describe one badly.
-    late = {"operator": 1, "order": 1, "variable": 2}
+    late = {"number": 1, "operator": 1, "order": 1, "variable": 2}
     return sorted(found, key=lambda pair: (pair[1].rank, late.get(pair[1].kind, 0)))
 
 

@@ -235,7 +235,9 @@ class Search:
             self.meter.charge(_JUDGING + size(trial.value) / _VALUES_JUDGED)
             with self.meter.uncounted(MOST_STEPS):
                 passed = not any(miss_of(criterion, trial) for criterion in item.criteria)
-        self.refused |= set() if passed else {outcome}
+                # A judge may call the answer again, so a right value can fail in one edit only.
+                if not (passed or is_exact(trial.value, trial.expected)):
+                    self.refused.add(outcome)
         if "expected" in vars(trial):
             self._expected(item, trial)
         return trial if passed and not changed_argument(trial, args) else None

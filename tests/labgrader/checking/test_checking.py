@@ -40,10 +40,8 @@ def stub(*args):
 def test_feedback_says_what_was_measured_and_expected_and_why(capsys):
     result = check("design_antialias", lab01(HALVED)["design_antialias"])
     assert (result.passed, result.points, result.max_points) == (False, 2, 3)
-    assert re.search(
-        "6 dB down at 1,10[23] Hz, but it should reach 2,205 Hz", result.message
-    )  # 1,102.5
-    assert "units of the Nyquist frequency" in result.message
+    assert re.search(r"half of its gain at 1,10\d Hz. Its cutoff should be 2,205", result.message)
+    assert "fractions of the Nyquist frequency" in result.message
     assert capsys.readouterr().out.strip() == result.message
 
 
@@ -55,9 +53,9 @@ def test_two_mistakes_in_one_answer_are_both_named():
 
 def test_an_unknown_mistake_gets_the_input_the_first_difference_and_a_plot():
     result = marked("decimate", answer_from("decimate", ("aligned[::", "1.01 * aligned[::")))
-    assert (result.points, result.mistakes) == (2, ())
-    assert "`decimate(x, 5)`, where x is 1203 samples of noise" in result.message
-    assert "At index [0] you have" in result.message
+    assert (result.points, result.mistakes) == (3, ())
+    assert "`decimate(x, 5)`, where x is a click at sample 602" in result.message
+    assert "peaks at 0.1529, where 0.15138 is expected" in result.message
     assert "<img" in views.as_html(result)
 
 
@@ -214,7 +212,7 @@ def test_a_second_mistake_still_costs_and_is_named():
     answer = answer_from("decimate", ("len(taps) // 2", "0"))
     exec(HALVED, answer.__globals__)
     result = marked("decimate", answer)
-    assert (result.points, result.credit, result.mistakes) == (2, 1, ("causal",))
+    assert result.points == 3 and "500 input samples late" in result.causes[0]
     assert result.substituted == ("design_antialias",)
 
 

@@ -94,10 +94,10 @@ def test_a_line_whose_change_does_nothing_is_not_named_with_the_slip():
     assert "line 3" in text and "line 2" not in text
 
 
-def test_two_slips_get_neither_a_line_nor_the_credit():
+def test_two_slips_get_no_credit():
     source = HZ.format("").replace("12.5", "13").replace("- 69", "+ 69")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
-    assert (pointer(result), result.points) == ("", 0)
+    assert "make your function pass" not in pointer(result) and result.points == 0
 
 
 def test_of_two_slips_one_is_placed_if_it_mends_a_criterion():
@@ -153,7 +153,7 @@ def test_an_edit_that_runs_away_costs_nothing(hazard, monkeypatch):
     monkeypatch.setattr(isolation, "STALLED_SECONDS", 0.5)
     source = HZ.format(f"    {hazard}").replace("12.5", "13")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
-    assert "/ 13)`" in pointer(result) and result.points == 1
+    assert "/ 13)`" in pointer(result) and result.points == 2
 
 
 def test_edits_leave_the_students_variables_alone():
