@@ -1,12 +1,17 @@
 """Means of judging that several labs share."""
 
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from labgrader.checking import Case, Miss, Trial, numbers
 from labgrader.checking.calling import try_case
-from labgrader.checking.exercise import Judge
+from labgrader.checking.compare import shape_words
+from labgrader.checking.exercise import Judge, Plot
+
+from .signals import Array
 
 
 def again(trial: Trial, *args: Any) -> Trial:
@@ -39,13 +44,46 @@ def up_to_scale(judge: Judge) -> Judge:
     return forgiving
 
 
-def value_at(at: int) -> Judge:
-    """Return a judge of one value of a function of the lag."""
+class Inquired(Miss):
+    """A miss whose words take further calls of the answer, which are made only if they are read.
 
-    def judge(trial: Trial) -> None:
-        got, expected = numbers(trial.value, trial.expected.shape)[at], trial.expected[at]
-        if not np.isclose(got, expected, atol=1e-12):
-            lag = at % len(trial.expected)
-            raise Miss(f"At lag {lag} you have {got:.6g}, where {expected:.6g} is expected.")
+    The search for a faulty line judges hundreds of results, and reads none.
+    """
 
-    return judge
+    def __init__(self, inquire: Callable[[], Miss], plot: Plot | None = None) -> None:
+        self._found, self.plot = cache(inquire), plot
+        self.inquiry = lambda: self._found().mistake
+
+    @cached_property
+    def text(self) -> str:  # type: ignore[override]
+        return self._found().text
+
+    @cached_property
+    def idea(self) -> str:  # type: ignore[override]
+        return self._found().idea
+
+
+def vector(trial: Trial, idea: str, *, least: int | None = None, finite: bool = True) -> Array:
+    """Return a result that has the expected length, or just `least` values or more.
+
+    `idea` says what the length follows from.
+    """
+    got, count = numbers(trial.value, finite=False), len(trial.expected)
+    if got.ndim != 1 or (len(got) != count if least is None else len(got) < least):
+        text = f"Your result is {shape_words(got.shape)}, but it should be {shape_words((count,))}."
+        raise Miss(text, idea=idea)
+    return numbers(got, finite=finite)
+
+
+def shared_part(trial: Trial, idea: str, least: int = 2) -> tuple[Array, Array]:
+    """Return a result and the expected one as far as both go, so that a length costs once."""
+    got = vector(trial, idea, least=least, finite=False)[: len(trial.expected)]
+    return numbers(got), trial.expected[: len(got)]
+
+
+def factor_between(got: Array, expected: Array) -> float:
+    """Return the positive factor that turns `expected` into `got`, or 0 if there is none."""
+    at = np.abs(expected).argmax()
+    factor = float(got[at] / expected[at])
+    allowed = 1e-6 * abs(got[at])
+    return factor if factor > 0 and np.allclose(got, factor * expected, atol=allowed) else 0.0

@@ -1,55 +1,30 @@
-"""Finds why an estimator fails, by calling it on further blocks that tell the causes apart.
+"""Finds which rule an estimator breaks, from where its lag lies on the curve.
 
-One wrong frequency fits many causes. So a cause is named only if the answer shows it on several
-tones, or if changing just that one thing about the call makes the answer right.
+One wrong frequency fits many causes. So a rule is named only if the answer breaks it on several
+tones, or if changing just that one thing about the call changes the result.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import signal
 
-from labgrader.checking import Miss, Trial, numbers
+from labgrader.checking import Miss, Trial, listed
 
 from ..judges import again
 from ..signals import Array
-from .tones import FS, SMOOTH, Block, wave
+from . import curves, probes
+from .curves import Curve
+from .probes import hz, pitch
+from .tones import FS, OTHER_PLAIN, PLAIN, Block
 
-# The periods and lengths of easy tones, which any estimator that works at all gets right.
-PLAIN = ((30.2, 384), (43.8, 512), (61.2, 704))
-
-
-class Curve(NamedTuple):
-    """The function of the lag that an estimator searches, and whether it looks for dips."""
-
-    of: Callable[[Array], Array]
-    name: str
-    dips: bool = False
-
-    def likeness(self, block: Array) -> Array:
-        """Return the curve with its peaks upwards, and below zero where its first lobe ends."""
-        values = self.of(block)
-        return values.mean() - values if self.dips else values
-
-    def lobe_end(self, block: Array) -> int:
-        return int(np.argmax(self.likeness(block) < 0))
-
-
-def _wave(period: float, length: int, harmonics: Sequence[float] = SMOOTH) -> Array:
-    return 0.5 * wave(np.random.default_rng(length), period, length, harmonics)
+_UNSEEN = "This cannot be judged until your function finds the pitch of a plain tone."
 
 
 def _near(found: float, period: float) -> bool:
     return bool(abs(found - period) <= max(2, 0.03 * period))
-
-
-def _multiple(found: float, period: float) -> int:
-    """Return how many periods `found` is, or 0 if that is no whole number."""
-    count = round(found / period) if np.isfinite(found) else 0
-    return count if _near(found, count * period) else 0
 
 
 @dataclass
@@ -59,185 +34,239 @@ class Inquiry:
     trial: Trial
     case: Block
     curve: Curve
+    measured: str
 
-    def cause(self) -> str | None:
-        """Return the key of the mistake that the answer's behaviour bears out, if there is one."""
+    def miss(self) -> Miss:
+        """Return the measurement, with the rule that is broken if the answer's behaviour tells."""
+        return self._cause() or Miss(self.measured)
+
+    def _cause(self) -> Miss | None:
         if not self.case.f0:
             return self._without_a_period()
-        if not self.case.right:
-            return self._beyond_a_limit()
-        if not self._sound:
+        if self.case is PLAIN:
             return self._on_every_tone()
-        return self._in_the_options() or self._on_this_block() or self._between_lags()
+        if self.trial["fs"] != FS and (miss := probes.rate(self.trial, self.curve)):
+            return miss
+        if not self.case.right and (miss := self._beyond_a_limit()):
+            return miss
+        if not _near(self._on(PLAIN), FS / PLAIN.f0):
+            return Miss(_UNSEEN)
+        if not self.case.right:
+            return self._on_the_curve() if self._found < self._period else None
+        if miss := self._in_the_options():
+            return miss
+        if _near(self._found, self._period):
+            return self._between_lags()
+        return self._in_the_search() or self._on_the_curve()
 
-    def _ask(self, block: Array, fs: float = FS, *options: Any) -> float:
+    def _told(self, more: str, idea: str, mistake: str | None = None) -> Miss:
+        return Miss(f"{self.measured} {more}".strip(), idea=idea, mistake=mistake)
+
+    def _ask(self, **changes: Any) -> float:
         """Return the period that the answer finds: infinity for no pitch, NaN for no number."""
-        other = again(self.trial, block, fs, *options)
-        try:
-            f0 = float(numbers(other.value, (), finite=False))
-        except Miss:
-            return np.nan
-        return fs / f0 if f0 else np.inf
+        f0 = pitch(self.trial, **changes)
+        return changes.get("fs", self.trial["fs"]) / f0 if f0 else np.inf
 
-    def _finds(self, period: float, length: int, *args: Any) -> bool:
-        return _near(self._ask(_wave(period, length), *args), period)
+    def _on(self, tone: Block, *options: float) -> float:
+        f0 = pitch(again(self.trial, *tone.args, *options))
+        return FS / f0 if f0 else np.inf
 
     @cached_property
     def _found(self) -> float:
-        f0 = float(numbers(self.trial.value, ()))
-        return self.trial["fs"] / f0 if f0 else np.inf
+        return self._ask()
 
-    @property
-    def _is_yin(self) -> bool:
-        return self.trial.reference.__name__ == "f0_yin"
+    @cached_property
+    def _lag(self) -> float:
+        """The period found, also where the upper limit has turned a short one into "no pitch"."""
+        return self._found if np.isfinite(self._found) else self._ask(f_max=np.inf)
 
     @property
     def _period(self) -> float:
-        return self.trial["fs"] / self.case.f0
-
-    @cached_property
-    def _plain(self) -> Array:
-        return np.array([self._ask(_wave(*plain)) for plain in PLAIN])
+        return self.trial["fs"] / (self.case.right or self.case.f0)
 
     @property
-    def _errors(self) -> Array:
-        return self._plain - [period for period, _ in PLAIN]
+    def _block(self) -> Array:
+        return self.trial["block"]
 
     @property
-    def _sound(self) -> bool:
-        return bool((np.abs(self._errors) < 0.5).all())
+    def _last_lag(self) -> int:
+        return int(min(len(self._block) // 2, self.trial["fs"] / self.trial["f_min"]))
 
-    def _without_a_period(self) -> str | None:
-        if not (np.abs(self._errors) < 2).all():
-            return None
-        if np.isfinite(self._ask(np.zeros(300))):
-            return "always-a-pitch"
-        noise = np.random.default_rng(0).uniform(-1, 1, (3, 2048))
-        options = self.case.args[1:]
-        if not np.isfinite(self._ask(1e-3 * self.trial["block"], *options)):
-            return "level"
-        pitched = sum(np.isfinite(self._ask(block, *options)) for block in noise)
-        return "pitch-in-noise" if pitched else None
+    def _without_a_period(self) -> Miss:
+        if not self._block.any():
+            return self._told("", self.curve.silence)
+        if pitch(self.trial, block=self._block / 128) == 0 and self._block.max() > 0.5:
+            return self._told("For the same noise divided by 128, you get 0.0.", self.curve.level)
+        return self._told("", self.curve.significant)
 
-    def _beyond_a_limit(self) -> str | None:
-        block, fs, period, found = self.trial["block"], self.trial["fs"], self._period, self._found
-        half = len(block) / 2
-        if not (np.abs(self._errors) < 2).all():
-            return "beyond-half" if self._cured_by_f_min() else None
-        if abs(found - min(half, fs / self.trial["f_min"])) <= 1.5:
-            return (
-                "last-lag" if self._stops_at_the_end(1.03) or self._stops_at_the_end(1.1) else None
+    def _beyond_a_limit(self) -> Miss | None:
+        found, period, got = self._found, self._period, pitch(self.trial)
+        if not self.trial["f_min"] <= got <= self.trial["f_max"] and _near(found, period):
+            return self._told("", curves.IN_RANGE)
+        if period > self._last_lag and abs(found - self._last_lag) <= 1.5:
+            return self._told(
+                f"Your period, {found:.0f} samples, is at the end of the search.",
+                self.curve.last_lag,
             )
-        if period > half:
-            # A parabola laid at the last lag reaches a little further, but not as far as this.
-            longer = [self._ask(_wave(0.58 * length, length)) / length for length in (400, 600)]
-            return "beyond-half" if all(0.53 < share < 0.62 for share in longer) else None
-        if _near(found, period):
-            return "no-range"
-        if _multiple(found, period) > 1 and _near(self._ask(block, fs, 30.0, fs / 2), period):
-            return "searched-in-range"
+        if period > len(self._block) / 2 and _near(found, period):
+            if period > 0.58 * len(self._block):
+                return self._told("", curves.HALF_THE_BLOCK)
+            # A parabola laid at the last lag reaches this far too.
+            more = "The curve has not yet turned at the end of the search."
+            return self._told(more, f"The search ends at half the block. {self.curve.last_lag}")
+        if self._count(found) > 1 and _near(self._ask(f_max=self.trial["fs"] / 2), period):
+            more = f"That is {self._count(found)} periods. With a higher `f_max` you find one."
+            return self._told(more, curves.NOT_FROM_F_MAX)
         return None
 
-    def _stops_at_the_end(self, stretch: float) -> bool:
-        """Tell whether periods of `stretch` times the last lag come out as that lag."""
-        ends = [self._ask(_wave(stretch * end, 2 * end, [1])) - end for end in (200, 300)]
-        return bool((np.abs(ends) <= 1.5).all())
+    def _count(self, found: float) -> int:
+        """Return how many periods `found` is, or 0 if that is no whole number."""
+        count = round(found / self._period) if np.isfinite(found) else 0
+        return count if _near(found, count * self._period) else 0
 
-    def _cured_by_f_min(self) -> bool:
-        """Tell whether the plain tones come right once `f_min` ends the search at half a block."""
-        return all(self._finds(period, length, FS, 2 * FS / length) for period, length in PLAIN)
+    def _on_every_tone(self) -> Miss | None:
+        """Read the plain tone's result together with those of two more."""
+        tones, curve, got = (PLAIN, *OTHER_PLAIN), self.curve, pitch(self.trial)
+        periods = np.array([FS / tone.f0 for tone in tones])
+        # At so low a rate, a period in samples or in seconds passes the test of the range.
+        slow = pitch(self.trial, fs=20.0, f_min=20 / 192, f_max=2000.0)
+        for unit, size in {"samples": 100, "seconds": 5}.items():
+            if abs(slow / size - 1) < 0.03:
+                more = f"With `fs` = 20 and a wide range you get {slow:.3g}: the period in {unit}."
+                return self._told(more, curves.IN_HZ)
+        if not got and _near(self._ask(f_max=300.0), self._period):
+            return self._told("With `f_max` = 300, which rules it out, you do.", curves.IN_RANGE)
+        if miss := self._search_too_long():
+            return miss
+        lags = np.array([self._lag, *(self._on(tone, 30.0, np.inf) for tone in OTHER_PLAIN)])
+        lobes = np.array([curve.lobe_end(tone.args[0]) for tone in tones])
+        errors = lags - periods
+        seen = f"For periods of {listed(periods)} samples, your lags are {listed(lags, 4)}"
+        if not np.isfinite(lags).all() or lags.min() < 0:
+            return probes.loudness(self.trial, curve) or self._on_the_curve()
+        if (lags < lobes - 1).all():
+            return self._told(f"{seen}, all {curve.lobe}.", curve.after_the_lobe)
+        if not curve.is_normalised and (np.abs(np.abs(errors) - lobes) < 2.5).all():
+            side = "short" if errors[0] < 0 else "long"
+            more = f"{seen}: too {side} by about the part skipped at lag 0, {listed(lobes)}."
+            return self._told(more, curves.FROM_LAG_ZERO, "lag-in-slice" if errors[0] < 0 else None)
+        if np.ptp(errors) < 1.1 and abs(errors[0]) > 8:
+            return self._told(f"{seen}: all off by about as much.", curves.FROM_LAG_ZERO)
+        if (np.abs(lags - [len(tone.args[0]) // 2 for tone in tones]) <= 1.5).all():
+            return self._told(f"{seen}, each at the end of the search.", curve.last_lag)
+        if all(self._is_trough(t.args[0], lag) for t, lag in zip(tones, lags, strict=True)):
+            extreme = "maxima" if curve.dips else "minima"
+            return self._told(f"{seen}, at which the curve has {extreme}.", curve.way_up)
+        if (np.abs(lags - lobes) < 1.5).all():
+            return self._told(f"{seen}, where the part to be skipped ends.", curve.after_the_lobe)
+        if ((lags > 0.75 * periods) & (errors < -0.5)).all() and np.allclose(lags, lags.round()):
+            more = f"{seen}, all on the slope before the {curve.peak}."
+            return self._told(more, curve.summit, "top-of-dip")
+        steps = f"The first {curve.peak} is at lag 100, and 44100 / 100 = 441 Hz."
+        return probes.loudness(self.trial, curve) or self._told(f"{seen}. {steps}", "")
 
-    def _on_every_tone(self) -> str | None:
-        blocks, errors = [_wave(*plain) for plain in PLAIN], self._errors
-        if any((np.abs(errors - side) < 0.45).all() for side in (-1, 1)):
-            return "off-by-one" if abs(self._found - self._period) < 2 else None
-        lobes = np.array([self.curve.lobe_end(block) for block in blocks])
-        if (np.abs(errors + lobes) < 1.5).all() and lobes.min() > 4:
-            return "lag-in-slice"
-        if self._takes_multiples():
-            return "multiple"
-        if self.curve.dips and self._stops_at_one_height(blocks):
-            return "top-of-dip"
-        if all(self._in_the_lobe(block, FS) for block in blocks):
-            return "lag-zero"
-        for scale in (1e-3, 0.05, 20, 1e3):
-            pairs = zip(blocks, PLAIN, strict=True)
-            if all(abs(self._ask(scale * block) - period) < 0.5 for block, (period, _) in pairs):
-                return "level"
-        return "beyond-half" if self._cured_by_f_min() else None
+    def _is_trough(self, block: Array, lag: float) -> bool:
+        troughs = signal.find_peaks(-self.curve.likeness(block))[0]
+        return bool((np.abs(troughs - lag) < 2.5).any())
 
-    def _takes_multiples(self) -> bool:
-        """Tell whether it gives multiples, and yet the period when only one is within reach."""
-        counts = [_multiple(self._ask(_wave(period, 512)), period) for period in (30.5, 41.4, 52.5)]
-        return min(counts) > 0 and sorted(counts)[1] > 1 and self._finds(150, 512)
-
-    def _stops_at_one_height(self, blocks: list[Array]) -> bool:
-        """Tell whether one threshold is crossed at each lag found, on the way down to the dip."""
-        lags = self._plain
-        if not all(0.75 * p < lag < p - 0.5 for lag, (p, _) in zip(lags, PLAIN, strict=True)):
-            return False
-        curves = [self.curve.of(block) for block in blocks]
-        for scale in (np.mean, np.max, lambda values: 1):
-            steps = [c[round(t) - 1 :][:2] / scale(c) for c, t in zip(curves, lags, strict=True)]
-            before, at = np.transpose(steps)
-            if at.max() < before.min() and np.allclose(lags, lags.round()):
-                return True
-        return False
-
-    def _in_the_lobe(self, block: Array, fs: float) -> bool:
-        """Ask without an upper limit, which would turn so short a lag into "no pitch"."""
-        return 0 <= self._ask(block, fs, 30.0, np.inf) < self.curve.lobe_end(block)
-
-    def _in_the_options(self) -> str | None:
-        _, fs, *options = self.case.args
-        if fs != FS:
-            plain = _wave(*PLAIN[0])
-            if all(np.isclose(self._ask(plain, r) / r, self._plain[0] / FS) for r in (fs, 32000)):
-                return "fixed-rate"
-        return self._in_upsampling() if len(options) == 3 and not self._is_yin else None
-
-    def _in_upsampling(self) -> str | None:
-        counts = [_multiple(self._ask(_wave(20, 320), FS, 30.0, 3000.0, up), 20) for up in (2, 3)]
-        if counts == [2, 3]:
-            return "old-rate"
-        if counts != [1, 1]:
-            return None
-        if not _near(self._found, self._period):
-            for period, f_min in [(80, 30.0), (20, 1000.0)]:
-                plain, finer = (self._finds(period, 320, FS, f_min, 3000.0, up) for up in (1, 3))
-                if plain and not finer:
-                    return "old-length"
-            return None
-        found = np.array([self._ask(_wave(p, 320), FS, 30.0, 3000.0, 8) for p in (17.4, 19.6)])
-        return "whole-lags" if (np.abs(found - [17, 20]) < 0.07).all() else None
-
-    def _on_this_block(self) -> str | None:
-        (block, *rest), period, found = self.case.args, self._period, self._found
-        if _near(found, period) or self.case.right != self.case.f0:
-            return None
-        for peak in (1e-3, 1, 1e3):
-            if _near(self._ask(peak * block / np.abs(block).max(), *rest), period):
-                return "level"
-        if self._in_the_lobe(block, rest[0]):
-            return "lag-zero"
-        if _multiple(found, period) > 1:
-            return "multiple" if self._takes_multiples() else None
-        if period > len(block) / 3:
-            alone, twice = (self._finds(period, n * len(block), *rest) for n in (1, 2))
-            if twice and not alone:
-                return "low-notes"
-        ripples = signal.find_peaks(self.curve.likeness(block))[0]
-        on_a_ripple = found < 0.9 * period and (np.abs(ripples - found) < 1.5).any()
-        if on_a_ripple and self._finds(period, len(block), *rest):
-            return "not-significant"
+    def _search_too_long(self) -> Miss | None:
+        f_min = 2 * self.trial["fs"] / len(self._block)
+        if f_min > self.trial["f_min"] and _near(self._ask(f_min=f_min), self._period):
+            more = f"With `f_min` = {f_min:.4g}, whose period is half the block, you are right."
+            return self._told(more, curves.HALF_THE_BLOCK)
         return None
 
-    def _between_lags(self) -> str | None:
-        if not self._is_yin or abs(self._found - self._period) > 1:
+    def _in_the_options(self) -> Miss | None:
+        trial, curve, is_near = self.trial, self.curve, _near(self._found, self._period)
+        if not curve.is_normalised and trial["upsample"] > 1:
+            if is_near:
+                is_whole = abs(self._found - round(self._found)) < 0.07
+                more = "Your period is still a whole number of the old samples."
+                return self._told(more, curves.INTERPOLATED) if is_whole else None
+            if _near(self._ask(upsample=1), self._period):
+                more = "With `upsample` = 1 you find the pitch."
+                is_lost = self._found == np.inf or self._found < self._period
+                return probes.upsampling(trial, curve) or self._told(
+                    more, curves.NEW_SAMPLES * is_lost
+                )
+        if is_near:
             return None
-        periods = np.array([period for period, _ in PLAIN])
-        for key, share in {"whole-lags": 0, "parabola-sign": -1}.items():
-            offsets = share * (periods - periods.round())
-            if np.allclose(self._plain, periods.round() + offsets, atol=0.06):
-                return key
+        if trial["fs"] != FS and _near(self._ask(**self._at_the_usual_rate), self._period):
+            more = "For the same samples at 44,100 Hz, with the range scaled alike, you are right."
+            idea = f"{curves.IN_HZ} The limits in Hz become lags by that same `fs`."
+            return self._told(more, idea)
+        return probes.loudness(trial, curve) if np.abs(self._block).max() < 0.9 else None
+
+    @property
+    def _at_the_usual_rate(self) -> dict[str, float]:
+        return {name: self.trial[name] * FS / self.trial["fs"] for name in ("fs", "f_min", "f_max")}
+
+    def _in_the_search(self) -> Miss | None:
+        if miss := self._search_too_long():
+            return miss
+        if self._period > len(self._block) / 3 and self._lag > 0.6 * self._period:
+            whole = round(self._period) * 2
+            if _near(self._ask(block=np.tile(self._block[:whole], 2)), self._period):
+                return self._told("In a longer block you find this pitch.", self.curve.low_notes)
+        if self._found == np.inf and _near(self._lag, self._period):
+            return self._told("With a higher `f_max` you find it.", curves.IN_RANGE)
         return None
+
+    def _on_the_curve(self) -> Miss | None:
+        curve, block, lag, period = self.curve, self._block, self._lag, self._period
+        if np.isnan(lag) or lag < 0:
+            return None
+        if lag == np.inf:
+            own = f"The {curve.peak} at lag {period:.0f} {curve.height(block, period)}"
+            return self._told(f"{own}, and the pitch is in the range.", curve.significant)
+        if lag < curve.lobe_end(block):
+            wide = "Without an upper limit, your" if lag != self._found else "Your"
+            return self._told(f"{wide} lag is {lag:.0f}, {curve.lobe}.", curve.after_the_lobe)
+        peaks = signal.find_peaks(curve.likeness(block))[0]
+        on_a_peak = bool((np.abs(peaks - lag) < 1.5).any())
+        if not self.case.right:
+            there = f"The {curve.peak} at lag {lag:.0f}"
+            return (
+                self._told(f"{there} {curve.height(block, lag)}.", curve.significant)
+                if on_a_peak
+                else None
+            )
+        if self._count(lag) > 1 and self.case.right == self.case.f0:
+            return self._told(f"Your lag is {self._count(lag)} periods.", curve.first)
+        if on_a_peak:
+            both = (
+                f"The {curve.peak} at lag {lag:.0f} {curve.height(block, lag)}, and that at lag "
+                f"{period:.0f} {curve.height(block, period)}."
+            )
+            if curve.is_normalised:
+                limit = f"The threshold is {self.trial['threshold']}."
+                return self._told(f"{both} {limit}", curves.THRESHOLD)
+            return self._told(both, curve.secondary if lag < period else curve.first)
+        if 0.75 * period < lag < period:
+            return self._told(f"That is on the slope before the {curve.peak}.", curve.summit)
+        return None
+
+    def _between_lags(self) -> Miss | None:
+        found, period = self._found, self._period
+        if self.curve.is_normalised and (miss := probes.walk(self.trial, self.curve)):
+            return miss
+        if self.trial["fs"] != FS and abs(self._ask(**self._at_the_usual_rate) - period) < 0.1:
+            return None
+        error = found - period
+        if abs(abs(error) - round(abs(error))) < 0.1 < abs(error) and self._is_always_off(error):
+            side = "short" if error < 0 else "long"
+            more = f"On another tone too, your lag is too {side} by {abs(error):.0f}."
+            return self._told(more, curves.FROM_LAG_ZERO)
+        if not self.curve.is_normalised:
+            return None
+        bottom = round(period)
+        values = listed(self.curve.of(self._block)[bottom - 1 : bottom + 2], 2)
+        more = (
+            f"The bottom is at lag {bottom}, and with its neighbours has the values {values}. "
+            f"Your period lies {found - bottom:+.2f} from it, and the tone's {period - bottom:+.2f}."
+        )
+        return self._told(more, curves.VERTEX)
+
+    def _is_always_off(self, error: float) -> bool:
+        block = np.tile(OTHER_PLAIN[0].args[0][:60], 10)
+        return abs(self._ask(block=block, fs=FS, f_min=450.0) - 60 - error) < 0.2

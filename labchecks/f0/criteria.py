@@ -1,4 +1,4 @@
-"""The judge of an estimator, its criteria, and the mistakes that several estimators can make."""
+"""The judge of an estimator, and the criteria that the estimators have in common."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -7,11 +7,15 @@ import numpy as np
 from numpy.random import Generator
 
 from labgrader.checking import Case, Criterion, Miss, Mistake, Trial, numbers
-from labgrader.checking.exercise import Judge, Plot
+from labgrader.checking.compare import shape_words
+from labgrader.checking.exercise import Cases, Judge, Plot
 
+from ..judges import Inquired
 from ..signals import pick
 from . import tones
-from .causes import Curve, Inquiry
+from .causes import Inquiry
+from .curves import Curve
+from .probes import hz
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,32 +25,39 @@ def period_within(samples: float, curve: Curve, share: float = 0.0) -> Judge:
     """Return a judge that lets the period be off by `samples`, or by `share` of itself."""
 
     def judge(trial: Trial) -> None:
-        got, fs = float(numbers(trial.value, ())), trial["fs"]
-        assert isinstance(trial.case, tones.Block)
-        f0, right = trial.case.f0, trial.case.right
-        if right == 0:
+        if shape := numbers(trial.value, finite=False).shape:
+            raise Miss(
+                f"Your result is {shape_words(shape)}, but it should be a single number.",
+                idea=f"A block has one pitch: that of the one {curve.peak} that is chosen, or 0.0.",
+            )
+        got, fs, case = float(numbers(trial.value)), trial["fs"], trial.case
+        assert isinstance(case, tones.Block)
+        if case.right == 0:
             if got == 0:
                 return
-            why = "That pitch is outside the range" if f0 else "There is no pitch"
-            if f0 and fs / f0 > len(trial["block"]) / 2:
-                why = f"The period of {fs / f0:.0f} samples is longer than half the block"
-            text = f"You get {got:.1f} Hz. {why}, so the result should be 0.0."
+            text = f"You get {hz(got)}. {_why_none(trial, case.f0)}, so the result should be 0.0."
         elif got <= 0:
-            text = f"You get {got:g}, but there is a pitch, {right:.1f} Hz."
+            text = f"You get {hz(got)}, and so do not find the pitch of {hz(case.right)}."
         else:
-            allowed = max(samples, share * fs / right)
-            if abs(fs / got - fs / right) <= allowed:
+            allowed = max(samples, share * fs / case.right)
+            if abs(fs / got - fs / case.right) <= allowed:
                 return
-            cents = 1200 * np.log2(got / right)
             text = (
-                f"You get {got:.1f} Hz, {abs(cents):.0f} cents too {'high' if cents > 0 else 'low'}"
-                f". That is a period of {fs / got:.2f} samples, where {fs / right:.2f} is "
-                f"expected, to within {allowed:.2g}."
+                f"You get {hz(got)}. That is a period of {fs / got:.2f} samples, where "
+                f"{fs / case.right:.2f} is expected, to within {allowed:.2g}."
             )
-        inquiry = Inquiry(trial, trial.case, curve)
-        raise Miss(text, plot=_plot(trial, got, f0, curve), inquiry=inquiry.cause)
+        raise Inquired(Inquiry(trial, case, curve, text).miss, _plot(trial, got, case.f0, curve))
 
     return judge
+
+
+def _why_none(trial: Trial, f0: float) -> str:
+    if not f0:
+        return "There is no pitch"
+    if trial["fs"] / f0 > len(trial["block"]) / 2:
+        return "The tone's period is longer than half the block"
+    side, name = ("below", "f_min") if f0 < trial["f_min"] else ("above", "f_max")
+    return f"The tone is {side} `{name}`, which is {trial[name]:g} Hz"
 
 
 def _plot(trial: Trial, got: float, f0: float, curve: Curve) -> Plot:
@@ -60,7 +71,7 @@ def _plot(trial: Trial, got: float, f0: float, curve: Curve) -> Plot:
         for label, (lag, style) in periods.items():
             ax.axvline(lag, label=label, **style)
         ax.set(xlabel="Lag (samples)", ylabel=curve.name)
-        ax.set_xlim(0, 1.5 * max(lag for lag, _ in periods.values()))
+        ax.set_xlim(0, len(trial["block"]) * 0.65)
         ax.legend(loc="upper right")
 
     return draw
@@ -71,18 +82,20 @@ def roughly(curve: Curve) -> Judge:
     return period_within(2, curve, share=0.03)
 
 
-def note_criteria(curve: Curve) -> list[Criterion]:
-    """Return the criteria of finding the right note, which all three estimators have."""
-    judge = roughly(curve)
-    return [
-        Criterion("tones across the range, at several rates", 2, tones.across_the_range, judge),
-        Criterion("a weak or missing fundamental, and a click", 1, tones.weak_fundamentals, judge),
-    ]
+def common_criteria(curve: Curve, unpitched: Cases) -> list[Criterion]:
+    """Return the criteria that all three estimators have."""
+    labelled = {
+        "the pitch of a plain tone, loud or soft, at several rates": tones.plain_tones,
+        f"the right {curve.peak} among several, in rich tones and the violin": tones.rivals,
+        "0.0 for silence, noise, and a period beyond the search": unpitched,
+        "pitches just inside each limit, and 0.0 above `f_max`": tones.limits,
+    }
+    return [Criterion(label, 1, cases, roughly(curve)) for label, cases in labelled.items()]
 
 
 def _also_no_summit(rng: Generator) -> Iterator[Case]:
     """At the last lag, this tone's curve is well on its way to the period."""
-    yield from tones.limits(rng)
+    yield from tones.unpitched(rng)
     yield tones.tone(rng, pick(rng, 282, 286), 512, harmonics=[1], right=0.0)
 
 
@@ -93,75 +106,21 @@ def peak_picker_criteria(curve: Curve) -> list[Criterion]:
         (period_within(0.25, curve) if trial["upsample"] >= 8 else roughly(curve))(trial)
 
     return [
-        *note_criteria(curve),
+        *common_criteria(curve, _also_no_summit),
         Criterion("exactly the right lag", 1, tones.whole_periods, period_within(0.5, curve)),
-        Criterion("silence, noise, and pitches out of range", 1, _also_no_summit, roughly(curve)),
-        Criterion("finer steps by upsampling", 1, tones.upsampled, finely),
+        Criterion("the same pitch in finer steps, by upsampling", 1, tones.upsampled, finely),
     ]
 
 
-COMMON_MISTAKES = [
-    Mistake(
-        "off-by-one",
-        "Your lag is off by one. Index `t` is lag `t`, with no 1 to add as in MATLAB. If you "
-        "search a slice or `np.diff`, add back exactly the index at which it starts.",
-    ),
-    Mistake(
-        "fixed-rate",
-        "Your result fits a rate of 44,100 Hz. Is that number in the code, in place of `fs`?",
-    ),
-    Mistake(
-        "no-range",
-        "You find the pitch, and return it although it lies outside the range. Compare it with "
-        "both `f_min` and `f_max` afterwards.",
-    ),
-    Mistake(
-        "searched-in-range",
-        "You report a multiple of the period, because the period itself is shorter than the "
-        "first lag that you search. Search from the first lags, and test the range afterwards.",
-    ),
-    Mistake(
-        "always-a-pitch",
-        "You find the pitch of a tone, but you also give one for a block of zeros. Your function "
-        "needs a way to find nothing, and to return 0.0 then.",
-    ),
-    Mistake(
-        "nothing-left",
-        "That line takes an element from an empty array: no lag met your conditions. If the block "
-        "has no pitch, return 0.0 before that line. If it has one, a condition is too strict.",
-        error="with size 0|empty sequence|zero-size|StopIteration",
-    ),
-    Mistake(
-        "last-lag",
-        "You take the last lag of the search for the period. That lag has no neighbour after it, "
-        "so it is neither a peak nor the bottom of a dip: return 0.0.",
-        error=r"expected 3, got 2|index ([1-9]\d*) is out of bounds for axis 0 with size \1\b",
-    ),
-    Mistake(
-        "level",
-        "Your result changes when the same block is made louder or softer. The curve grows with "
-        "the square of the level, so normalise it, or make each threshold a share of it.",
-    ),
-]
-PEAK_PICKER_MISTAKES = [
-    Mistake(
+def with_a_pitch(criteria: list[Criterion]) -> list[Criterion]:
+    """Return the criteria that an answer fails if its lag is far off on every tone."""
+    return [criterion for criterion in criteria if criterion.cases is not _also_no_summit]
+
+
+def lag_in_slice(criteria: list[Criterion]) -> Mistake:
+    return Mistake(
         "lag-in-slice",
-        "On every tone, your period is too short by the length of the part that you skip at lag "
-        "0. An index into a slice counts from the start of that slice, so add the start back.",
-    ),
-    Mistake(
-        "old-length",
-        "Your search ends too early when the block is upsampled. Lags count the new samples, so "
-        "its limit needs the new length, and the new rate too.",
-    ),
-    Mistake(
-        "old-rate",
-        "Your pitch is too low by the factor `upsample`. The lag counts samples of the upsampled "
-        "block, so divide the new rate by it, not the old one.",
-    ),
-    Mistake(
-        "whole-lags",
-        "Your period is still a whole number of the old samples. Is `upsample` used? The new "
-        "samples must be interpolated: repeating each one adds nothing.",
-    ),
-]
+        "That is what one gets by searching a slice of the curve, and taking the index found for "
+        "the lag. The lag at which the slice starts has to be added back.",
+        breaks=with_a_pitch(criteria),
+    )

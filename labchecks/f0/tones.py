@@ -43,14 +43,17 @@ def tone(
     length: int,
     fs: int = FS,
     *options: Any,
-    harmonics: Sequence[float] = BRIGHT,
+    harmonics: Sequence[float] = SMOOTH,
     kind: str = "a tone",
-    peak: float | None = None,
+    peak: float = 1.0,
     right: float | None = None,
 ) -> Block:
     """Return the case of a tone whose period is so many samples."""
-    block = (peak or rng.uniform(0.1, 1)) * wave(rng, period, length, harmonics)
-    where = f"block is {length} samples of {kind} at {fs / period:.1f} Hz"
+    block = peak * wave(rng, period, length, harmonics)
+    where = (
+        f"block is {length} samples of {kind} at {fs / period:.1f} Hz "
+        f"(a period of {period:.5g} samples)"
+    )
     return Block(block, fs, *options, where=where, f0=fs / period, right=right)
 
 
@@ -60,57 +63,77 @@ def _violin(pitch: int, start: int) -> Block:
     return Block(clip("violin", FS)[start : start + 1024].copy(), FS, where=where, f0=f0)
 
 
-def across_the_range(rng: Generator) -> Iterator[Case]:
-    yield tone(rng, pick(rng, 50, 70) + HALF, 512, peak=1)
-    yield tone(rng, pick(rng, 35, 50) + HALF, 384, 16000, kind="a very soft tone", peak=0.005)
-    yield tone(rng, uniform(rng, 34, 35), 256, 96000)
-    yield tone(rng, uniform(rng, 116, 122), 512, 4000, harmonics=MELLOW)
-    yield tone(rng, pick(rng, 218, 226), 512, 22050)
-    yield _violin(62, 46000)
+# Any estimator that works at all gets these right: no multiple of the period is within reach.
+PLAIN, *OTHER_PLAIN = (
+    tone(np.random.default_rng(period), period, length)
+    for period, length in [(100, 384), (60, 224), (80, 300)]
+)
 
 
-def weak_fundamentals(rng: Generator) -> Iterator[Case]:
+def one_period(period: float) -> tuple[float, float]:
+    """Return an `f_min` that ends the search before the second period, and the usual `f_max`."""
+    return float(round(FS / period / 1.7, -1)), 3000.0
+
+
+def plain_tones(rng: Generator) -> Iterator[Case]:
+    yield PLAIN
+    yield tone(rng, pick(rng, 60, 66), 224, kind="a very soft tone", peak=0.005)
+    yield tone(rng, pick(rng, 40, 44), 150, 16000, harmonics=BRIGHT)
+    yield tone(rng, 34, 128, 96000)
+    yield tone(rng, pick(rng, 116, 122), 448, 4000, harmonics=MELLOW)
+
+
+def rivals(rng: Generator) -> Iterator[Case]:
+    """Tones whose curves have more than the period to choose from."""
+    yield tone(rng, pick(rng, 50, 70) + HALF, 512, harmonics=BRIGHT)
+    yield tone(rng, pick(rng, 35, 50) + HALF, 384, harmonics=BRIGHT)
+    yield tone(rng, 160, 512, harmonics=(0.55, 1), kind="a tone with a strong second harmonic")
     for kind, harmonics in {
         "a tone with a weak fundamental": (0.3, 1, 0.8, 0.6, 0.5),
         "a tone with no fundamental, only harmonics 2 to 6,": (0, 1, 1, 1, 1, 1),
     }.items():
-        yield tone(rng, pick(rng, 80, 110) + HALF, 640, harmonics=harmonics, kind=kind)
+        yield tone(rng, pick(rng, 80, 110) + HALF, 512, harmonics=harmonics, kind=kind)
     yield _violin(55, 22050)  # the block that the lessons draw
+    yield _violin(62, 46000)
     # The click puts ripples on the lobe at lag 0, as hiss does, but none near the period.
     case = tone(rng, pick(rng, 240, 280), 2048, harmonics=MELLOW, kind="a short click and a tone")
-    block = case.args[0]
-    block[100:132] += 1.2 * np.abs(block).max() * np.hanning(32) * sine(8000, 32, FS)
+    case.args[0][100:132] += 1.2 * np.hanning(32) * sine(8000, 32, FS)
     yield case
 
 
 def whole_periods(rng: Generator) -> Iterator[Case]:
     """With fewer than ten periods in a block, the taper alone can move a peak by a lag."""
-    yield tone(rng, pick(rng, 25, 35), 448, harmonics=SMOOTH)
-    yield tone(rng, 56, 672, 2000, harmonics=SMOOTH)  # so low that whole Hz are too coarse
+    period = pick(rng, 25, 35)
+    yield tone(rng, period, 448, FS, *one_period(period))
+    yield tone(rng, 56, 672, 2000, 21.0)  # so low that whole Hz are too coarse
 
 
 def upsampled(rng: Generator) -> Iterator[Case]:
-    """In new samples, the later periods exceed half the old block, or the old period of `f_min`."""
-    for f_min, upsample in [(30.0, 8), (1000.0, 10)]:
-        period = pick(rng, 18, 21) + rng.uniform(0.42, 0.58)
-        yield tone(rng, period, 320, FS, f_min, 3000.0, upsample, harmonics=SMOOTH)
-    yield tone(rng, uniform(rng, 40, 50), 256, 8000, 100.0, 250.0, 3, harmonics=SMOOTH)
+    """In new samples, each period exceeds half the old block, or the old period of `f_min`."""
+    yield tone(rng, pick(rng, 58, 64), 224, FS, 30.0, 3000.0, 2)
+    for upsample in (8, 10):
+        period = pick(rng, 18, 21) + uniform(rng, 0.42, 0.58)
+        yield tone(rng, period, 320, FS, *one_period(period), upsample)
+    yield tone(rng, uniform(rng, 40, 50), 150, FS, 700.0, 1300.0, 3)
+
+
+def unpitched(rng: Generator) -> Iterator[Case]:
+    """Blocks in which the search finds nothing."""
+    yield Block(np.zeros(256), FS, where="block is 256 zeros")
+    # Noise has its highest peak at any lag, so the range is too wide to turn that away by luck.
+    for size in (1.0, 0.05):
+        noise = rng.uniform(-size, size, 2048)
+        yield Block(noise, FS, 150.0, 20000.0, where="block is 2048 samples of white noise")
+    yield tone(rng, pick(rng, 312, 322), 512, right=0.0)
+    yield tone(rng, uniform(rng, 100, 113), 512, FS, 600.0, 1200.0, harmonics=MELLOW, right=0.0)
+    yield tone(rng, pick(rng, 80, 86), 300, 2000, harmonics=MELLOW, right=0.0)
 
 
 def limits(rng: Generator) -> Iterator[Case]:
-    """Blocks without a pitch, and pitches on either side of each limit."""
-    yield tone(rng, pick(rng, 90, 110) + HALF, 512, FS, 350.0, 600.0, harmonics=MELLOW)
-    yield Block(np.zeros(256), FS, where="block is 256 zeros")
-    yield tone(rng, pick(rng, 27, 29), 192, 96000, right=0.0)
-    yield tone(rng, pick(rng, 11, 13), 128, FS, 30.0, 6000.0)
+    """Pitches above `f_max`, and just inside each limit."""
+    yield tone(rng, pick(rng, 90, 110), 350, FS, 350.0, 600.0, harmonics=MELLOW)
     yield tone(rng, uniform(rng, 50, 63), 384, FS, 150.0, 600.0, right=0.0)
-    yield tone(rng, uniform(rng, 100, 113), 512, FS, 600.0, 1200.0, harmonics=MELLOW, right=0.0)
-    period = uniform(rng, 80, 86)
-    yield tone(rng, period, 384, 2000, harmonics=MELLOW, right=0.0)
-    yield tone(rng, period, 384, 2000, 20.0, harmonics=MELLOW)
-    # Noise has its highest peak at any lag, so the range is too wide to turn that away by luck.
-    for size in (0.05, 1.0):
-        yield Block(
-            rng.uniform(-size, size, 2048), FS, 150.0, 20000.0, where="block is white noise"
-        )
-    yield tone(rng, pick(rng, 312, 322), 512, harmonics=SMOOTH, right=0.0)
+    yield tone(rng, pick(rng, 27, 29), 192, 96000, right=0.0)
+    yield tone(rng, pick(rng, 11, 13), 128, FS, 2200.0, 6000.0)
+    yield tone(rng, pick(rng, 80, 86), 300, 2000, 20.0, harmonics=MELLOW)
+    yield tone(rng, pick(rng, 218, 226), 512, harmonics=BRIGHT)

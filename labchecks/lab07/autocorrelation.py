@@ -5,69 +5,150 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, Trial, listed
+from labgrader.checking.compare import both, close_to
 from labsupport.reference import autocorrelation
 
-from ..judges import up_to_scale, value_at
+from ..judges import again, factor_between, shared_part, vector
 from ..music import MUSIC, music
-from ..signals import pick
+from ..signals import click, pick
+
+_LAGS = "There is one value for each lag from 0 to `L - 1`, so as many as the block has samples."
+_SAME_DIVISOR = (
+    "Lag `t` has only `L - t` products, but every sum is divided by the same `L`. That makes the "
+    "taper."
+)
+_SMALL = np.array([1.0, 2.0, 3.0, 4.0])
+
+
+def _two_clicks(rng: Generator) -> Iterator[Case]:
+    yield Case(click(1, 7) + click(3, 7))
+    yield Case(click(0, 6) + click(5, 6))
+    length, first, second = pick(rng, 130, 180), pick(rng, 0, 20), pick(rng, 90, 120)
+    where = f"block is {length} zeros, but for ones at {first} and {second}"
+    yield Case(click(first, length) + click(second, length), where=where)
+    yield Case(np.array([-3.0]))
+
+
+def _judge_pairs(trial: Trial) -> None:
+    got, expected = (np.flatnonzero(abs(r) > 1e-9) for r in (vector(trial, _LAGS), trial.expected))
+    if not np.array_equal(got, expected):
+        raise Miss(
+            f"Your result differs from 0 at the lags {listed(got)}, but should do so at "
+            f"{listed(expected)} only.",
+            idea="Lag `t` sums only the products of samples that are `t` apart, without wrapping "
+            "round. So a click meets itself at lag 0, and another click at their distance.",
+        )
 
 
 def _blocks(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([1.0, 2.0, 3.0, 4.0]))
+    yield Case(_SMALL)
+    yield Case(np.array([2.0, -1.0, -1.0, 2.0, -1.0]))
     for length in (128, 2 * pick(rng, 20, 90) + 1):
         yield Case(rng.uniform(-1, 2, length), where=f"block is {length} random samples")
     yield Case(0.01 * music(rng, 300), where=f"block is 300 samples of {MUSIC}, played softly")
-    yield Case(np.array([-3.0]))
+
+
+def _also_silence(rng: Generator) -> Iterator[Case]:
+    yield from _blocks(rng)
     yield Case(np.zeros(3))
 
 
+def _judge_lag_zero(trial: Trial) -> None:
+    got, block = vector(trial, _LAGS, least=1, finite=False)[0], trial["block"]
+    if not np.isclose(got, trial.expected[0], atol=1e-12):
+        raise Miss(
+            f"Your first value is {got:.6g}. The squares of the samples add up to "
+            f"{block @ block:.6g}, and divided by {len(block)} that is {trial.expected[0]:.6g}.",
+            idea="The result starts with lag 0, at which each sample is multiplied by itself. "
+            "The sum is divided by the block's length, and by nothing else.",
+        )
+
+
+def _judge_shape(trial: Trial) -> None:
+    (got, expected), block = shared_part(trial, _LAGS), trial["block"]
+    if factor_between(got, expected):
+        return
+    if len(block) > 5:
+        close_to(of_peak=1e-6, xlabel="Lag")(trial)
+    values = f"You get {listed(trial.value)}, where {listed(trial.expected)} is expected."
+    plot = both(trial.value, trial.expected, "Lag")
+    if factor_between(got * (len(block) - np.arange(len(got))), expected):
+        raise Miss(values, idea=_SAME_DIVISOR, plot=plot)
+    t = int(np.argmax(~np.isclose(got[1:], expected[1:]))) + 1
+    products = " + ".join(f"{a:g} * {b:g}" for a, b in zip(block[t:], block, strict=False))
+    raise Miss(f"{values} Lag {t} is ({products}) / {len(block)} = {expected[t]:g}.", plot=plot)
+
+
+def _judge_doubling(trial: Trial) -> None:
+    got, louder = (shared_part(t, "")[0] for t in (trial, again(trial, 2 * trial["block"])))
+    if got.any() and (factor := factor_between(louder, got)) and not np.isclose(factor, 4):
+        how = "leaves your result as it is" if np.isclose(factor, 1) else ""
+        raise Miss(
+            f"Doubling the block {how or f'makes your result {factor:.3g} times as large'}.",
+            idea="Each term is the product of two samples, so it grows 4 times, and the divisor "
+            "is only the block's length.",
+        )
+
+
+def _judge_signs(trial: Trial) -> None:
+    got = shared_part(trial, "")[0]
+    if got[0] > 0 and np.allclose(got, abs(trial.expected[: len(got)]) * got[0]):
+        raise Miss(
+            f"You get {listed(got)}, without any negative value.",
+            idea="Samples of opposite signs have a negative product, and the sum keeps its sign.",
+        )
+
+
+def _judge_fresh_sums(trial: Trial) -> None:
+    got = shared_part(trial, "")[0]
+    if factor_between(got, np.cumsum(trial.expected)[: len(got)]):
+        raise Miss(
+            f"You get {listed(got)}: each lag also holds the sums of all the lags before it.",
+            idea="Every lag has a sum of its own, which starts from 0.",
+        )
+
+
+_PAIRS = Criterion("the lags 0 to `L - 1`, and which samples meet", 1, _two_clicks, _judge_pairs)
+_SCALE = Criterion("lag 0 is the mean square", 1, _also_silence, _judge_lag_zero)
+_SHAPE = Criterion("the shape of the curve, also on noise and music", 1, _blocks, _judge_shape)
+
 EXERCISE = Exercise(
     autocorrelation,
-    criteria=[
-        Criterion(
-            "the shape of the curve",
-            2,
-            _blocks,
-            up_to_scale(close_to(of_peak=1e-6, xlabel="Lag")),
-        ),
-        Criterion("the scale: lag 0 is the mean square", 1, _blocks, value_at(0)),
-    ],
+    criteria=[_PAIRS, _SCALE, _SHAPE],
     mistakes=[
         Mistake(
             "circular",
-            "Your shifted copy wraps round, so the end of the block meets its start. `np.roll` "
-            "does that, and so does an FFT unless the block is padded to twice its length.",
+            "Your result is what one gets if the shifted copy wraps round, so that the end of the "
+            "block meets its start. `np.roll` does that, as do a negative index and an FFT of a "
+            "block that is not padded to twice its length.",
             like=[lambda x: np.fft.ifft(np.abs(np.fft.fft(x)) ** 2).real / len(x)],
-        ),
-        Mistake(
-            "divided-by-overlap",
-            "You divide each sum by its own number of terms, as `np.mean` does. Here every lag "
-            "is divided by the same `L`.",
-            like=[lambda x: autocorrelation(x) * len(x) / np.arange(len(x), 0, -1)],
-        ),
-        Mistake(
-            "normalised",
-            "You scale the result to 1 at lag 0. Divide by the block's length instead.",
-            like=[lambda x: autocorrelation(x) / autocorrelation(x)[0]],
+            breaks=[_PAIRS, _SHAPE],
         ),
         Mistake(
             "wrong-lags",
-            'Your result does not run from lag 0 to `L - 1`. With `mode="full"`, `np.correlate` '
-            "starts at lag `-(L - 1)`, so lag 0 is at index `L - 1`.",
+            "Your result is what one gets by keeping other lags than 0 to `L - 1`. A full "
+            "correlation starts at lag `-(L - 1)`, so lag 0 is at index `L - 1`.",
             like=[
                 lambda x: np.correlate(x, x, "full") / len(x),
                 lambda x: np.correlate(x, x, "same") / len(x),
-                lambda x: np.correlate(x, x) / len(x),
                 lambda x: autocorrelation(x)[1:],
                 lambda x: autocorrelation(x)[::-1],
             ],
+            breaks=[_PAIRS, _SCALE, _SHAPE],
         ),
         Mistake(
             "mean-removed",
-            "You subtract the block's mean first. The formula uses the samples as they are.",
+            "Your result is what one gets by subtracting the block's mean first. The formula uses "
+            "the samples as they are.",
             like=[lambda x: autocorrelation(x - x.mean())],
+            breaks=[_PAIRS, _SCALE, _SHAPE],
         ),
+    ],
+    probes=[
+        Probe(lambda _: [Case(_SMALL)], _judge_fresh_sums),
+        Probe(lambda _: [Case(_SMALL)], _judge_doubling),
+        Probe(lambda _: [Case(np.array([1.0, -1.0, 1.0, -1.0]))], _judge_signs),
     ],
     hints=[
         "At lag `t` the block overlaps its shifted copy in `L - t` samples. Which two slices are "

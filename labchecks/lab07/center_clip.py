@@ -5,70 +5,105 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import center_clip
 
+from ..judges import vector
 from ..music import MUSIC, music
-from ..signals import pick, uniform
+from ..signals import Array, pick, uniform
+
+_IN_PLACE = "Every sample keeps its place: a small one is replaced by 0, and not left out."
+_BY_SIZE = (
+    "The size of a sample is its absolute value, so positive and negative ones are treated alike."
+)
 
 
-def _positive_samples(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([0.1, 0.4, 0.8, 0.2, 2.0]), 0.3)
-    yield Case(rng.uniform(0, 3, 30), uniform(rng, 0.5, 0.9), where="block is random and positive")
-
-
-def _both_signs(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([-2.0, -0.4, -0.1, 0.2, 0.8]), 0.3)
+def _blocks(rng: Generator) -> Iterator[Case]:
+    yield Case(np.array([0.2, 0.9, -0.4, -0.7, 0.4, 2.0, -0.1]), 0.5)
+    yield Case(np.array([0.3, -0.15, 0.1, -0.4]), 0.25)
+    yield Case(np.array([-5.0, 1.5, -1.5, 3.0, 1.99, -2.01]), 2)
     yield Case(rng.uniform(-3, 3, 30), uniform(rng, 0.5, 0.9), where="block is random")
-    yield Case(np.array([-5.0, 1.5, -1.5, 3.0]), 2)
     yield Case(0.01 * music(rng, 200), 1e-4, where=f"block is a faint piece of {MUSIC}")
+    yield Case(np.array([0.0, 0.001, -0.5]), 0.0)
 
 
 def _at_the_threshold(rng: Generator) -> Iterator[Case]:
     threshold = pick(rng, 2, 7) / 8
-    yield Case(np.array([0.125, threshold, 2.0]), threshold)
-    yield Case(np.array([0.0, 0.001, 0.5]), 0.0)
-    yield Case(np.array([-threshold, -0.125, 2.0]), threshold)
+    yield Case(np.array([0.125, threshold, 1.5]), threshold)
+    yield Case(np.array([-0.125, -threshold, -1.5]), threshold)
 
 
-_SAME_SAMPLES = close_to(xlabel="Sample")
+def _changes(block: Array, got: Array) -> str:
+    return f"The samples {listed(block[:4])} come out as {listed(got[:4])}"
+
+
+def _judge_small(trial: Trial) -> None:
+    small = np.abs(trial["block"]) < trial["threshold"]
+    block, got = trial["block"][small], vector(trial, _IN_PLACE)[small]
+    if (wrong := got != 0).any():
+        idea = "Centre clipping clears the centre: all between `-threshold` and `threshold`."
+        by_sign = any(np.array_equal(wrong, side) for side in (block < 0, block > 0))
+        raise Miss(
+            f"{_changes(block[wrong], got[wrong])}, though they are smaller in size than "
+            f"{trial['threshold']:g}.",
+            idea=_BY_SIZE if by_sign and not wrong.all() else idea,
+        )
+
+
+def _judge_large(trial: Trial) -> None:
+    large = np.abs(trial["block"]) > trial["threshold"]
+    block, got = trial["block"][large], vector(trial, _IN_PLACE)[large]
+    if (wrong := ~np.isclose(got, block, atol=0)).any():
+        if got[wrong].any():
+            idea = (
+                "Here a sample that is kept keeps its value and its sign. Other kinds of clipping "
+                "limit it, shrink it or set it to 1."
+            )
+        elif np.array_equal(wrong, block < 0) or np.array_equal(wrong, block > 0):
+            idea = _BY_SIZE
+        else:
+            idea = "A sample becomes 0 only if it is both above `-threshold` and below `threshold`."
+        raise Miss(
+            f"{_changes(block[wrong], got[wrong])}, though they are larger in size than "
+            f"{trial['threshold']:g}.",
+            idea=idea,
+        )
+
+
+def _judge_tie(trial: Trial) -> None:
+    (_, tie, large), (_, got, kept) = trial["block"], vector(trial, _IN_PLACE)
+    is_large_right = bool(np.isclose(kept, large))
+    if got == 0 or (is_large_right and not np.isclose(got, tie)):
+        raise Miss(
+            f"The sample {tie:g} comes out as {got:g}.",
+            idea="A sample exactly as large as the threshold is not smaller than it, so it stays."
+            * is_large_right,
+        )
+
+
+_SMALL = Criterion("smaller samples become 0", 1, _blocks, _judge_small)
+_LARGE = Criterion("larger samples stay as they are", 1, _blocks, _judge_large)
+_TIE = Criterion(
+    "a sample exactly at the threshold is not cleared", 1, _at_the_threshold, _judge_tie
+)
 
 EXERCISE = Exercise(
     center_clip,
-    criteria=[
-        Criterion("positive samples", 1, _positive_samples, _SAME_SAMPLES),
-        Criterion("samples of both signs", 1, _both_signs, _SAME_SAMPLES),
-        Criterion("samples exactly at the threshold", 1, _at_the_threshold, _SAME_SAMPLES),
-    ],
+    criteria=[_SMALL, _LARGE, _TIE],
     mistakes=[
         Mistake(
-            "no-abs",
-            "All your negative samples are gone. Compare each sample's size, not its value.",
-            like=[lambda x, threshold: x * (x >= threshold)],
-        ),
-        Mistake(
             "shrunk",
-            "You move the large samples towards zero by the threshold. Some books do; here they "
-            "stay as they are.",
+            "Your result is what one gets by moving the large samples towards zero by the "
+            "threshold. Some books do that; here they stay as they are.",
             like=[lambda x, threshold: x - x.clip(-threshold, threshold)],
-        ),
-        Mistake(
-            "peaks-clipped",
-            "You remove the peaks and keep the centre. Centre clipping does the opposite.",
-            like=[
-                lambda x, threshold: x.clip(-threshold, threshold),
-                lambda x, threshold: x - center_clip(x, threshold),
-            ],
-        ),
-        Mistake(
-            "threshold-included",
-            "A sample exactly as large as the threshold is not smaller than it, so it stays.",
-            like=[lambda x, threshold: x * (np.abs(x) > threshold)],
+            breaks=[_LARGE, _TIE],
         ),
         Mistake(
             "relative-threshold",
-            "You take `threshold` for a share of the largest sample. It is a size itself.",
+            "Your result is what one gets by taking `threshold` for a share of the largest sample. "
+            "It is a size itself.",
             like=[lambda x, threshold: center_clip(x, threshold * np.abs(x).max())],
+            breaks=[_SMALL, _LARGE],
         ),
     ],
     hints=[

@@ -1,52 +1,26 @@
 """The check of `f0_autocorrelation`."""
 
-from labgrader.checking import Exercise, Mistake
+from labgrader.checking import Exercise
 from labsupport import reference
 from labsupport.reference import autocorrelation
 
-from ..f0.causes import Curve
-from ..f0.criteria import COMMON_MISTAKES, PEAK_PICKER_MISTAKES, peak_picker_criteria
+from ..f0.criteria import lag_in_slice, peak_picker_criteria
+from ..f0.curves import Curve
+from ..f0.probes import probes
 
-_AUTOCORRELATION = Curve(lambda x: autocorrelation(x)[: len(x) // 2], "Autocorrelation")
+_AUTOCORRELATION = Curve(
+    lambda x: autocorrelation(x)[: len(x) // 2 + 1],
+    "Autocorrelation",
+    "A block has a pitch if a peak after the lobe reaches a good share of `r[0]`, 30% in the "
+    "lesson, and otherwise none. Noise has a highest peak too, but a low one.",
+)
+_CRITERIA = peak_picker_criteria(_AUTOCORRELATION)
 
 EXERCISE = Exercise(
     reference.f0_autocorrelation,
-    criteria=peak_picker_criteria(_AUTOCORRELATION),
-    mistakes=[
-        *COMMON_MISTAKES,
-        *PEAK_PICKER_MISTAKES,
-        Mistake(
-            "lag-zero",
-            "Your maximum lies on the lobe at lag 0, where every signal resembles itself. Look "
-            "only beyond the lag at which the autocorrelation first falls below zero.",
-        ),
-        Mistake(
-            "low-notes",
-            "You find this pitch in a longer block, but not in this one, which still holds two "
-            "periods. Does your search reach half the block? And does your threshold allow for "
-            "the taper, which leaves a peak there only half of `r[0]`?",
-        ),
-        Mistake(
-            "pitch-in-noise",
-            "Noise has local maxima too, but they are low. Being the highest is not enough: a "
-            "significant peak also reaches a good share of `r[0]`.",
-        ),
-        Mistake(
-            "beyond-half",
-            "You search beyond half the block. So little overlaps there that a peak cannot be "
-            "trusted: stop at half the block, even if the period of `f_min` is longer.",
-        ),
-        Mistake(
-            "not-significant",
-            "You stop at a small maximum that comes before the period. Strong harmonics make "
-            "such secondary peaks. Ask that a peak comes close to the highest one.",
-        ),
-        Mistake(
-            "multiple",
-            "Your lag is a multiple of the period: a subharmonic error. Of the significant "
-            "peaks, take the first.",
-        ),
-    ],
+    criteria=_CRITERIA,
+    mistakes=[lag_in_slice(_CRITERIA)],
+    probes=probes(_AUTOCORRELATION),
     hints=[
         "Get it right for `upsample=1` first. Plot the autocorrelation of a block, and mark the "
         "lags that each step of your rule keeps.",

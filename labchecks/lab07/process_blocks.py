@@ -5,93 +5,123 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import frame_signal, process_blocks
 
+from ..judges import shared_part, vector
 from ..music import MUSIC, music
 from ..signals import Array, pick
 
 Process = Callable[[Array], float]
 
+_ONE_EACH = "The result collects one number for each block: what `process` returns for it."
+
 
 def _first(block: Array) -> float:
-    return float(block[0])
+    return float(block[0]) if len(block) else -1.0
 
 
-def _ramp(block: Array) -> float:
+def _weighted(block: Array) -> float:
     return float(np.arange(1, len(block) + 1) @ block)
 
 
-def _played(rng: Generator, process: Process, samples: int, *sizes: int) -> Case:
-    does = "returns a block's first sample" if process is _first else "weights and adds a block"
-    where = f"x is {samples} samples of {MUSIC} and process {does}"
-    return Case(music(rng, samples), process, *sizes, where=where)
+def _counting(samples: int, process: Process, *sizes: int) -> Case:
+    """Return a case in which each sample tells its own position."""
+    does = "is `len`" if process is len else "returns a block's first sample"
+    where = f"x counts from 0 to {samples - 1} and process {does}"
+    return Case(np.arange(float(samples)), process, *sizes, where=where)
 
 
-def _side_by_side(rng: Generator) -> Iterator[Case]:
-    yield Case(np.arange(10.0), np.max, 4, 4, where="process is `np.max`")
-    yield _played(rng, _ramp, 3 * 1024 + pick(rng, 2, 1000))
-    yield _played(rng, _ramp, 110, 100, 30)
-    yield _played(rng, _ramp, 30, 20, 50)
+def _contents(rng: Generator) -> Iterator[Case]:
+    yield _counting(11, len, 4, 2)
+    yield _counting(12, len, 3, 5)
+    yield _counting(3100, len)
+    for samples, *sizes in [(3 * 1024 + pick(rng, 2, 1000),), (200, 100, 30), (160, 20, 50)]:
+        where = f"x is {samples} samples of {MUSIC} and process weights and adds a block"
+        yield Case(music(rng, samples), _weighted, *sizes, where=where)
 
 
-def _other_hops(rng: Generator) -> Iterator[Case]:
-    yield Case(np.arange(11.0), np.min, 4, 2, where="process is `np.min`")
-    yield _played(rng, _first, 100 + 30 * pick(rng, 4, 9) + 7, 100, 30)
-    yield _played(rng, _first, 20 + 50 * pick(rng, 4, 9) + 7, 20, 50)
-    yield _played(rng, _first, 2500, 256)
+def _judge_contents(trial: Trial) -> None:
+    """Where a block starts is left to another criterion, so any stretch of `x` will do."""
+    (got, expected), length = shared_part(trial, _ONE_EACH, 1), trial["length"]
+    if trial["process"] is len:
+        if not np.allclose(got, length):
+            raise Miss(
+                f"You get {listed(got)}, where the length of each block, {length}, is expected.",
+                idea="`process` is called on each block, and a block has `length` samples from "
+                "its own start on, whatever the hop. A slice leaves out its end.",
+            )
+        return
+    possible = np.correlate(trial["x"], np.arange(1.0, length + 1))
+    for k, value in enumerate(got):
+        if np.abs(possible - value).min() > 1e-6 * np.abs(possible).max():
+            raise Miss(
+                f"For block {k} you have {value:.6g}, where {expected[k]:.6g} is expected. No "
+                f"{length} samples in a row give your value.",
+                idea="A block holds samples of `x` just as they are, and what `process` returns "
+                "goes into the result unchanged.",
+            )
+
+
+def _starts(rng: Generator) -> Iterator[Case]:
+    yield _counting(11, _first, 4, 2)
+    yield _counting(100 + 30 * pick(rng, 4, 9) + 7, _first, 100, 30)
+    yield _counting(50 * pick(rng, 4, 9) + 10, _first, 20, 50)
+    yield _counting(3100, _first, 256)
+
+
+def _judge_starts(trial: Trial) -> None:
+    got, expected = shared_part(trial, _ONE_EACH)
+    if not np.allclose(got, expected):
+        are_samples = np.isin(got, trial["x"]).all()
+        raise Miss(
+            f"You get {listed(got)}, where the blocks should start at {listed(expected)}.",
+            idea="The first block starts at sample 0, and each further one `hop` samples after "
+            "the start of the one before, whatever their length." * bool(are_samples),
+        )
 
 
 def _ends(rng: Generator) -> Iterator[Case]:
-    yield Case(np.arange(12.0), np.min, 4, 4, where="process is `np.min`")
-    yield Case(np.arange(11.0), np.min, 4, 4, where="process is `np.min`")
-    for samples in (1024, 1023, pick(rng, 10, 1000)):
-        yield _played(rng, _first, samples)
-    yield _played(rng, _first, 5, 40, 3)
+    for samples, *sizes in [(11, 4, 4), (12, 4, 4), (10, 4, 3), (12, 4, 3), (8, 2, 5), (3, 4, 2)]:
+        yield _counting(samples, _first, *sizes)
+    yield from (_counting(samples, _first) for samples in (1024, 1023, pick(rng, 10, 1000)))
+    yield _counting(5, _first, 40, 3)
+    yield _counting(pick(rng, 300, 400), _first, 20, 7)
 
 
-def _to_the_end(x: Array, process: Process, length: int = 1024, hop: int = 1024) -> list[float]:
-    return [process(x[start : start + length]) for start in range(0, len(x), hop)]
+def _judge_count(trial: Trial) -> None:
+    count, right = len(vector(trial, _ONE_EACH, least=0, finite=False)), len(trial.expected)
+    if count != right:
+        starts, length = trial.expected, trial["length"]
+        fit = f"Whole blocks of {length} samples start at {listed(starts)}"
+        raise Miss(
+            f"Your result has length {count}. {fit if right else 'No whole block fits'}, so it "
+            f"should have length {right}.",
+            idea="Each block that fits wholly into `x` gives one value, even one that ends on the "
+            "very last sample. What is left over gives none, and is not padded.",
+        )
 
 
-def _padded(x: Array, process: Process, length: int = 1024, hop: int = 1024) -> Array:
-    return process_blocks(np.pad(x, (0, length - 1)), process, length, hop)
+def _centred(x: Array, process: Process, length: int = 1024, hop: int = 1024) -> list[float]:
+    return [process(frame) for frame in frame_signal(x, length, hop)]
 
 
-_SAME_BLOCKS = close_to(of_peak=1e-6, xlabel="Block")
+_CRITERIA = [
+    Criterion("each block is `length` samples in a row", 1, _contents, _judge_contents),
+    Criterion("where the blocks start", 1, _starts, _judge_starts),
+    Criterion("the number of blocks: all whole ones, and no others", 1, _ends, _judge_count),
+]
 
 EXERCISE = Exercise(
     process_blocks,
-    criteria=[
-        Criterion("the samples of each block", 1, _side_by_side, _SAME_BLOCKS),
-        Criterion("blocks that overlap or leave gaps", 1, _other_hops, _SAME_BLOCKS),
-        Criterion("a last block that just fits, and none at all", 1, _ends, _SAME_BLOCKS),
-    ],
+    criteria=_CRITERIA,
     mistakes=[
         Mistake(
-            "last-block-dropped",
-            "You drop the last block when it ends exactly where `x` does. `range` stops before "
-            "its end, and `len(x) - length` is itself a valid start.",
-            like=[
-                lambda x, process, length=1024, hop=1024: process_blocks(
-                    x[:-1], process, length, hop
-                )
-            ],
-        ),
-        Mistake(
-            "partial-block",
-            "You also process what is left at the end. Only whole blocks count, with no padding.",
-            like=[_to_the_end, _padded],
-        ),
-        Mistake(
             "centred",
-            "These are the centred frames of lab 03. A host cannot look before the start of the "
-            "sound: block `k` starts at sample `k * hop`.",
-            like=[
-                lambda x, process, length=1024, hop=1024: [
-                    process(frame) for frame in frame_signal(x, length, hop)
-                ]
-            ],
+            "Your result is what one gets from the centred frames of lab 03. A host cannot look "
+            "before the start of the sound: block `k` starts at sample `k * hop`.",
+            like=[_centred],
+            breaks=_CRITERIA,
         ),
     ],
     hints=[

@@ -6,76 +6,125 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, listed
 from labsupport.reference import distance_function
 
-from ..judges import up_to_scale, value_at
+from ..judges import factor_between, shared_part, vector
 from ..music import MUSIC, music
-from ..signals import Array, pick
+from ..signals import Array, click, pick
+
+_LAGS = "There is one value for each lag from 0 to `max_lag`, both included: `max_lag + 1` in all."
+_MEAN = "A mean is the sum divided by the number of its terms, which is `L - max_lag` at every lag."
+_SQUARES = (
+    "Each difference is squared on its own, and then the squares are averaged, with no root "
+    "afterwards. So differences of opposite signs cannot cancel."
+)
+
+
+def _clicks(rng: Generator) -> Iterator[Case]:
+    for at, length, max_lag in [(6, 8, 4), (7, 8, 3), (0, 8, 3), (2, 4, 3), (1, 4, 0)]:
+        yield Case(click(at, length), max_lag)
+    length, max_lag, at = pick(rng, 100, 110), pick(rng, 60, 70), pick(rng, 95, 99)
+    yield Case(click(at, length), max_lag, where=f"block is {length} zeros, but for a 1 at {at}")
+
+
+def _judge_pairs(trial: Trial) -> None:
+    got, expected = (np.flatnonzero(abs(d) > 1e-9) for d in (vector(trial, _LAGS), trial.expected))
+    if not np.array_equal(got, expected):
+        raise Miss(
+            f"Your result differs from 0 at the lags {listed(got)}. It should do so at "
+            f"{listed(expected)}, the lags at which the 1 is among the samples compared.",
+            idea="Every lag compares the same first `L - max_lag` samples with those that come "
+            "`t` later, and no others.",
+        )
+
+
+def _even_steps(rng: Generator) -> Iterator[Case]:
+    """At each lag all differences have one size, so it does not matter which are taken."""
+    yield Case(3.0 * np.arange(8), 3)
+    yield Case(np.array([2.0, -1.0] * 4), 2)
+    length = pick(rng, 40, 60)
+    yield Case(np.arange(length) / 8, pick(rng, 5, 35), where=f"block is {length} steps of 1/8")
+
+
+def _judge_mean_square(trial: Trial) -> None:
+    (got, expected), length = shared_part(trial, _LAGS), len(trial["block"])
+    if np.allclose(got, expected):
+        return
+    text = (
+        f"You get {listed(got)}. At the lags 0, 1 and so on, all differences have the sizes "
+        f"{listed(np.sqrt(expected))}, so the means of their squares are {listed(expected)}."
+    )
+    if any(factor_between(got, expected * n) for n in (1, length - np.arange(len(got)))):
+        raise Miss(text, idea=_MEAN)
+    cancels = expected[-1] < 1e-9 and abs(got[1]) < 1e-9
+    is_root = factor_between(abs(got), np.sqrt(expected))
+    raise Miss(text, idea=_SQUARES * bool(cancels or is_root or got.min() < -1e-6))
 
 
 def _blocks(rng: Generator) -> Iterator[Case]:
-    yield Case(np.array([1.0, 3.0, 2.0, 6.0, 4.0, 9.0]), 2)
+    yield Case(np.array([1.0, 3.0, 2.0, 6.0, 4.0, 9.0]), 3)
     for length, max_lag in [(100, 50), (pick(rng, 80, 120), pick(rng, 10, 70))]:
         yield Case(rng.uniform(-2, 2, length), max_lag, where=f"block is {length} random samples")
     yield Case(0.1 * music(rng, 150), 45, where=f"block is 150 samples of {MUSIC}")
-    yield from (Case(np.array([2.0, -1.0, 5.0, 3.0]), max_lag) for max_lag in (3, 0))
 
 
-def _each_lag(measure: Callable[[Array, int, int], Any]) -> Callable[[Array, int], list[float]]:
-    """Return a difference function from its value for a block, a lag and the number of terms."""
-    return lambda x, max_lag: [measure(x, t, len(x) - max_lag) for t in range(max_lag + 1)]
+def _judge_shape(trial: Trial) -> None:
+    (got, expected), block = shared_part(trial, _LAGS), trial["block"]
+    if factor_between(got, expected):
+        return
+    if len(block) > 6:
+        close_to(absolute=1e-12, of_peak=1e-6, xlabel="Lag")(trial)
+    values = f"You get {listed(trial.value)}, where {listed(trial.expected)} is expected."
+    if factor_between(got, np.cumsum(expected)):
+        more = "Each of your lags also holds the sums of all the lags before it."
+        raise Miss(f"{values} {more}", idea="Every lag has a sum of its own, which starts from 0.")
+    t, width = int(np.argmax(~np.isclose(got, expected))), len(block) - trial["max_lag"]
+    first, later = block[:width], block[t : t + width]
+    raise Miss(
+        f"{values} Lag {t} compares {listed(first)} with {listed(later)}, and the squared "
+        f"differences {listed((first - later) ** 2)} have the mean {expected[t]:.5g}."
+    )
 
+
+def _each_lag(measure: Callable[[Array, int], Any]) -> Callable[[Array, int], list[float]]:
+    """Return a difference function from its value for a block and a lag."""
+    return lambda x, max_lag: [measure(x, t) for t in range(max_lag + 1)]
+
+
+_CRITERIA = [
+    Criterion("the lags 0 to `max_lag`, and which samples are compared", 1, _clicks, _judge_pairs),
+    Criterion("a mean of squared differences", 1, _even_steps, _judge_mean_square),
+    Criterion("the shape of the curve, also on noise and music", 1, _blocks, _judge_shape),
+]
 
 EXERCISE = Exercise(
     distance_function,
-    criteria=[
-        Criterion(
-            "the shape of the curve",
-            2,
-            _blocks,
-            up_to_scale(close_to(absolute=1e-12, of_peak=1e-6, xlabel="Lag")),
-        ),
-        Criterion("the scale: a mean of squares", 1, _blocks, value_at(-1)),
-    ],
+    criteria=_CRITERIA,
     mistakes=[
         Mistake(
             "zero-padded",
-            "You pad the shifted copy with zeros, so part of the block is compared with silence "
-            "and no dip reaches 0. Compare only the first `L - max_lag` samples.",
+            "Your result is what one gets by padding the shifted copy with zeros, so that part of "
+            "the block is compared with silence. Compare only the first `L - max_lag` samples.",
             like=[
-                _each_lag(lambda x, t, n: np.mean((x - np.pad(x[t:], (0, t))) ** 2)),
-                _each_lag(lambda x, t, n: np.mean((x - np.pad(x, (t, 0))[: len(x)]) ** 2)),
+                _each_lag(lambda x, t: np.mean((x - np.pad(x[t:], (0, t))) ** 2)),
+                _each_lag(lambda x, t: np.mean((x - np.pad(x, (t, 0))[: len(x)]) ** 2)),
             ],
+            breaks=_CRITERIA,
         ),
         Mistake(
             "shrinking-window",
-            "You compare all `L - t` samples that overlap, so each lag looks at a different "
-            "stretch. Use the same `L - max_lag` samples for every lag.",
-            like=[_each_lag(lambda x, t, n: np.mean((x[: len(x) - t] - x[t:]) ** 2))],
+            "Your result is what one gets by comparing all `L - t` samples that overlap, so that "
+            "each lag looks at a different stretch.",
+            like=[_each_lag(lambda x, t: np.mean((x[: len(x) - t] - x[t:]) ** 2))],
+            breaks=_CRITERIA[::2],
         ),
         Mistake(
             "circular",
-            "Your shifted copy wraps round, so the start of the block meets its end. Take a "
-            "slice instead of rolling.",
-            like=[_each_lag(lambda x, t, n: np.mean((x - np.roll(x, t)) ** 2))],
-        ),
-        Mistake(
-            "not-a-mean",
-            "Your sums are right. Divide each by its number of terms, which is `L - max_lag`.",
-            like=[
-                lambda x, max_lag: distance_function(x, max_lag) * (len(x) - max_lag),
-                lambda x, max_lag: distance_function(x, max_lag) * (1 - max_lag / len(x)),
-            ],
-        ),
-        Mistake(
-            "not-squared",
-            "Each value is the mean of the squared differences: no absolute value, and no "
-            "root afterwards.",
-            like=[
-                _each_lag(lambda x, t, n: np.mean(np.abs(x[:n] - x[t : t + n]))),
-                lambda x, max_lag: np.sqrt(distance_function(x, max_lag)),
-            ],
+            "Your result is what one gets if the shifted copy wraps round, as with `np.roll`, so "
+            "that the start of the block meets its end. A slice does not wrap.",
+            like=[_each_lag(lambda x, t: np.mean((x - np.roll(x, t)) ** 2))],
+            breaks=_CRITERIA,
         ),
     ],
     hints=[

@@ -4,40 +4,32 @@ from labgrader.checking import Exercise, Mistake
 from labsupport import reference
 from labsupport.reference import distance_function
 
-from ..f0.causes import Curve
-from ..f0.criteria import COMMON_MISTAKES, PEAK_PICKER_MISTAKES, peak_picker_criteria
-from .dips import BEYOND_HALF, FLOAT_LAG, GLOBAL_MINIMUM, LAG_TOO_LONG, LOW_NOTES, TOP_OF_DIP
+from ..f0.criteria import lag_in_slice, peak_picker_criteria, with_a_pitch
+from ..f0.curves import Curve
+from ..f0.probes import probes
 
-_DISTANCE = Curve(lambda x: distance_function(x, len(x) // 2), "Difference", dips=True)
+_DISTANCE = Curve(
+    lambda x: distance_function(x, len(x) // 2),
+    "Difference",
+    "A block has a pitch if a dip after the valley lies well below the mean of `d`, by 30% of "
+    "that mean in the lesson, and otherwise none. Noise has a deepest dip too, but a shallow one.",
+    dips=True,
+)
+_CRITERIA = peak_picker_criteria(_DISTANCE)
 
 EXERCISE = Exercise(
     reference.f0_distance,
-    criteria=peak_picker_criteria(_DISTANCE),
+    criteria=_CRITERIA,
     mistakes=[
-        *COMMON_MISTAKES,
-        *PEAK_PICKER_MISTAKES,
-        GLOBAL_MINIMUM,
-        TOP_OF_DIP,
-        LAG_TOO_LONG,
-        FLOAT_LAG,
-        BEYOND_HALF,
-        LOW_NOTES,
+        lag_in_slice(_CRITERIA),
         Mistake(
-            "pitch-in-noise",
-            "Noise has local minima too, but they are shallow. Being the deepest is not enough: a "
-            "significant dip also lies well below the mean of `d`.",
-        ),
-        Mistake(
-            "lag-zero",
-            "Your minimum lies in the valley at lag 0, where every signal matches itself. Look "
-            "only beyond the lag at which the curve first rises above its mean.",
-        ),
-        Mistake(
-            "not-significant",
-            "You stop at a shallow minimum that comes before the period. Strong harmonics make "
-            "such secondary dips, so ask that a dip comes close to the deepest one.",
+            "top-of-dip",
+            "That is what one gets by stopping at the first lag that is low enough, while the "
+            "curve is still on its way down.",
+            breaks=with_a_pitch(_CRITERIA),
         ),
     ],
+    probes=probes(_DISTANCE),
     hints=[
         "`d.mean() - d` looks like an autocorrelation: a lobe at lag 0, and a peak at each period.",
         "Take your `f0_autocorrelation` and change the line that computes `r`. Work out the "

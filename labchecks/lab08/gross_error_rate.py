@@ -1,15 +1,36 @@
 """The check of `gross_error_rate`."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Mistake, close_to
-from labsupport.reference import gross_error_rate, hz_to_midi
+from labgrader.checking import Case, Criterion, Exercise, Miss, Probe, Trial, numbers
+from labgrader.checking.compare import shape_words
+from labsupport.reference import gross_error_rate
 
+from ..judges import Inquired, again
 from ..signals import INTERVALS, Array, pick, uniform
+
+_FAR = 64  # a ratio of six octaves, which is a gross error by any measure
+_SHARE = (
+    "The result is one number from 0 to 1: the count of gross errors, divided by the count of "
+    "frames with `truth > 0`."
+)
+_CENTS = (
+    "The limit is 50 cents, or half a semitone, at any pitch. An error in cents is 1200 times "
+    "the base-2 logarithm of the ratio of the two frequencies."
+)
+_BOTH_WAYS = "An estimate can be too high or too low, and it is the size of the error that counts."
+_MISSED = (
+    "An estimate of 0.0 where there is a pitch is a gross error. It has no distance in cents, and "
+    "a comparison with NaN is false, so it needs a test of its own."
+)
+_RESTS = (
+    "Frames whose truth is 0 take no part, whatever their estimate: neither among the errors, nor "
+    "in the number that is divided by."
+)
+_ALL_RESTS = "If no frame has a pitch, there is nothing to divide by, and the result is 0.0."
 
 
 def _frames(rng: Generator, cents: list[float], rests: int = 0) -> Case:
@@ -19,84 +40,124 @@ def _frames(rng: Generator, cents: list[float], rests: int = 0) -> Case:
     return Case(np.append(estimate, 220.0 * (np.arange(rests) % 2)).round(1), truth)
 
 
+def _last_off(cents: float, f: float = 440.0) -> Case:
+    """Return three frames, of which only the last is off."""
+    return Case(np.array([f, f, round(f * 2 ** (cents / 1200), 3)]), np.full(3, f))
+
+
+def _one_far_off(_: Generator) -> Iterator[Case]:
+    yield Case(np.array([50.0, 50.0, 50.0, 50.0 * _FAR, 50.0 / _FAR]), np.full(5, 50.0))
+
+
+def _octaves(_: Generator) -> Iterator[Case]:
+    yield from (_last_off(cents) for cents in (1200, -1200))
+
+
+def _near_the_limit(_: Generator) -> Iterator[Case]:
+    yield from (_last_off(cents) for cents in (60, -60, 40, -40))
+    yield from (_last_off(cents, 32.0) for cents in (50.2, -50.2))
+    yield from (_last_off(cents, 2900.0) for cents in (49.8, -49.8))
+
+
 def _wrong_notes(rng: Generator) -> Iterator[Case]:
+    for cases in (_octaves, _near_the_limit):
+        yield from cases(rng)
     yield _frames(rng, [0, 40, -40, 60, -60, -1200, 1200, uniform(rng, -30, 30), -100, 100])
-    for f in (32.0, 2900.0):
-        for cents in ([49.8, -49.8, 0, 700], [50.2, -50.2, 0]):
-            yield Case((f * 2 ** (np.array(cents) / 1200)).round(3), np.full(len(cents), f))
 
 
 def _misses(rng: Generator) -> Iterator[Case]:
-    yield _frames(rng, [0, -np.inf, 10, -np.inf, 1200, *[5] * pick(rng, 0, 4)])
+    yield _last_off(-np.inf)
+    yield _frames(rng, [0, -np.inf, 0, -np.inf, 7200, *[0] * pick(rng, 0, 4)])
     yield Case(np.zeros(2), np.array([30.0, 440.0]))
 
 
 def _rests(rng: Generator) -> Iterator[Case]:
-    yield _frames(rng, [0, 1200, 10, -10, 1200], rests=pick(rng, 2, 4))
+    for guess in (0.0, 300.0):
+        yield Case(np.array([50.0, 3200.0, guess]), np.array([50.0, 50.0, 0.0]))
+    yield Case(np.array([440.0, 0.0, 3200.0, 330.0]), np.array([0.0, 0.0, 50.0, 330.0]))
+    yield _frames(rng, [0, 7200, 0, 0, 7200], rests=pick(rng, 2, 4))
     yield Case(np.array([0.0, 220.0]), np.zeros(2))
-    yield Case(np.array([440.0, 0.0, 110.0, 330.0]), np.array([0.0, 0.0, 220.0, 330.0]))
 
 
-def _cents(estimate: Array, truth: Array) -> Array:
-    """Return the signed errors, and -inf for a miss."""
-    return np.nan_to_num(100 * (hz_to_midi(estimate) - hz_to_midi(truth)), nan=-np.inf)
+def _rate(trial: Trial, estimate: Array, truth: Array) -> float:
+    try:
+        return float(numbers(again(trial, estimate, truth).value, ()))
+    except Miss:
+        return np.nan
 
 
-def _rate_if(is_wrong: Callable[[Array, Array], Any]) -> Callable[[Array, Array], float]:
-    return lambda estimate, truth: is_wrong(estimate, truth)[truth > 0].mean() if truth.any() else 0
+def _last_frame(trial: Trial) -> Miss | None:
+    """Tell whether the last frame is counted, from the answer's own results for other values."""
+    got, estimate, truth = float(numbers(trial.value, ())), trial["estimate"], trial["truth"]
+
+    def with_last(ratio: float) -> float:
+        return _rate(trial, np.append(estimate[:-1], ratio * truth[-1]), truth)
+
+    ratio, is_error, right = estimate[-1] / truth[-1], trial.expected > 0, with_last(1)
+    far = [rate for rate in (with_last(_FAR), with_last(1 / _FAR)) if abs(rate - right) > 1e-9]
+    if not far or len(set(far)) > 1 or not np.isclose(got, right if is_error else far[0]):
+        return None
+    if not ratio:
+        return Miss(f"You get {got:.4g}, just as if the last frame were right.", idea=_MISSED)
+    cents = 1200 * np.log2(ratio)
+    off = f"The last frame is {abs(cents):.4g} cents too {'high' if cents > 0 else 'low'}"
+    like = "right" if is_error else "octaves off"
+    is_one_sided = is_error and len(far) == 1 and with_last(_FAR ** np.sign(cents)) == right
+    return Miss(
+        f"{off}, but you get {got:.4g}, just as if it were {like}.",
+        idea=_BOTH_WAYS if is_one_sided else _CENTS,
+    )
+
+
+def _cause(trial: Trial) -> Miss | None:
+    got, estimate, truth = float(numbers(trial.value, ())), trial["estimate"], trial["truth"]
+    if not truth.all():
+        without = _rate(trial, estimate[truth > 0], truth[truth > 0])
+        text = f"You get {got:.4g}, but {without:.4g} if the rests are left out of both arrays."
+        return Miss(text, idea=_RESTS) if abs(got - without) > 1e-9 else None
+    return _last_frame(trial) if len(truth) == 3 else None
+
+
+def _counted(trial: Trial) -> str:
+    count = np.count_nonzero(trial["truth"])
+    return (
+        f"You get {float(numbers(trial.value)):.4g}. The gross errors are "
+        f"{trial.expected * count:.0f} of the {count} frames with a pitch, so "
+        f"{trial.expected:.4g} is expected."
+    )
+
+
+def _judge(trial: Trial) -> None:
+    if shape := numbers(trial.value, finite=False).shape:
+        raise Miss(f"Your result is {shape_words(shape)}.", idea=_SHARE)
+    if not trial["truth"].any() and trial.value != 0:
+        raise Miss(f"You get {float(numbers(trial.value, finite=False)):.4g}.", idea=_ALL_RESTS)
+    if not np.isclose(numbers(trial.value), trial.expected, atol=1e-9):
+        raise Inquired(lambda: _cause(trial) or Miss(_counted(trial)))
+
+
+def _probe_frame(trial: Trial) -> None:
+    if miss := _last_frame(trial):
+        raise miss
+
+
+def _probe_share(trial: Trial) -> None:
+    """One error in five is a fault of another kind: only one side is counted."""
+    if not np.isclose(numbers(trial.value, ()), [0.4, 0.2]).any():
+        raise Miss(_counted(trial), idea=_SHARE)
 
 
 EXERCISE = Exercise(
     gross_error_rate,
     criteria=[
-        Criterion("estimates too high and too low", 1, _wrong_notes, close_to()),
-        Criterion("missed frames", 1, _misses, close_to()),
-        Criterion("rests", 1, _rests, close_to()),
+        Criterion("the share of estimates over 50 cents too high or low", 1, _wrong_notes, _judge),
+        Criterion("the share when frames are missed", 1, _misses, _judge),
+        Criterion("the share when there are rests", 1, _rests, _judge),
     ],
-    mistakes=[
-        Mistake(
-            "misses-forgiven",
-            "A missed frame is an error too. Its distance in cents is NaN or infinite, and any "
-            "comparison with NaN is false, so test for an estimate of 0 as well.",
-            like=[
-                _rate_if(lambda e, t: (np.abs(_cents(e, t)) > 50) & (e > 0)),
-                lambda e, t: gross_error_rate(e[e > 0], t[e > 0]),
-            ],
-        ),
-        Mistake(
-            "rests-counted",
-            "Frames with a truth of 0 take no part, neither among the errors nor in the number "
-            "that you divide by.",
-            like=[
-                lambda e, t: gross_error_rate(e, t) * np.mean(t > 0),
-                lambda e, t: np.mean(np.abs(_cents(e, t)) > 50),
-                lambda e, t: np.mean((np.abs(_cents(e, t)) > 50) & (e + t > 0)),
-            ],
-        ),
-        Mistake(
-            "one-sided",
-            "You count only the estimates that are too high. Take the size of the error.",
-            like=[
-                _rate_if(lambda e, t: _cents(e, t) > 50),
-                _rate_if(lambda e, t: (_cents(e, t) > 50) | (e == 0)),
-            ],
-        ),
-        Mistake(
-            "not-cents",
-            "Your limit is not 50 cents, which is half a semitone. An error in cents is "
-            "`1200 * log2` of the ratio of the two frequencies.",
-            like=[
-                _rate_if(lambda e, t: np.abs(e - t) > 50),
-                _rate_if(lambda e, t: np.abs(_cents(e, t)) > 5000),
-                _rate_if(lambda e, t: np.abs(_cents(e, t)) > 50 / np.log(2)),
-            ],
-        ),
-        Mistake(
-            "all-rests",
-            "With no pitched frame there is nothing to divide by. Return 0.0 then.",
-            like=[lambda e, t: gross_error_rate(e, t) if t.any() else np.nan],
-            error="ZeroDivisionError",
-        ),
+    probes=[
+        Probe(_one_far_off, _probe_share),
+        Probe(_octaves, _probe_frame),
+        Probe(_near_the_limit, _probe_frame),
     ],
     hints=[
         "Begin by keeping only the frames with `truth > 0`, in both arrays.",
