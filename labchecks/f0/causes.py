@@ -12,12 +12,13 @@ import numpy as np
 from scipy import signal
 
 from labgrader.checking import Miss, Trial, listed
+from labsupport.reference import cumulative_mean_normalize, distance_function
 
 from ..judges import again
 from ..signals import Array
 from . import curves, probes
 from .curves import Curve
-from .probes import hz, pitch
+from .probes import pitch
 from .tones import FS, OTHER_PLAIN, PLAIN, Block
 
 _UNSEEN = "This cannot be judged until your function finds the pitch of a plain tone."
@@ -43,6 +44,8 @@ class Inquiry:
     def _cause(self) -> Miss | None:
         if not self.case.f0:
             return self._without_a_period()
+        if self.curve.is_normalised and (miss := self._at_the_crossing()):
+            return miss
         if self.case is PLAIN:
             return self._on_every_tone()
         if self.trial["fs"] != FS and (miss := probes.rate(self.trial, self.curve)):
@@ -101,23 +104,39 @@ class Inquiry:
 
     def _beyond_a_limit(self) -> Miss | None:
         found, period, got = self._found, self._period, pitch(self.trial)
-        if not self.trial["f_min"] <= got <= self.trial["f_max"] and _near(found, period):
+        f_min, f_max, count = self.trial["f_min"], self.trial["f_max"], self._count(self._found)
+        if got == (f_min if self.case.f0 < f_min else f_max):
+            return self._told("Your result is the limit itself.", curves.IN_RANGE)
+        if got > 0 and not f_min <= got <= f_max:
             return self._told("", curves.IN_RANGE)
         if period > self._last_lag and abs(found - self._last_lag) <= 1.5:
-            return self._told(
-                f"Your period, {found:.0f} samples, is at the end of the search.",
-                self.curve.last_lag,
-            )
-        if period > len(self._block) / 2 and _near(found, period):
-            if period > 0.58 * len(self._block):
+            more = f"Your period, {found:.0f} samples, is at the end of the search."
+            return self._told(more, self.curve.last_lag)
+        if min(period, found) > len(self._block) / 2 and abs(found / period - 1) < 0.1:
+            if period > 0.54 * len(self._block):
                 return self._told("", curves.HALF_THE_BLOCK)
             # A parabola laid at the last lag reaches this far too.
             more = "The curve has not yet turned at the end of the search."
             return self._told(more, f"The search ends at half the block. {self.curve.last_lag}")
-        if self._count(found) > 1 and _near(self._ask(f_max=self.trial["fs"] / 2), period):
-            more = f"That is {self._count(found)} periods. With a higher `f_max` you find one."
+        if count > 1 and _near(self._ask(f_max=self.trial["fs"] / 2), period):
+            more = f"Your lag is {count} periods. With a higher `f_max` you find the first."
             return self._told(more, curves.NOT_FROM_F_MAX)
-        return None
+        return self._told(f"Your lag is {count} periods.", self.curve.first) if count > 1 else None
+
+    def _at_the_crossing(self) -> Miss | None:
+        """Tell whether YIN's parabola is laid at the first lag below the threshold."""
+        d = cumulative_mean_normalize(distance_function(self._block, self._last_lag))
+        lag = int(np.argmax(d[:-1] < self.trial["threshold"]))
+        if not lag or d[lag + 1] >= d[lag]:
+            return None
+        left, centre, right = d[lag - 1 : lag + 2]
+        if not abs(self._found - lag - (left - right) / (left - 2 * centre + right) / 2) < 0.01:
+            return None
+        more = (
+            f"That is the vertex of a parabola laid at lag {lag}, the first below the threshold, "
+            "where the curve is still falling."
+        )
+        return self._told(more, self.curve.summit)
 
     def _count(self, found: float) -> int:
         """Return how many periods `found` is, or 0 if that is no whole number."""
@@ -135,7 +154,9 @@ class Inquiry:
                 more = f"With `fs` = 20 and a wide range you get {slow:.3g}: the period in {unit}."
                 return self._told(more, curves.IN_HZ)
         if not got and _near(self._ask(f_max=300.0), self._period):
-            return self._told("With `f_max` = 300, which rules it out, you do.", curves.IN_RANGE)
+            return self._told(
+                "You return it with `f_max` = 300, which rules it out.", curves.IN_RANGE
+            )
         if miss := self._search_too_long():
             return miss
         lags = np.array([self._lag, *(self._on(tone, 30.0, np.inf) for tone in OTHER_PLAIN)])
@@ -185,10 +206,12 @@ class Inquiry:
                 return self._told(more, curves.INTERPOLATED) if is_whole else None
             if _near(self._ask(upsample=1), self._period):
                 more = "With `upsample` = 1 you find the pitch."
-                is_lost = self._found == np.inf or self._found < self._period
-                return probes.upsampling(trial, curve) or self._told(
-                    more, curves.NEW_SAMPLES * is_lost
-                )
+                if miss := probes.upsampling(trial, curve):
+                    return miss
+                if self._found == np.inf or self._found * trial["upsample"] <= self._last_lag + 1:
+                    return self._told(more, curves.NEW_SAMPLES)
+                is_close = abs(self._found / self._period - 1) < 0.15
+                return self._told(more, curves.INTERPOLATED * is_close)
         if is_near:
             return None
         if trial["fs"] != FS and _near(self._ask(**self._at_the_usual_rate), self._period):
@@ -263,7 +286,8 @@ class Inquiry:
         values = listed(self.curve.of(self._block)[bottom - 1 : bottom + 2], 2)
         more = (
             f"The bottom is at lag {bottom}, and with its neighbours has the values {values}. "
-            f"Your period lies {found - bottom:+.2f} from it, and the tone's {period - bottom:+.2f}."
+            f"Your period lies {found - bottom:+.2f} from that lag, and the tone's "
+            f"{period - bottom:+.2f}."
         )
         return self._told(more, curves.VERTEX)
 

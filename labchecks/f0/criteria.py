@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.random import Generator
 
 from labgrader.checking import Case, Criterion, Miss, Mistake, Trial, numbers
@@ -123,4 +122,14 @@ def lag_in_slice(criteria: list[Criterion]) -> Mistake:
         "That is what one gets by searching a slice of the curve, and taking the index found for "
         "the lag. The lag at which the slice starts has to be added back.",
         breaks=with_a_pitch(criteria),
+    )
+
+
+def float_lag(criteria: list[Criterion]) -> Mistake:
+    return Mistake(
+        "float-lag",
+        "A float stands where a number of samples belongs. `/` always gives one, as in "
+        "`fs / f_min`, and `int` makes it a whole number.",
+        error="or a single integer, got '[0-9]+[.]",
+        breaks=criteria,
     )

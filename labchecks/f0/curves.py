@@ -33,8 +33,8 @@ NEW_RATE = (
     "as high, once each. The pitch is the new rate divided by the lag in the new block."
 )
 INTERPOLATED = (
-    "Upsampling gives finer steps only if the curve is that of a block with new samples "
-    "interpolated between the old ones, and if the lag is not rounded to old samples afterwards."
+    "Finer steps need new samples that lie smoothly between the old ones, not zeros or copies. "
+    "The lag is then found in that longer block, and is not rounded to old samples."
 )
 VERTEX = (
     "The period is the lag of the bottom plus the offset of the parabola's vertex (step 3 of the "
@@ -65,7 +65,9 @@ class Curve:
 
     def lobe_end(self, block: Array) -> int:
         likeness = self.likeness(block)
-        return int(likeness.argmin() if self.is_normalised else np.argmax(likeness < 0))
+        if self.is_normalised:  # it starts at 1 and has no lobe, but rises before its first dip
+            return int(np.argmax(np.diff(likeness) > 1e-9))
+        return int(np.argmax(likeness < 0))
 
     def height(self, block: Array, lag: float) -> str:
         """Return how pronounced the peak at a lag is, as the lesson measures it."""
@@ -124,7 +126,12 @@ class Curve:
 
     @property
     def first(self) -> str:
-        which = "that goes below `threshold`" if self.is_normalised else "that is significant"
+        if self.is_normalised:
+            which = "that goes below `threshold`"
+        elif self.dips:
+            which = "whose depth below the mean is near the greatest, 90% of it in the lesson"
+        else:
+            which = "whose height is near the greatest, 90% of it in the lesson"
         best = "deeper" if self.dips else "higher"
         return (
             f"The curve has a {self.peak} at every multiple of the period, and a later one can be "

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from labgrader.checking import Miss, Probe, Trial, numbers
+from labgrader.checking import Case, Miss, Probe, Trial, numbers
 
 from ..judges import again
 from . import curves
 from .curves import Curve
-from .tones import PLAIN
+from .tones import LOUD, PLAIN
 
 Comparison = Callable[[Trial, Curve], Miss | None]
 
@@ -95,12 +95,13 @@ def walk(trial: Trial, curve: Curve) -> Miss | None:
 
 
 def probes(curve: Curve) -> list[Probe]:
-    def probe(compare: Comparison) -> Probe:
+    def probe(compare: Comparison, *cases: Case) -> Probe:
         def judge(trial: Trial) -> None:
             if miss := compare(trial, curve):
                 raise miss
 
-        return Probe(lambda _: [PLAIN], judge)
+        return Probe(lambda _: cases, judge)
 
-    own = walk if curve.is_normalised else upsampling
-    return [probe(compare) for compare in (own, loudness, rate, pitch_range)]
+    # An answer with a fixed threshold may find no pitch at all but in the loud tone.
+    own = probe(walk, PLAIN) if curve.is_normalised else probe(upsampling, PLAIN, LOUD)
+    return [own, probe(loudness, PLAIN), probe(rate, PLAIN), probe(pitch_range, PLAIN)]

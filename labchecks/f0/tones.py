@@ -68,6 +68,7 @@ PLAIN, *OTHER_PLAIN = (
     tone(np.random.default_rng(period), period, length)
     for period, length in [(100, 384), (60, 224), (80, 300)]
 )
+LOUD = tone(np.random.default_rng(100), 100, 384, kind="a very loud tone", peak=128)
 
 
 def one_period(period: float) -> tuple[float, float]:
@@ -87,6 +88,7 @@ def rivals(rng: Generator) -> Iterator[Case]:
     """Tones whose curves have more than the period to choose from."""
     yield tone(rng, pick(rng, 50, 70) + HALF, 512, harmonics=BRIGHT)
     yield tone(rng, pick(rng, 35, 50) + HALF, 384, harmonics=BRIGHT)
+    yield tone(rng, pick(rng, 20, 24), 384)  # so short that the taper hardly favours it
     yield tone(rng, 160, 512, harmonics=(0.55, 1), kind="a tone with a strong second harmonic")
     for kind, harmonics in {
         "a tone with a weak fundamental": (0.3, 1, 0.8, 0.6, 0.5),

@@ -27,6 +27,8 @@ def _two_clicks(rng: Generator) -> Iterator[Case]:
     length, first, second = pick(rng, 130, 180), pick(rng, 0, 20), pick(rng, 90, 120)
     where = f"block is {length} zeros, but for ones at {first} and {second}"
     yield Case(click(first, length) + click(second, length), where=where)
+    # On equal clicks, different mistakes give the same numbers.
+    yield Case(np.array([2.0, 0.0, 0.0, 0.0, 0.0, -1.0, 3.0]))
     yield Case(np.array([-3.0]))
 
 
@@ -73,11 +75,17 @@ def _judge_shape(trial: Trial) -> None:
         close_to(of_peak=1e-6, xlabel="Lag")(trial)
     values = f"You get {listed(trial.value)}, where {listed(trial.expected)} is expected."
     plot = both(trial.value, trial.expected, "Lag")
-    if factor_between(got * (len(block) - np.arange(len(got))), expected):
+    if len(got) > 2 and factor_between(
+        got[1:] * (len(block) - np.arange(1, len(got))), expected[1:]
+    ):
         raise Miss(values, idea=_SAME_DIVISOR, plot=plot)
-    t = int(np.argmax(~np.isclose(got[1:], expected[1:]))) + 1
+    t = int(np.argmax(~np.isclose(got, expected)))
     products = " + ".join(f"{a:g} * {b:g}" for a, b in zip(block[t:], block, strict=False))
-    raise Miss(f"{values} Lag {t} is ({products}) / {len(block)} = {expected[t]:g}.", plot=plot)
+    raise Miss(
+        f"{values} Lag {t} is ({products}) / {len(block)} = {expected[t]:g}.",
+        idea="Each lag adds up the plain products of all pairs that are so far apart." * bool(t),
+        plot=plot,
+    )
 
 
 def _judge_doubling(trial: Trial) -> None:
@@ -135,6 +143,13 @@ EXERCISE = Exercise(
                 lambda x: autocorrelation(x)[1:],
                 lambda x: autocorrelation(x)[::-1],
             ],
+            breaks=[_PAIRS, _SCALE, _SHAPE],
+        ),
+        Mistake(
+            "convolution",
+            "Your result is what one gets from a convolution, which reverses the copy before it "
+            "shifts it. A correlation only shifts it.",
+            like=[lambda x: np.convolve(x, x)[len(x) - 1 :] / len(x)],
             breaks=[_PAIRS, _SCALE, _SHAPE],
         ),
         Mistake(

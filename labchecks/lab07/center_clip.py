@@ -29,8 +29,8 @@ def _blocks(rng: Generator) -> Iterator[Case]:
 
 def _at_the_threshold(rng: Generator) -> Iterator[Case]:
     threshold = pick(rng, 2, 7) / 8
-    yield Case(np.array([0.125, threshold, 1.5]), threshold)
-    yield Case(np.array([-0.125, -threshold, -1.5]), threshold)
+    yield Case(np.array([0.125, threshold, 0.9375]), threshold)
+    yield Case(np.array([-0.125, -threshold, -0.9375]), threshold)
 
 
 def _changes(block: Array, got: Array) -> str:

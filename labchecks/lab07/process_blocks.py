@@ -45,6 +45,12 @@ def _judge_contents(trial: Trial) -> None:
     """Where a block starts is left to another criterion, so any stretch of `x` will do."""
     (got, expected), length = shared_part(trial, _ONE_EACH, 1), trial["length"]
     if trial["process"] is len:
+        if got[0] == length and len(got) > 1 and not got[1:].any():
+            raise Miss(
+                f"You get {listed(got)}: only the first block has given its length.",
+                idea="Every block is cut from its own start on and processed, and the result is "
+                "returned only after the last.",
+            )
         if not np.allclose(got, length):
             raise Miss(
                 f"You get {listed(got)}, where the length of each block, {length}, is expected.",
@@ -55,11 +61,14 @@ def _judge_contents(trial: Trial) -> None:
     possible = np.correlate(trial["x"], np.arange(1.0, length + 1))
     for k, value in enumerate(got):
         if np.abs(possible - value).min() > 1e-6 * np.abs(possible).max():
+            is_cut = value == round(value) and abs(value - expected[k]) < 1
             raise Miss(
                 f"For block {k} you have {value:.6g}, where {expected[k]:.6g} is expected. No "
                 f"{length} samples in a row give your value.",
                 idea="A block holds samples of `x` just as they are, and what `process` returns "
-                "goes into the result unchanged.",
+                "goes into the result unchanged."
+                + " An array of ints drops fractions."
+                * bool(is_cut),
             )
 
 
@@ -73,7 +82,7 @@ def _starts(rng: Generator) -> Iterator[Case]:
 def _judge_starts(trial: Trial) -> None:
     got, expected = shared_part(trial, _ONE_EACH)
     if not np.allclose(got, expected):
-        are_samples = np.isin(got, trial["x"]).all()
+        are_samples = np.isin(got, trial["x"]).all() and got.any()
         raise Miss(
             f"You get {listed(got)}, where the blocks should start at {listed(expected)}.",
             idea="The first block starts at sample 0, and each further one `hop` samples after "

@@ -98,7 +98,7 @@ def _judge_ones(trial: Trial) -> None:
         raise Miss(
             f"You get {listed(got)}, where {listed(trial.expected)} is expected.",
             idea="Where the mean is 0, as in silence, there is nothing to divide by, and the "
-            "result is 1. NaN would spoil every comparison, and 0 would look like a perfect period.",
+            "result is 1. NaN spoils every comparison, and 0 would look like a perfect period.",
         )
     # The lags after the zeros count here, unless the quotients are wrong everywhere.
     if not passes(_judge_quotients, trial) and passes(_judge_quotients, again(trial, _SMALL)):

@@ -24,6 +24,8 @@ _SQUARES = (
 def _clicks(rng: Generator) -> Iterator[Case]:
     for at, length, max_lag in [(6, 8, 4), (7, 8, 3), (0, 8, 3), (2, 4, 3), (1, 4, 0)]:
         yield Case(click(at, length), max_lag)
+    # On single clicks, different mistakes give the same numbers.
+    yield Case(np.array([2.0, 2.0, 2.0, 2.0, 2.0, 7.0, 3.0, 5.0]), 4)
     length, max_lag, at = pick(rng, 100, 110), pick(rng, 60, 70), pick(rng, 95, 99)
     yield Case(click(at, length), max_lag, where=f"block is {length} zeros, but for a 1 at {at}")
 
@@ -32,8 +34,8 @@ def _judge_pairs(trial: Trial) -> None:
     got, expected = (np.flatnonzero(abs(d) > 1e-9) for d in (vector(trial, _LAGS), trial.expected))
     if not np.array_equal(got, expected):
         raise Miss(
-            f"Your result differs from 0 at the lags {listed(got)}. It should do so at "
-            f"{listed(expected)}, the lags at which the 1 is among the samples compared.",
+            f"You get {listed(trial.value)}. The lags that should differ from 0 are "
+            f"{listed(expected)}, at which unequal samples are compared; yours are {listed(got)}.",
             idea="Every lag compares the same first `L - max_lag` samples with those that come "
             "`t` later, and no others.",
         )
@@ -83,7 +85,8 @@ def _judge_shape(trial: Trial) -> None:
     first, later = block[:width], block[t : t + width]
     raise Miss(
         f"{values} Lag {t} compares {listed(first)} with {listed(later)}, and the squared "
-        f"differences {listed((first - later) ** 2)} have the mean {expected[t]:.5g}."
+        f"differences {listed((first - later) ** 2)} have the mean {expected[t]:.5g}.",
+        idea="Each lag is the mean square of the differences between two such stretches.",
     )
 
 

@@ -107,6 +107,13 @@ WRONG = {
             "x[start :",
             "np.pad(x, (length // 2, length))[start :",
         ),
+        "hop-for-length": ("start + length]", "start + hop]"),
+        "side-by-side-and-short": (
+            ", hop):",
+            ", length):",
+            "start + length]",
+            "start + length - 1]",
+        ),
     },
     "autocorrelation": {
         "circular": lambda x: [np.mean(x * np.roll(x, t)) for t in range(len(x))],
@@ -118,6 +125,9 @@ WRONG = {
             (SUMS, "sums[:length] / length"),
         ],
         "mean-removed": ("length = len(block)", "length, block = len(block), block - block.mean()"),
+        "convolution": ("signal.correlate", "signal.convolve"),
+        "running-total": (SUMS, f"np.cumsum({SUMS})"),
+        "signs-lost": (SUMS, f"np.abs({SUMS})"),
     },
     "center_clip": {
         "no-abs": ("np.abs(block)", "block"),
@@ -157,5 +167,9 @@ WRONG = {
         "level": [("0.3 * r[0]", "0.5"), ("0.3 * r[0]", "max(0.3 * r[0], 1e-4)")],
         "not-significant": (CHOICE, "peaks[0]"),
         "multiple": (CHOICE, "peaks[:2][-1]"),
+        "clamped": (IN_RANGE, "min(max(f0, f_min), f_max)"),
+        "range-reversed": (IN_RANGE, "0.0 if f_min <= f0 <= f_max else f0"),
+        "period-in-seconds": ("f0 = rate / lag", "f0 = lag / rate"),
+        "level-and-old-rate": ("0.3 * r[0]", "0.3", "rate / lag", "fs / lag"),
     },
 }

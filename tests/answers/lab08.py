@@ -118,6 +118,7 @@ WRONG = {
         "lag-zero": [(CHOICE, "d.argmin()"), ("(dips > above_mean[0]) & ", "")],
         "level": ("0.3 * d.mean()", "max(0.3 * d.mean(), 1e-4)"),
         "not-significant": (CHOICE, "dips[0]"),
+        "upside-down": ("d.mean() - d", "d - d.mean()"),
     },
     "cumulative_mean_normalize": {
         "lag-zero-counted": ("np.arange(1, len(d))", "np.arange(2, len(d) + 1)"),
@@ -163,6 +164,7 @@ WRONG = {
         "not-significant": ("below[0]", "[*signal.argrelmin(d)[0], max_lag][0]"),
         "whole-lags": (OFFSET, "0"),
         "parabola-sign": ("(a - c)", "(c - a)"),
+        "no-walk-and-fixed-threshold": (WALK, "False", "d < threshold", "d < 0.1"),
     },
     "gross_error_rate": {
         "misses-forgiven": ("(estimate[pitched] == 0) | ", ""),
@@ -173,5 +175,6 @@ WRONG = {
             ("np.abs(cents)", "np.abs(estimate - truth)[pitched]"),
         ],
         "all-rests": ("not pitched.any()", "False"),
+        "count-and-one-sided": ("wrong.mean()", "wrong.sum()", "np.abs(cents)", "cents"),
     },
 }
