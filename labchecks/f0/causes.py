@@ -184,7 +184,7 @@ class Inquiry:
             more = f"{seen}, all on the slope before the {curve.peak}."
             return self._told(more, curve.summit, "top-of-dip")
         steps = f"The first {curve.peak} is at lag 100, and 44100 / 100 = 441 Hz."
-        return probes.loudness(self.trial, curve) or self._told(f"{seen}. {steps}", "")
+        return probes.loudness(self.trial, curve) or self._told(f"{seen}. {steps}", curve.own_lag)
 
     def _is_trough(self, block: Array, lag: float) -> bool:
         troughs = signal.find_peaks(-self.curve.likeness(block))[0]
@@ -256,7 +256,7 @@ class Inquiry:
             )
         if self._count(lag) > 1 and self.case.right == self.case.f0:
             return self._told(f"Your lag is {self._count(lag)} periods.", curve.first)
-        if on_a_peak:
+        if on_a_peak and abs(lag / period - 1) > 0.1:
             both = (
                 f"The {curve.peak} at lag {lag:.0f} {curve.height(block, lag)}, and that at lag "
                 f"{period:.0f} {curve.height(block, period)}."
@@ -267,6 +267,8 @@ class Inquiry:
             return self._told(both, curve.secondary if lag < period else curve.first)
         if 0.75 * period < lag < period:
             return self._told(f"That is on the slope before the {curve.peak}.", curve.summit)
+        if not on_a_peak and lag < self._last_lag:
+            return self._told(f"The curve has no {curve.peak} at lag {lag:.0f}.", curve.own_lag)
         return None
 
     def _between_lags(self) -> Miss | None:

@@ -118,6 +118,13 @@ class Curve:
         )
 
     @property
+    def own_lag(self) -> str:
+        return (
+            f"The period is the lag of one {self.peak} of the curve, counted from lag 0, and the "
+            "pitch is `fs` divided by that lag."
+        )
+
+    @property
     def last_lag(self) -> str:
         return (
             f"The last lag of the search has no neighbour after it, so it is never a {self.peak}. "

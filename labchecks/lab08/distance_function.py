@@ -90,6 +90,10 @@ def _judge_shape(trial: Trial) -> None:
     )
 
 
+def _overlap(x: Array, t: int) -> Array:
+    return (x[: len(x) - t] - x[t:]) ** 2
+
+
 def _each_lag(measure: Callable[[Array, int], Any]) -> Callable[[Array, int], list[float]]:
     """Return a difference function from its value for a block and a lag."""
     return lambda x, max_lag: [measure(x, t) for t in range(max_lag + 1)]
@@ -119,7 +123,10 @@ EXERCISE = Exercise(
             "shrinking-window",
             "Your result is what one gets by comparing all `L - t` samples that overlap, so that "
             "each lag looks at a different stretch.",
-            like=[_each_lag(lambda x, t: np.mean((x[: len(x) - t] - x[t:]) ** 2))],
+            like=[
+                _each_lag(lambda x, t: _overlap(x, t).mean()),
+                lambda x, last: [_overlap(x, t).sum() / (len(x) - last) for t in range(last + 1)],
+            ],
             breaks=_CRITERIA[::2],
         ),
         Mistake(

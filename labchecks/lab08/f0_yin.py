@@ -9,7 +9,7 @@ from labgrader.checking import Case, Criterion, Exercise
 from labsupport import reference
 from labsupport.reference import cumulative_mean_normalize, distance_function
 
-from ..f0.criteria import common_criteria, float_lag, period_within, roughly
+from ..f0.criteria import common_criteria, float_lag, period_within
 from ..f0.curves import Curve
 from ..f0.probes import probes
 from ..f0.tones import BRIGHT, FS, HALF, MELLOW, one_period, tone, unpitched
@@ -63,7 +63,7 @@ def _two_thresholds(rng: Generator) -> Iterator[Case]:
 _CRITERIA = [
     *common_criteria(_NORMALISED, _also_no_bottom),
     Criterion("periods between two lags", 1, _between_samples, period_within(0.15, _NORMALISED)),
-    Criterion("the threshold decides", 1, _two_thresholds, roughly(_NORMALISED)),
+    Criterion("the threshold decides", 1, _two_thresholds, period_within(5, _NORMALISED)),
 ]
 
 EXERCISE = Exercise(
