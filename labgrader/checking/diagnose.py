@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from .calling import try_case
 from .cases import drawn, miss_of
 from .clues import clues, idleness, only_scales
@@ -19,7 +17,9 @@ from .verdict import Cause, Finding, finding_of
 
 SLIP_SHARE = 1 / 3  # of the points, rounded up, that an answer with one slip keeps
 _MOST_LINES, _MOST_PLACES, _MOST_PROBES = 3, 3, 3
-_MORE = "That alone does not account for all of your results, so look for a second mistake too."
+_MORE = (
+    "The likely cause does not account for all of your results, so there may be a second mistake."
+)
 _UNCHECKED = "Every call ended in an error, so no result could be judged yet."
 
 Missed = list[tuple[Trial, Miss]]
@@ -47,55 +47,52 @@ def explained(
     search: bool,
 ) -> CheckResult:
     """Return a failed attempt's result, with every cause that the answer's behaviour bears out."""
-    result, trials, findings = attempt.result, attempt.trials, list(attempt.result.findings)
-    missed: list[Missed] = []
-    for at, (criterion, own) in enumerate(
-        zip(exercise.criteria, attempt.by_criterion, strict=True)
-    ):
-        asked = own if findings[at].trial else ()
-        missed.append([(trial, miss) for trial in asked if (miss := miss_of(criterion, trial))])
-        if missed[at]:
-            findings[at] = _most_telling(exercise, criterion, missed[at], own, trials)
+    result, trials, missed = attempt.result, attempt.trials, _missed(exercise, attempt)
     failed = list({id(trial): trial for own in missed for trial, _ in own}.values())
     if not failed:  # it has only changed an argument, or has another form
         return result
+    findings = list(result.findings)
+    for at, (criterion, own) in enumerate(
+        zip(exercise.criteria, attempt.by_criterion, strict=True)
+    ):
+        if missed[at]:
+            findings[at] = _most_telling(exercise, criterion, missed[at], own, trials)
     named = [finding.mistake for finding in findings if finding.mistake]
     whole = [mistake for mistake in named if explains_all(mistake, failed)]
-    is_more_wrong = bool(named) and not whole and _beyond(exercise, findings, named)
-    idle, ended = idleness(trials), [trial for trial in trials if not trial.error]
-    causes, one_slip = list[Cause](), False
-    if idle and all(t.value is not None for t in trials):
-        causes.append(Cause("idle", "How it differs:", idle))
+    ended, idle = [trial for trial in trials if not trial.error], idleness(trials)
+    causes = [Cause(key, "Cause:", text) for key, text in clues(answer, failed, bool(idle))]
+    one_slip = False
+    if idle and all(trial.value is not None for trial in trials):
+        causes.insert(0, Cause("idle", "How it differs:", idle))
     elif not (idle or only_scales(trials)):
         found = relation(ended, failed)
         # A mistake without a model stands alone if it breaks all the criteria that have failed.
         alone = [m for m in named if not (m.like or _beyond(exercise, findings, [m]))]
-        one_slip = any(m.is_slip for m in whole + alone)
-        one_slip |= bool(found) and len(ended) == len(trials)
+        one_slip = any(m.is_slip for m in whole + alone) or (
+            bool(found) and len(ended) == len(trials)
+        )
         one_slip &= not any(finding.key for finding in findings)
-        if not whole and (
-            found := found or (None if named else _in_part(exercise, attempt, missed))
-        ):
-            causes.append(Cause(found[0], "How it differs:", found[1]))
-    causes += [Cause(key, "Cause:", text) for key, text in clues(answer, failed, bool(idle))]
+        if found and not whole:
+            causes.insert(0, Cause(found[0], "How it differs:", found[1]))
+    probed = () if whole or not ended else tuple(_probed(exercise, ended[0], findings))
+    is_told = bool(named) or any(finding.idea for finding in (*findings, *probed))
+
     owed = max(0.0, math.ceil(SLIP_SHARE * result.max_points) - result.points)
     # Where the cause and the credit are settled, the line is only a courtesy.
-    effort = 0.4 if named and (one_slip or not owed) else 1.0
+    effort = 0.4 if is_told and (one_slip or not owed) else 1.0
     search &= not any(trial.failure.is_memory for trial in failed)
     places = find_slip(exercise, answer, earlier, failed, seed, effort) if search else []
-    is_mended = bool(places) and not places[0].only
-    # An edit that only brings the results close enough may hide a known mistake, not mend it.
-    # Single numbers, such as the pitch of a whole lag, agree with the reference's too easily.
-    telling = bool(whole) or any(np.ndim(trial.expected) for trial in failed)
-    if places and ((places[0].exact and telling and (is_mended or not whole)) or not named):
-        causes.append(Cause("one-line", "Where to look:", _pointing_at(places)))
+    is_mended = bool(places) and not places[0].is_partial
+    # Beside a cause, an edit that only makes up for it would lead away from it.
+    shown = [p for p in places if not is_told or (p.exact and p.is_telling)]
+    if shown and (is_mended or not whole):
+        causes.append(Cause("one-line", "Where to look:", _pointing_at(shown)))
+
+    notes = result.notes
     if whole or (is_mended and len({mistake.key for mistake in named}) > 1):
         # What one slip accounts for cannot be two mistakes.
         findings = [f if f.mistake in whole[:1] else replace(f, mistake=None) for f in findings]
-    notes = result.notes
-    if not (ended or is_mended):
-        notes += (_UNCHECKED,)
-    elif is_more_wrong and not (is_mended or one_slip):
+    elif named and not (is_mended or one_slip) and _beyond(exercise, findings, named):
         notes += (_MORE,)
     credit = owed * (one_slip or is_mended)
     return replace(
@@ -104,9 +101,18 @@ def explained(
         findings=tuple(findings),
         explanations=tuple(causes),
         credit=credit,
-        probed=() if whole or not ended else tuple(_probed(exercise, ended[0], findings)),
-        notes=notes,
+        probed=probed,
+        notes=notes + (_UNCHECKED,) * (not (ended or is_mended)),
     )
+
+
+def _missed(exercise: Exercise, attempt: Attempt) -> list[Missed]:
+    """Return every trial that fails, for each criterion."""
+    judged = zip(exercise.criteria, attempt.by_criterion, attempt.result.findings, strict=False)
+    return [
+        [(trial, miss) for trial in own if finding.trial and (miss := miss_of(criterion, trial))]
+        for criterion, own, finding in judged
+    ]
 
 
 def _most_telling(
@@ -153,19 +159,6 @@ def _beyond(exercise: Exercise, findings: Sequence[Finding], named: Sequence[Mis
     )
 
 
-def _in_part(exercise: Exercise, attempt: Attempt, missed: list[Missed]) -> tuple[str, str] | None:
-    """Return a relation that holds for one criterion, where a second mistake hides it elsewhere."""
-    for criterion, own, failed in zip(exercise.criteria, attempt.by_criterion, missed, strict=True):
-        if (
-            failed
-            and not any(trial.error for trial in own)
-            and (found := relation(own, [trial for trial, _ in failed], strict=True))
-        ):
-            where = f"That holds for the inputs of “{criterion.label}”, but not for all others."
-            return found[0], f"{found[1]} {where}"
-    return None
-
-
 def _pointing_at(places: Sequence[Place]) -> str:
     def lines(place: Place) -> str:
         if len(place.lines) > _MOST_LINES:
@@ -174,9 +167,8 @@ def _pointing_at(places: Sequence[Place]) -> str:
 
     first, *others = places[:_MOST_PLACES]
     change = "One small change" if len(first.lines) == 1 else "The same small change"
-    effect = (
-        f"mend “{first.only}”, though more is wrong" if first.only else "make your function pass"
-    )
+    partly = "put some of your results right, though more is wrong"
+    effect = partly if first.is_partial else "make your function pass"
     text = f"{change} in {lines(first)} would {effect}. {first.fault}"
     text += "".join(f" Or the slip is in {lines(o).rstrip(',')}. {o.fault}" for o in others)
     return text + " Any one of these changes is enough." * bool(others)

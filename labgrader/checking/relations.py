@@ -46,26 +46,21 @@ class Pair:
         return Pair(self.got[number], self.expected[number], self.passed, self.trial, number)
 
 
-def relation(
-    trials: Sequence[Trial], failed: Sequence[Trial], *, strict: bool = False
-) -> tuple[str, str] | None:
-    """Return the key and sentence of a relation that holds for all `trials`, if there is one.
-
-    A `strict` one has no factors that vary, which a few cases could fit by chance.
-    """
+def relation(trials: Sequence[Trial], failed: Sequence[Trial]) -> tuple[str, str] | None:
+    """Return the key and sentence of a relation that holds for all `trials`, if there is one."""
     wrong = set(map(id, failed))
     try:
         pairs = [Pair(_array(t.value), _array(t.expected), id(t) not in wrong, t) for t in trials]
     except (TypeError, ValueError):
         return None
-    if found := _holding(pairs, strict):
+    if found := _holding(pairs):
         return found[0], f"Your result {found[1]}"
     # Of two things that a function returns, one may be right.
     in_two = all(isinstance(p.trial.expected, tuple) and p.got.shape[:1] == (2,) for p in pairs)
     for number, (this, other) in enumerate([("first", "second"), ("second", "first")] * in_two):
         others = [pair.part(1 - number) for pair in pairs]
         if all(_predicted(pair, lambda expected, _: expected) for pair in others) and (
-            found := _holding([pair.part(number) for pair in pairs], strict)
+            found := _holding([pair.part(number) for pair in pairs])
         ):
             return found[0], f"Your {other} result is right, and the {this} {found[1]}"
     return None
@@ -82,14 +77,14 @@ def _variety(values: Array) -> int:
     return len(np.unique(values[np.isfinite(values)].ravel()[:5000].round(9)))
 
 
-def _holding(pairs: Sequence[Pair], strict: bool) -> tuple[str, str] | None:
+def _holding(pairs: Sequence[Pair]) -> tuple[str, str] | None:
     failing = [p for p in pairs if not p.passed and not _predicted(p, lambda right, _: right)]
     # Two numbers fit any rule. It takes more, and more than a constant, to show one.
     sides = ([p.expected.ravel() for p in pairs], [p.got.ravel() for p in pairs])
     if not failing or min(_variety(np.concatenate(side)) for side in sides) < 3:
         return None
     telling = max(failing, key=lambda pair: (min(_variety(pair.expected), 50), -pair.expected.size))
-    for guesses in (_by_value, _by_place, _at_the_ends, *[_by_loose_factors] * (not strict)):
+    for guesses in (_by_value, _by_place, _at_the_ends, _by_loose_factors):
         for key, sentence, predict in guesses(telling):
             if all(_predicted(pair, predict) for pair in (telling, *pairs)) and (
                 key != "ends" or _holds_when_moved(telling, predict)

@@ -60,7 +60,7 @@ _FUNCTIONS = _families(
     "zeros ones empty",
     "zeros_like ones_like empty_like",
     "array asarray",
-    "hanning hamming blackman bartlett",
+    "hanning hann hamming blackman bartlett",
     "hann hamming blackman",
     "fft rfft",
     "ifft irfft",

@@ -16,7 +16,10 @@ from .confusions import OFTEN_ROUNDED
 from .meter import Meter
 from .program import Program
 from .rewrites import Scope, rewrites
-from .wording import fault_of
+from .wording import fault_of, picks_an_axis
+
+_TELLING = {"type", "in the block", "after the block", "before the loop"}
+_REDUCING = {"sum", "mean", "max", "min", "median", "abs"}
 
 
 @dataclass
@@ -28,6 +31,11 @@ class Change:
     index: int | None
     new: Any
     line: int
+
+    @property
+    def old(self) -> Any:
+        found = getattr(self.parent, self.field)
+        return found if self.index is None else found[self.index]
 
     def swap(self) -> None:
         """Make the change, or take it back."""
@@ -53,12 +61,23 @@ class Edit:
         return sorted({change.line for change in self.changes})
 
     @property
+    def is_telling(self) -> bool:
+        """Whether it is likely to be the slip itself, and not just to make up for a mistake."""
+        change, rank = self.changes[0], self.rank - (len(self.changes) > 1)
+        called = getattr(change.old, "func", change.old)
+        return {
+            "number": picks_an_axis(change.parent),
+            "variable": rank == 0,  # a misspelt name, or a default in place of its argument
+            "order": isinstance(change.old, ast.Call | ast.Tuple | ast.Assign),
+            "function": getattr(called, "attr", getattr(called, "id", "")) not in _REDUCING,
+            "missing": False,
+        }.get(self.kind, rank <= 1 or self.kind in _TELLING)
+
+    @property
     def fault(self) -> str:
         """A sentence on what is wrong with the code that this edit mends."""
         change = self.changes[0]
-        old = getattr(change.parent, change.field)
-        old = old if change.index is None else old[change.index]
-        return fault_of(self.kind, old, change.new, change.parent)
+        return fault_of(self.kind, change.old, change.new, change.parent)
 
     @contextlib.contextmanager
     def made(self) -> Iterator[None]:

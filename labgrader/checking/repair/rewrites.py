@@ -123,7 +123,7 @@ def _constant(node: ast.Constant, scope: Scope) -> Rewrites:
             if new != value:
                 yield rank, "number", f"{value} {new}", ast.Constant(new)
         if value:
-            yield 1, "sign", f"-{value}", ast.Constant(-value)
+            yield 2, "sign", f"-{value}", ast.Constant(-value)
         if isinstance(value, int):
             yield 3, "type", f"{value}.0", ast.Constant(float(value))
     elif isinstance(value, complex):
@@ -182,7 +182,7 @@ def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
         yield 1, "brackets", "", altered(left, left=operation(left.left, op, right))
     if isinstance(left, ast.UnaryOp):
         yield 0, "brackets", "", altered(left, operand=operation(left.operand, op, right))
-    if isinstance(left, ast.Call) and left.args:
+    if isinstance(left, ast.Call) and left.args and getattr(left.func, "id", "") != "len":
         inside = [operation(left.args[0], op, right), *left.args[1:]]
         yield 0, "brackets", "", altered(left, args=inside)
     if isinstance(left, ast.Call) and isinstance(left.func, ast.Attribute):
@@ -205,6 +205,13 @@ def _innermost(node: ast.expr, side: str) -> Iterator[tuple[ast.expr, Callable[[
 
 @_by_type.register
 def _comparison(node: ast.Compare, scope: Scope) -> Rewrites:
+    if len(node.ops) == 2:
+        middle, last = node.comparators
+        parts = (
+            ast.Compare(node.left, node.ops[:1], [middle]),
+            ast.Compare(middle, node.ops[1:], [last]),
+        )
+        yield 0, "elementwise", "", operation(parts[0], ast.BitAnd, parts[1])
     for at, op in enumerate(map(type, node.ops)):
         for other in OPERATORS.get(op, ()):
             ops = [*node.ops[:at], other(), *node.ops[at + 1 :]]
@@ -287,6 +294,10 @@ def _call(node: ast.Call, scope: Scope) -> Rewrites:
             yield 1, "reshape", "", attribute(inner, "T")
     if len(args) == 1 and (not name or scope.dimensions.get(name) == 0):
         yield 0, "no product", "", operation(func, ast.Mult, args[0])
+    if name in ("find_peaks", "where", "nonzero"):
+        yield 0, "first part", "", ast.Subscript(node, ast.Constant(0), ast.Load())
+    if len(args) == 1 and len(scope.parameters.get(name, ())) > 1:
+        yield 1, "unpack", "", altered(node, args=[ast.Starred(args[0], ast.Load())])
     if name == "log" and len(args) == 2:
         divided = operation(altered(node, args=args[:1]), ast.Div, altered(node, args=args[1:]))
         yield 0, "base", "", divided

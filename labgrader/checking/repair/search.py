@@ -27,7 +27,6 @@ STEPS_TO_COMPARE = 120_000  # after one is found, to look for one as plain in an
 MOST_RESTARTS = 2  # after an edit has brought its process down
 _JUDGING, _VALUES_JUDGED = 300, 40  # steps for a result, and how many of its values make one more
 _CHECKING = 3  # the check itself has taken about so many runs, which a slow exercise must make up
-_PLAIN_ENOUGH = 1  # the highest rank of an edit that is named though it mends one criterion only
 _AS_PLAIN = 1  # edits whose ranks differ by no more are equally likely
 _CONFIRMING_SEEDS = ("confirm 1", "confirm 2", "confirm 3")
 
@@ -39,7 +38,8 @@ class Place:
     lines: tuple[tuple[int, str], ...]
     fault: str
     exact: bool  # whether the results are then the reference's, and not only close enough
-    only: str = ""  # the label of a criterion, if the edit mends that one but not the answer
+    is_telling: bool  # whether the edit is more than a way to make up for some mistake
+    is_partial: bool = False  # it mends one criterion, but not the whole answer
 
 
 def find_slip(
@@ -52,7 +52,7 @@ def find_slip(
 ) -> list[Place]:
     """Return the places at which one small edit makes `answer` pass. They are equally plain.
 
-    Failing that, return the one place, if there is one, where a plain edit mends a criterion.
+    Failing that, return the one place, if there is one, where a telling edit mends a criterion.
     `effort` is the share of MOST_STEPS that the search may take.
     """
     if not (program := read_program(answer, earlier)):
@@ -75,17 +75,17 @@ def find_slip(
         job = dataclasses.replace(job, first=new[-1]["trying"] + 1, spent=new[-1]["spent"])
     found = sorted((note for note in notes if "found" in note), key=lambda note: note["found"])
     if not found:
-        partly = {str(note["lines"]): note for note in notes[::-1] if "only" in note}.values()
-        return [Place(_lines(n), n["fault"], True, n["only"]) for n in partly if len(partly) == 1]
-    places: dict[tuple[tuple[int, str], ...], str] = {}
+        partly = {str(note["lines"]): note for note in notes[::-1] if "partial" in note}.values()
+        return [Place(_lines(n), n["fault"], True, True, True) for n in partly if len(partly) == 1]
+    places: dict[tuple[tuple[int, str], ...], Note] = {}
     for note in found:
         (inexact, rank), (best_inexact, best_rank) = note["found"], found[0]["found"]
         if inexact == best_inexact and rank <= best_rank + _AS_PLAIN:
-            places.setdefault(_lines(note), note["fault"])
+            places.setdefault(_lines(note), note)
     # A slip can often be made up for further down, so the earliest line comes first.
     return [
-        Place(lines, fault, exact=not found[0]["found"][0])
-        for lines, fault in sorted(places.items())
+        Place(lines, places[lines]["fault"], not found[0]["found"][0], places[lines]["telling"])
+        for lines in sorted(places)
         if not any(set(fewer) < set(lines) for fewer in places)
     ]
 
@@ -118,8 +118,7 @@ class Search:
         )
         # An edit mends the first case's criterion if it passes all of that one's cases, and those
         # that the answer passed. It takes two failed cases to show that.
-        self.aim = self.cases[0].criteria[0]
-        own = [item for item in self.cases if self.aim in item.criteria]
+        own = [item for item in self.cases if self.cases[0].criteria[0] in item.criteria]
         self.beyond = {key for key in self.failed if all(key != item.key for item in own)}
         if sum(item.key in self.failed for item in own) < 2:
             self.beyond = set()
@@ -163,8 +162,9 @@ class Search:
                         continue
                 exact = yield from self._confirmed(answer, number)
                 lines = [(line, part.lines[line - 1].strip()) for line in edit.lines]
-                if exact is None and edit.rank <= _PLAIN_ENOUGH and self._mends_the_aim(answer):
-                    yield {"only": self.aim.label, "lines": lines, "fault": edit.fault}
+                told = {"lines": lines, "fault": edit.fault, "telling": edit.is_telling}
+                if exact is None and edit.is_telling and self._mends_a_criterion(answer):
+                    yield {"partial": True, **told}
             except (OutOfSteps, Forbidden, Exception):
                 continue
             if exact is not None:
@@ -174,9 +174,9 @@ class Search:
                     min(end, meter.steps + STEPS_TO_COMPARE),
                 )
                 found |= {(at, *edit.lines)} if exact else set()
-                yield {"found": [not exact, edit.rank], "lines": lines, "fault": edit.fault}
+                yield {"found": [not exact, edit.rank], **told}
 
-    def _mends_the_aim(self, answer: Function) -> bool:
+    def _mends_a_criterion(self, answer: Function) -> bool:
         if not self.beyond:
             return False
         with self.meter.running(STEPS_TO_COMPARE):

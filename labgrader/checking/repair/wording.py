@@ -4,24 +4,27 @@ import ast
 import re
 from typing import Any
 
+from .program import NUMPY
+
 _SENTENCES = {
-    "one-off": "Something in it is off by one: work out what `{old}` leads to for a short input.",
+    "one-off": "Something is off by one in `{old}`.",
     "sign": "It works with the opposite sign at `{old}`.",
-    "comparison": "The condition `{old}` does not pick the right cases.",
+    "comparison": "It works with another comparison in `{old}`.",
     "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
     "missing, or in the wrong place.",
-    "axis": "`{old}` takes rows for columns, or does not keep them apart. Axis 0 counts the rows, "
-    "and axis 1 the columns.",
+    "axis": "It works if `{old}` goes along another axis. Axis 0 counts the rows, and axis 1 the "
+    "columns.",
     "nesting": "The two calls in `{old}` come in the wrong order.",
-    "order": "Two things in `{old}` have changed places.",
-    "function": "`{name}` is not the function that this step needs: a similar one is.",
+    "order": "It works if two things in `{old}` change places.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
     "option": "`{old}` is not the option that this step needs.",
     "power": "A power is written `**`, and not `^`.",
+    "first part": "`{old}` gives a tuple, of which only the first part is needed.",
+    "unpack": "`{name}` needs the parts of a tuple as separate arguments.",
     "base": "`{name}` takes no base.",
     "shape": "The sizes in `{old}` need brackets of their own.",
     "length 1": "Its right side is an array of length 1, where a number is needed.",
-    "elementwise": "`and` and `or` do not work element by element, as `&` and `|` do.",
+    "elementwise": "`and`, `or` and `a < b < c` do not work element by element; `&` and `|` do.",
     "step": "`{old}` ends a slice there. A step stands after a second colon.",
     "slice end": "In `{old}`, the second number is where the slice ends, and not its length.",
     "no product": "`{old}` calls something, where a product needs its `*`.",
@@ -35,10 +38,10 @@ _SENTENCES = {
     "jump": "`break` leaves the whole loop, and `continue` only the present round.",
     "rounds down": "`{old}` rounds down, so a remainder is lost.",
     "reshape": "`reshape` keeps the values in their order. It does not turn rows into columns.",
-    "if True": "What stands under that `if` is needed in other cases too.",
-    "if False": "What stands under that `if` spoils the result.",
-    "too late": "It runs too late: the step before it should come after it.",
-    "too early": "It runs too early: the steps after it should come first.",
+    "if True": "It works if the lines under that `if` always run.",
+    "if False": "It works if the lines under that `if` never run.",
+    "too late": "It works if that line comes before the step above it.",
+    "too early": "It works if that line comes later.",
     "after the block": "It is indented too little, so it stands outside the loop or `if` above.",
     "in the block": "It stands inside a loop or an `if`, but it belongs outside.",
     "before the loop": "It runs once before the loop, but each round needs that fresh start.",
@@ -57,6 +60,13 @@ _VERBS = {
     ast.BitOr: "asks for either condition",
     ast.Or: "asks for either condition",
 }
+_WITH = {
+    ast.Add: "increased by",
+    ast.Sub: "reduced by",
+    ast.Mult: "multiplied by",
+    ast.Div: "divided by",
+    ast.FloorDiv: "divided by",
+}
 _STEPS = {
     "abs": "`{old}` keeps its sign or phase, where only its size should count.",
     "sqrt": "`{old}` is used as it is, where its square root is needed.",
@@ -66,7 +76,7 @@ _STEPS = {
 
 def fault_of(kind: str, old: Any, new: Any, parent: ast.AST) -> str:
     """Return the sentence for an edit of the `kind` that puts `new` in the place of `old`."""
-    if isinstance(old, ast.Constant) and kind in ("number", "one-off") and _picks_an_axis(parent):
+    if isinstance(old, ast.Constant) and kind in ("number", "one-off") and picks_an_axis(parent):
         kind, old = "axis", parent
     if isinstance(old, ast.If) and kind == "comparison":
         old = old.test
@@ -79,7 +89,7 @@ def _code(node: ast.AST) -> str:
     return ast.unparse(node).partition("\n")[0]
 
 
-def _picks_an_axis(parent: Any) -> bool:
+def picks_an_axis(parent: Any) -> bool:
     owner = getattr(parent, "value", None)
     return getattr(parent, "arg", "") == "axis" or getattr(owner, "attr", "") == "shape"
 
@@ -108,9 +118,17 @@ def _particular(kind: str, old: Any, new: Any) -> str:
             return f"`{{old}}` has one argument too {'few' if lacks else 'many'}."
         case "variable", ast.Name(), ast.Name():
             return f"It works with `{new.id}` in place of `{{old}}`."
+        case "function", _, _:
+            was_called, works = (_code(getattr(node, "func", node)) for node in (old, new))
+            return f"It works with `{works.replace(NUMPY, 'np')}` in place of `{was_called}`."
+        case "one-off", _, ast.BinOp(left, op, ast.Constant(1)) if left is old:
+            way = "more" if type(op) is ast.Add else "less"
+            return f"It is off by one, and works with 1 {way} than `{{old}}`."
+        case "axis", _, ast.Attribute(_, "T"):
+            return "It works if the rows and columns of `{old}` are exchanged."
         case "type", _, _:
-            kind = re.findall(r"\b(int|float|complex)\b", _code(new))[-1:] or ["float"]
-            return f"It works if `{{old}}` is of the type `{kind[0]}`."
+            types = re.findall(r"\b(int|float|complex)\b", _code(new))[-1:] or ["float"]
+            return f"It works if `{{old}}` is of the type `{types[0]}`."
         case "extra", ast.stmt(), _:
             return "It works without that line."
         case "extra", _, _:
@@ -122,5 +140,7 @@ def _particular(kind: str, old: Any, new: Any) -> str:
         case "missing", _, ast.BinOp(_, op, right):
             if isinstance(op, ast.Pow):
                 return "`{old}` is used as it is, where its square is needed."
-            return f"`{{old}}` is used as it is, where `{_code(right)}` has yet to enter."
+            return (
+                f"It works if `{{old}}` is {_WITH.get(type(op), 'taken modulo')} `{_code(right)}`."
+            )
     return ""

@@ -1,10 +1,11 @@
 """Small edits find an answer's faulty line, and do no harm."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import cell
+from helpers import cell, marked
 
 from labgrader import check, exercises, use, yours_or_reference
 from labgrader.checking import Case, Criterion, Exercise, close_to, diagnose, mark
@@ -39,8 +40,12 @@ def fold_pitch_classes(power, lowest_pitch=21):
 HZ = "def midi_to_hz(pitch, f_ref=440.0):\n{}\n    return f_ref * 2 ** ((pitch - 69) / 12.5)"
 
 
-def searched(name, answer, seed=None):
-    return mark(exercises.find(name), answer, exercises.before(name), seed, search=True)
+def searched(name, answer, seed=None, search=True):
+    """Mark on an exercise's cases alone, so that only the search can explain anything."""
+    whole = exercises.find(name)
+    criteria = [replace(own, judge=close_to(of_peak=1e-6)) for own in whole.criteria]
+    exercise = Exercise(whole.reference, criteria, constants=whole.constants)
+    return mark(exercise, answer, exercises.before(name), seed, search=search)
 
 
 def pointer(result):
@@ -51,11 +56,11 @@ def pointer(result):
     ("source", "right", "wrong", "line", "look_at"),
     [
         (EXCERPT, "frames + 1", "frames", 5, "off by one"),
-        (EXCERPT, "(excerpt, track)\n", "(track, excerpt)\n", 3, "have changed places"),
-        (EXCERPT, "excerpt.shape[1]", "excerpt.shape[0]", 4, "rows for columns"),
+        (EXCERPT, "(excerpt, track)\n", "(track, excerpt)\n", 3, "change places"),
+        (EXCERPT, "excerpt.shape[1]", "excerpt.shape[0]", 4, "another axis"),
         (EXCERPT, "return np.array", "np.array", 7, "is returned at once"),
         (EXCERPT, ") / frames", ") / frame", 7, "`frames` in place of `frame`"),
-        (TUNING, "np.log2", "np.log10", 3, "`np.log10` is not the function"),
+        (TUNING, "np.log2", "np.log10", 3, "`np.log2` in place of `np.log10`"),
         (TUNING, "np.angle", "angle", 11, "lacks its module"),
         (TUNING, "2j", "-2j", 9, "opposite sign"),
         (TUNING, "2 ** (mean / 12)", "2 ** mean / 12", 12, "a bracket is missing"),
@@ -65,7 +70,7 @@ def pointer(result):
         (TUNING, "2 ** (mean / 12)", "2 ^ (mean / 12)", 12, "A power is written"),
         (TUNING, "12 * np.log2(freqs / 440)", "12(np.log2(freqs / 440))", 3, "needs its `*`"),
         (FOLD, "    rows =", "    raise NotImplementedError()\n    rows =", 3, "without that line"),
-        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "rows for columns"),
+        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "another axis"),
         (FOLD, "rows, lowest_pitch", "rows, 21", 4, "21 is a fixed number"),
     ],
     ids=lambda value: str(value)[:24].strip(),
@@ -94,6 +99,22 @@ def test_a_line_whose_change_does_nothing_is_not_named_with_the_slip():
     assert "line 3" in text and "line 2" not in text
 
 
+def test_an_edit_that_only_makes_up_for_a_named_mistake_is_not_shown():
+    source = """
+def normalize_max(features):
+    out = np.zeros(features.shape)
+    for k in range(features.shape[1]):
+        low, high = features[:, k].min(), features[:, k].max()
+        if high > 0:
+            out[:, k] = (features[:, k] - low) / high
+    return out
+"""
+    answer = cell(source)["normalize_max"]
+    assert pointer(searched("normalize_max", answer))
+    told = marked("normalize_max", answer, search=True)
+    assert told.causes and "in place of" not in pointer(told)
+
+
 def test_two_slips_get_no_credit():
     source = HZ.format("").replace("12.5", "13").replace("- 69", "+ 69")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
@@ -108,9 +129,9 @@ def test_of_two_slips_one_is_placed_if_it_mends_a_criterion():
         Criterion("above 0", 3, lambda rng: map(Case, [1.0, 3.0, 4.5]), close_to()),
         Criterion("below 0", 3, lambda rng: map(Case, [-2.0, -7.0]), close_to()),
     ]
-    answer = cell("def f(x):\n    if x > 0:\n        return x ** 2 / x * 3\n    return x % 5")["f"]
+    answer = cell("def f(x):\n    if x > 0:\n        return x / 2\n    return x % 5")["f"]
     result = mark(Exercise(doubled, criteria), answer, {}, search=True)
-    assert "line 3" in pointer(result) and "“above 0”, though more is wrong" in pointer(result)
+    assert "line 3" in pointer(result) and "right, though more is wrong" in pointer(result)
     assert result.points == 0
 
 
@@ -153,13 +174,13 @@ def test_an_edit_that_runs_away_costs_nothing(hazard, monkeypatch):
     monkeypatch.setattr(isolation, "STALLED_SECONDS", 0.5)
     source = HZ.format(f"    {hazard}").replace("12.5", "13")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
-    assert "/ 13)`" in pointer(result) and result.points == 2
+    assert "/ 13)`" in pointer(result) and result.points == 1
 
 
 def test_edits_leave_the_students_variables_alone():
     source = HZ.format("    calls.append(1)\n    table[0] *= 1").replace("12.5", "13")
     namespace = cell(source, calls=[], table=np.array([5.0]))
-    mark(exercises.find("midi_to_hz"), namespace["midi_to_hz"], {})
+    searched("midi_to_hz", namespace["midi_to_hz"], search=False)
     before, count = dict(namespace), len(namespace["calls"])
     assert pointer(searched("midi_to_hz", namespace["midi_to_hz"]))
     assert len(namespace["calls"]) == 2 * count and namespace["table"] == 5
@@ -174,7 +195,7 @@ def test_edits_leave_the_students_variables_alone():
 def test_a_function_that_writes_files_is_not_edited(writing, tmp_path):
     source = HZ.format(f"    {writing}").replace("12.5", "13")
     answer = cell(source, path=str(tmp_path / "log.npy"))["midi_to_hz"]
-    mark(exercises.find("midi_to_hz"), answer, {})
+    searched("midi_to_hz", answer, search=False)
     unsearched = (tmp_path / "log.npy").read_bytes()
     (tmp_path / "log.npy").unlink()
     assert not pointer(searched("midi_to_hz", answer))
@@ -198,9 +219,9 @@ def test_other_kinds_of_function_are_searched(source):
 @pytest.mark.slow
 def test_without_a_fork_a_new_python_finds_the_same(monkeypatch):
     answer = cell(EXCERPT.replace("frames + 1", "frames"))["match_excerpt"]
-    forked = pointer(searched("match_excerpt", answer))
+    forked = pointer(marked("match_excerpt", answer, search=True))
     monkeypatch.setattr(isolation, "FORKS", False)
-    assert pointer(searched("match_excerpt", answer)) == forked != ""
+    assert pointer(marked("match_excerpt", answer, search=True)) == forked != ""
 
 
 def test_only_check_searches(monkeypatch):
