@@ -60,6 +60,16 @@ def _parser(course: Course) -> argparse.ArgumentParser:
         added.set_defaults(run=run)
         return added
 
+    def add_labs(to: argparse.ArgumentParser, text: str) -> None:
+        to.add_argument(
+            "--lab",
+            action="append",
+            default=[],
+            choices=list(course.labs),
+            metavar="LAB",
+            help=text,
+        )
+
     start = command("start", _start, "Copy missing labs to a work folder and open JupyterLab.")
     start.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
     start.add_argument(
@@ -76,7 +86,6 @@ def _parser(course: Course) -> argparse.ArgumentParser:
 
     build = command("build", _build, "Generate notebooks/ from solutions/.")
     build.add_argument("--check", action="store_true", help="only report labs that are out of step")
-
     build.add_argument(
         "--amend", action="store_true", help="replace the last texts, which no student has got"
     )
@@ -88,14 +97,7 @@ def _parser(course: Course) -> argparse.ArgumentParser:
     grade.add_argument(
         "--roster", type=Path, metavar="CSV", help="tells who is who, and who is missing"
     )
-    grade.add_argument(
-        "--lab",
-        action="append",
-        default=[],
-        choices=list(course.labs),
-        metavar="LAB",
-        help="take only this lab; may be repeated",
-    )
+    add_labs(grade, "take only this lab; may be repeated")
     grade.add_argument("--unconfined", action="store_true", help="do not confine the code, or ask")
     grade.epilog = "The results folder remembers the seed, the roster and the limits."
 
@@ -123,28 +125,13 @@ def _parser(course: Course) -> argparse.ArgumentParser:
     handout = command("handout", _handout, "Write a student kit, without the solutions.")
     example = command("example-class", _example_class, "Write a made-up class to try grading on.")
     site = command("site", _site, "Build the labs and the manual as static web pages.")
-    for added in (formgrader, export, regrade, merge, handout, example, site):
-        added.add_argument("folder", type=Path, metavar="DIR")
     mark = command("mark", _mark, "Mark the written answers question by question, names hidden.")
-    mark.add_argument("folder", type=Path, metavar="DIR")
+    for added in (formgrader, export, regrade, merge, handout, example, site, mark):
+        added.add_argument("folder", type=Path, metavar="DIR")
     mark.add_argument("--marker", metavar="NAME", help="kept with each mark; default: your login")
     merge.add_argument("copies", type=Path, nargs="+", metavar="COPY")
-    regrade.add_argument(
-        "--lab",
-        action="append",
-        default=[],
-        choices=list(course.labs),
-        metavar="LAB",
-        help="only this lab",
-    )
-    handout.add_argument(
-        "--lab",
-        action="append",
-        default=[],
-        choices=list(course.labs),
-        metavar="LAB",
-        help="release only this lab, or add it to the kit in DIR; may be repeated",
-    )
+    add_labs(regrade, "only this lab")
+    add_labs(handout, "release only this lab, or add it to the kit in DIR; may be repeated")
     for added in (start, formgrader, mark):
         added.epilog = "Other options, such as --no-browser or --port=9000, go to JupyterLab."
     return parser
