@@ -23,7 +23,7 @@ from .folder import Results
 from .gradebook import rows_of
 from .manual_marks import ManualMarks
 
-_TRIES = 20  # to take the folder's lock
+_LOCK_SECONDS = 1  # to wait for the folder's lock, which another marker's key may be holding
 LEASE_SECONDS = 600  # for which other markers are led past an answer that someone is reading
 
 
@@ -185,7 +185,8 @@ class ClassAnswers:
         """Store `new`, if the answer is still the one `seen` and its mark still `before`."""
         if new.points is not None and not 0 <= new.points <= seen.item.max_points:
             raise CourseError(f"Give from 0 to {seen.item.max_points:g} points.")
-        with self._locked():
+        # A run moves marks between hand-ins, and would write over one given meanwhile.
+        with self._results.locked(_LOCK_SECONDS):
             now = next((a for a in self.answers(question) if a.record == before.record), None)
             if not now or (work := self.work(question, now)) != seen:
                 raise Outdated("This answer was replaced while you read it. Here is the new one.")
@@ -223,20 +224,6 @@ class ClassAnswers:
         log.add(new, shown, cell, after)
         log.save()
         self._last = new
-
-    @contextlib.contextmanager
-    def _locked(self) -> Iterator[None]:
-        """A run moves marks between hand-ins, and would write over one given meanwhile."""
-        with contextlib.ExitStack() as stack:
-            for tries_left in reversed(range(_TRIES)):
-                try:
-                    stack.enter_context(self._results.locked())
-                    break
-                except CourseError:
-                    if not tries_left:
-                        raise
-                    time.sleep(0.05)  # it may be a key of another marker's
-            yield
 
 
 def _as_code(cell: Cell) -> WrittenAnswer:
