@@ -93,7 +93,7 @@ def take_in(
     rosters = [Roster(entries, ledger.runs + 1)] if entries else []
     names = LabNames(rules.course.labs)
     known = IdentityResolver([*ledger.rosters, *rosters], ledger.hand_ins, rules.identities, names)
-    found = arrivals(rules.course, download, known, ledger.hand_ins, rules.identities.pattern)
+    found = arrivals(rules.course, download, known, ledger.hand_ins)
     found = [arrival for arrival in found if not labs or arrival.hand_in.lab in (*labs, "")]
     for hand_in, submission in found:
         hand_in.replaced = ledger.was_replaced(submission, str(download.path))

@@ -17,7 +17,8 @@ from ..records.mark import AUTOMATIC
 from ..records.submission import Submission, digest
 from .download import Download
 from .files import File, clean_name
-from .layout import Known, Layout, split_teams
+from .identity import IdentityResolver
+from .layout import Layout, split_teams
 from .names import LabNames
 from .platforms import Origin, iso
 
@@ -32,15 +33,11 @@ class Arrival(NamedTuple):
 
 
 def arrivals(
-    course: Course,
-    download: Download,
-    known: Known,
-    earlier: Sequence[HandIn] = (),
-    pattern: re.Pattern[str] | None = None,
+    course: Course, download: Download, known: IdentityResolver, earlier: Sequence[HandIn]
 ) -> list[Arrival]:
     """Return a download's hand-ins. Of one sender's files for a lab, the likeliest comes last."""
     labs = {parts: s.lab for parts, s in download.notebooks.items() if s.status != "unknown"}
-    layout = Layout(download.files, labs, clean_name(download.path.stem), known, pattern)
+    layout = Layout(download.files, labs, clean_name(download.path.stem), known)
     owned: dict[Sender, list[tuple[File, Origin]]] = defaultdict(list)
     for file in download.files:
         if origin := layout.origin_of(file):

@@ -39,7 +39,7 @@ class IdentityResolver:
         said: Identities,
         labs: LabNames,
     ) -> None:
-        self.labs = labs
+        self.labs, self.pattern = labs, said.pattern
         self._rosters, self._said, self._matcher = rosters, said, Matcher(said.answers)
         self.directory = self._matcher.directory
         self.remarks: list[str] = []  # on what the instructor has said

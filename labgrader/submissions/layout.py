@@ -6,24 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from enum import IntEnum
 from functools import cache
-from typing import Protocol
 
 from ..notebook.modules import Parts
 from ..records.hand_in import Sender
 from . import platforms
 from .files import File
-from .names import LabNames, is_group, is_section, plain, without_version
+from .identity import IdentityResolver
+from .names import is_group, is_section, plain, without_version
 from .platforms import BLACKBOARD, CANVAS, Origin
-
-
-class Known(Protocol):
-    """The students and groups that are known so far."""
-
-    labs: LabNames
-
-    def knows(self, text: str) -> bool: ...
-    def knows_group(self, text: str) -> bool: ...
-    def knows_login(self, text: str) -> bool: ...
 
 
 class _Wraps(IntEnum):
@@ -42,14 +32,9 @@ class Layout:
     """
 
     def __init__(
-        self,
-        files: list[File],
-        labs: Mapping[Parts, str],
-        name: str,
-        known: Known,
-        pattern: re.Pattern[str] | None = None,
+        self, files: list[File], labs: Mapping[Parts, str], name: str, known: IdentityResolver
     ) -> None:
-        self._labs, self._name, self._known, self._pattern = labs, name, known, pattern
+        self._labs, self._name, self._known, self._pattern = labs, name, known, known.pattern
         self._names = known.labs
         self._knows, self._wraps = cache(known.knows), cache(self._wrapping)
         self._folders: dict[Parts, set[str]] = defaultdict(set)
@@ -177,7 +162,9 @@ def _stem(name: str) -> str:
     return re.sub(r"(?i)(?<=.)(\.zip$|\.ipynb.*)", "", name)
 
 
-def split_teams(contents: Mapping[Sender, frozenset[str]], known: Known) -> dict[Sender, Sender]:
+def split_teams(
+    contents: Mapping[Sender, frozenset[str]], known: IdentityResolver
+) -> dict[Sender, Sender]:
     """Read the `Group name-Full Name` of older Moodles, which give each member a copy."""
     found = {}
     for sender, own in contents.items():
