@@ -22,12 +22,12 @@ class NotebookGrader:
         self.repairs: list[str] = []
         self.flags: list[str] = []
 
-    def mark_all(self, modules: Mapping[str, str] | None = None) -> list[Mark]:
+    def mark_all(self, modules: Mapping[str, str]) -> list[Mark]:
         """Return a mark for each exercise and test, and for each challenge that was tried.
 
         `modules` are the Python files beside the notebook.
         """
-        worked, modules = self.worked, dict(modules or {})
+        worked, modules = self.worked, dict(modules)
         for path in [path for path in modules if is_refused(path, worked.registry.packages)]:
             del modules[path]
             self.repairs.append(f"{path} was not used: it cannot stand in for the course's own.")

@@ -40,7 +40,7 @@ class Step(NamedTuple):
     skipped: bool = False
 
 
-def steps_of(worked: StudentNotebook, demonstrations_until: int = -1) -> list[Step]:
+def steps_of(worked: StudentNotebook, demonstrations_until: int) -> list[Step]:
     """Return a lab's code cells. The demonstrations after the given cell are skipped."""
     steps, setup = [], worked.text.setup
     if setup.id and not any(cell.id == setup.id and cell.kind == "code" for cell in worked.cells):

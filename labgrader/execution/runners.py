@@ -1,7 +1,6 @@
 """The two ways of running a notebook for its functions, and the order in which they are tried."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
 
 from ..notebook.slicing import ConservativeSlice, Settled, Slice, Slicer, words_of
 from ..notebook.statements import Statement, as_typed
@@ -11,21 +10,14 @@ from .run_all import steps_of
 from .runs import MOST_STOPS, Place, Result, Run, Runs, stopped_mark
 
 
-class Outcome(NamedTuple):
-    """The best result of each function in Run All and by slices, and what had to be left out."""
-
-    ran: dict[str, Result]
-    sliced: dict[str, Result]
-    repairs: list[str]
-
-
 def run_functions(
     worked: StudentNotebook, runs: Runs, names: Sequence[str], *, is_confined: bool
-) -> Outcome:
+) -> tuple[dict[str, Result], dict[str, Result], list[str]]:
     """Try each function in one way, and if it does not pass, in the other.
 
     Run All is nearest to what the student saw, so it comes first. But where scratch cells could do
-    harm, they run only if the slices have left something to gain.
+    harm, they run only if the slices have left something to gain. Return the best result of each
+    function in Run All and by slices, and what had to be left out.
     """
     whole, slices = RunAllRunner(worked, runs), SliceRunner(worked, runs)
     ran, sliced = whole.mark(names) if is_confined else {}, {}
@@ -37,7 +29,7 @@ def run_functions(
     short = [name for name in names if not (name in sliced and sliced[name].passed)]
     if short and not is_confined:
         ran = whole.mark(short)
-    return Outcome(ran, sliced, whole.repairs + slices.repairs)
+    return ran, sliced, whole.repairs + slices.repairs
 
 
 class RunAllRunner:

@@ -62,10 +62,6 @@ class Submission:
         return sum(mark.points for mark in self.marks)
 
     @property
-    def key(self) -> tuple[str, str]:
-        return self.student, self.lab
-
-    @property
     def id(self) -> str:
         """The student's name in the gradebook, which is safe as a folder and in a web address."""
         return self.record or safe_id(self.student)

@@ -9,7 +9,6 @@ import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
@@ -37,14 +36,12 @@ class Pair(NamedTuple):
     parts: list[tuple[str, float]]  # each answer's name, and the share that is alike
 
 
-@dataclass
 class Comparison:
     """Collects a class's answers. A `team` is a student, or a group with its one hand-in."""
 
-    # By lab, answer and rule, and then by team.
-    _runs: dict[tuple[Lab, str, Rule], dict[str, set[Run]]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
+    def __init__(self) -> None:
+        # By lab, answer and rule, and then by team.
+        self._runs: dict[tuple[Lab, str, Rule], dict[str, set[Run]]] = defaultdict(dict)
 
     def add(self, team: str, marks: Iterable[Mark], written: WrittenWork) -> None:
         lab = written.worked.lab

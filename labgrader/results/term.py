@@ -18,11 +18,10 @@ from .rules import Rules
 
 @dataclass
 class StudentLab:
-    """One person's hand-ins for one lab, oldest first. `lab` is "" for files of no known lab."""
+    """The hand-in that counts for a person in a lab. `lab` is "" for files of no known lab."""
 
     person: Person
     lab: str
-    hand_ins: list[HandIn]
     choice: Choice
     group: str = ""  # whose work counts
     record: str = ""  # the name in the gradebook, which a group's members share
@@ -63,9 +62,7 @@ class Term:
         if not (ordered := in_order(kept)):
             return None
         choice = choose(ordered, chosen)
-        return StudentLab(
-            person, lab, ordered, choice, self.identities.owners(choice.counted).group
-        )
+        return StudentLab(person, lab, choice, self.identities.owners(choice.counted).group)
 
     def _folder(self, person: Person) -> str:
         is_namesake = person.label != person.name

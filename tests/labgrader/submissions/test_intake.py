@@ -36,7 +36,7 @@ def counted(paper):
             submission.status = hand_in.status or "pending"
             submission.notes = hand_in.notes + standing.choice.notes
             found.append(submission)
-        return sorted(found, key=lambda submission: submission.key)
+        return sorted(found, key=lambda submission: (submission.student, submission.lab))
 
     return counted
 
