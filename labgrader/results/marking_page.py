@@ -18,8 +18,8 @@ from .. import default
 from ..files import write_whole
 from ..systems import CourseError
 from .by_question import Answer, ClassAnswers, Outdated, Question, Work
-from .feedback import PAGES
 from .folder import Results
+from .markup import PAGES
 
 MARKER_VARIABLE = "LABSUPPORT_MARKER"
 NOTEBOOK = "labsupport-mark.ipynb"

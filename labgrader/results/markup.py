@@ -1,22 +1,25 @@
-"""Turns users' Markdown into HTML that runs no script and needs no network.
+"""Renders the pages, as HTML that runs no script of a user's and needs no network.
 
-It is parsed as the formgrader parses it. Tags stay text, a link shows its address, maths becomes
-MathML, and only attached pictures are shown.
+Users' Markdown is parsed as the formgrader parses it. Tags stay text, a link shows its address,
+maths becomes MathML, and only attached pictures are shown.
 """
 
 import contextlib
 import html
 import re
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
+import jinja2
 from markupsafe import Markup
 from mistune import HTMLRenderer
 from nbconvert.filters.markdown_mistune import MarkdownWithMath, MathInlineParser
 
+from ..checking import views
 from ..notebook.pictures import Pictures
-from ..notebook.written import PICTURE_TYPES
+from ..notebook.written import PICTURE_TYPES, question_text
 
 LONGEST_TEXT, LONGEST_FORMULA = 50_000, 3_000  # characters; beyond them it is shown as typed
 _HARMLESS = re.compile(r"<(br ?/?|/?su[bp])>")  # Markdown has no other way to write these
@@ -45,14 +48,19 @@ def as_html(text: str, pictures: Pictures | None = None, *, keep_lines: bool = F
     return Markup("<pre>{}</pre>").format(text)
 
 
+PAGES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    finalize=lambda value: f"{value:g}" if isinstance(value, float) else value,
+)
+PAGES.globals["card"] = views.card
+PAGES.filters.update(prose=views.inline, markdown=as_html, question=question_text)
+
+
 def _as_text(parser: Any, found: re.Match[str], state: Any) -> int:
     state.append_token({"type": "text", "raw": found[0]})
     return found.end()
-
-
-def picture(kind: str, data: str, alt: str) -> Markup:
-    """Return a picture in base 64 as HTML."""
-    return Markup('<img alt="{}" src="data:{};base64,{}">').format(alt, kind, data)
 
 
 class _Inert(HTMLRenderer):
@@ -72,9 +80,9 @@ class _Inert(HTMLRenderer):
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
         kinds = self.pictures.get(url.removeprefix("attachment:"), {})
-        for kind in PICTURE_TYPES:
-            if kind in kinds:
-                return picture(kind, kinds[kind], Markup(text).striptags() or "A picture")
+        if kind := next((kind for kind in PICTURE_TYPES if kind in kinds), ""):
+            alt = Markup(text).striptags() or "A picture"
+            return Markup('<img alt="{}" src="data:{};base64,{}">').format(alt, kind, kinds[kind])
         return self.link("A picture that was not handed in", url[:200])
 
     def inline_math(self, body: str) -> str:

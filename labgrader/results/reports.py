@@ -23,10 +23,10 @@ from ..submissions.names import plain
 from ..submissions.people import Person
 from ..systems import CourseError
 from . import changes
-from .feedback import PAGES, feedback_page
 from .folder import Results
 from .gradebook import GradebookSync, Work
 from .lateness import Deadlines
+from .markup import PAGES
 from .overview import lab_overview
 from .similar import Comparison
 from .tables import Row, write_tables
@@ -199,7 +199,9 @@ class _Publisher:
         row.add_up(marks, late)
         self.marks += [(row, mark) for mark in marks]
         self.report.pages[row.student, s.lab] = self._page(standing)
-        page = feedback_page(s, dataclasses.replace(row, student=s.student), marks, written)
+        page = PAGES.get_template("feedback.html").render(
+            s=s, row=dataclasses.replace(row, student=s.student), marks=marks, written=written
+        )
         write_whole(self._page(standing), page)
 
     def _row(self, person: Person, lab: str, status: str, marked_on: Text | None = None) -> Row:

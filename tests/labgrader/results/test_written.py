@@ -24,8 +24,7 @@ from labchecks.course import COURSE
 from labgrader.notebook.student_notebook import StudentNotebook
 from labgrader.notebook.written import WrittenAnswer
 from labgrader.results.autograded_notebook import _text_cell
-from labgrader.results.feedback import PAGES
-from labgrader.results.markup import as_html
+from labgrader.results.markup import PAGES, as_html
 from labgrader.submissions import download
 
 Q = FIRST_QUESTION
