@@ -1,7 +1,6 @@
 """Refuses a lab that could not be run or graded, with one sentence that says why."""
 
 import ast
-import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -136,12 +135,9 @@ def require_runnable(course: Course, lab: Lab, config: GradingConfig) -> None:
                     f"it in {CHECKS_FILE}, or delete {folder} if nobody has that text."
                 )
     worked = StudentNotebook(cells, lab, lab.text.digest)
-    with contextlib.closing(Worker(config)) as worker:
-        tests = {
-            item.name: lab.solution_cells(lab.text)[item.cell].source
-            for item in lab.text.of(Kind.TEST)
-        }
-        run = WorkerRuns(worked, worker, {}, {}).tests(steps_with(worked, tests, len(cells)), [])
+    steps = steps_with(worked, lab.whole_tests(lab.text), len(cells))
+    with Worker(config) as worker:
+        run = WorkerRuns(worked, worker, {}, {}).tests(steps, [])
     if run.stopped:
         place = f"`{run.statement[2]}`" if run.statement else run.check[0] if run.check else "it"
         raise CourseError(f"In {lab.source}, with the model answers, {place} {run.stopped.why}.")

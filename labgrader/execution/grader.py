@@ -31,10 +31,7 @@ class NotebookGrader:
         for path in [path for path in modules if is_refused(path, worked.registry.packages)]:
             del modules[path]
             self.repairs.append(f"{path} was not used: it cannot stand in for the course's own.")
-        items = [item for item in worked.items.values() if item.kind is Kind.EXERCISE]
-        items += [
-            i for i in worked.items.values() if i.kind is Kind.CHALLENGE and self._is_tried(i)
-        ]
+        items = [*worked.of(Kind.EXERCISE), *filter(self._is_tried, worked.of(Kind.CHALLENGE))]
         discrepancies = Discrepancies(worked, modules)
         runs = WorkerRuns(worked, self.worker, modules, discrepancies.shown)
         names, is_confined = [item.name for item in items], self.worker.config.sandbox.confined
@@ -97,9 +94,7 @@ class NotebookGrader:
 
     def _absent(self, item: Item) -> Mark:
         name, worked, mark = item.name, self.worked, item.mark(Status.NOT_STARTED)
-        mark.code = "".join(
-            worked.cells[number].source for number in worked.answer_cells(name)[-1:]
-        )
+        mark.code = worked.source_of(item.answer)
         if worked.unreadable(name):
             mark.status = Status.FAILED
             mark.lines = [Line(item.heading(), "Python cannot read your function.")]

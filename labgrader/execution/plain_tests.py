@@ -18,15 +18,10 @@ BEFORE = "Before the check:"
 
 def mark_tests(worked: StudentNotebook, runs: WorkerRuns, repairs: list[str]) -> list[Mark]:
     """Return a mark for each test cell, and add to `repairs` what had to be left out."""
-    lab, items = worked.lab, [item for item in worked.items.values() if item.kind is Kind.TEST]
-    if not items:
+    if not (items := worked.of(Kind.TEST)):
         return []
     visible = {item.name: worked.marked_on.cells[item.cell].source for item in items}
-    whole = visible
-    if runs.worker.config.hidden_tests:
-        whole = {
-            item.name: lab.solution_cells(worked.marked_on)[item.cell].source for item in items
-        }
+    whole = worked.lab.whole_tests(worked.marked_on) if runs.worker.config.hidden_tests else visible
     left_out: list[Place] = []
     seen = counted = _results(worked, runs, visible, left_out, repairs)
     if whole != visible:
@@ -92,9 +87,7 @@ def _results(
 def _mark(worked: StudentNotebook, item: Item, seen: Result, counted: Mark) -> Mark:
     """Give the points of the run that counts, in the words of the run that may be seen."""
     mark = item.mark(counted.status, counted.points)
-    mark.code = "".join(
-        worked.cells[number].source for number in worked.answer_cells(item.name)[-1:]
-    )
+    mark.code = worked.source_of(item.answer)
     heading = item.heading(mark.points)
     if mark.status is Status.PASSED:
         mark.lines = [Line(heading, "The test passes.")]

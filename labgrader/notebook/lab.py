@@ -233,6 +233,11 @@ class Lab:
             self._solutions[text] = {cell.id: cell for cell in cells if cell.id}
         return self._solutions[text]
 
+    def whole_tests(self, text: Text) -> dict[str, str]:
+        """Return the code of a text's tests with their hidden parts, by name."""
+        cells = self.solution_cells(text)
+        return {item.name: cells[item.cell].source for item in text.of(Kind.TEST)}
+
     def model_answer(self, name: str, text: Text | None = None) -> str:
         """Return the model answer to a function or a question, or "" in the student kit."""
         text = text or next(text for text in self.texts if name in text.named)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
 
-from ..records.mark import FUNCTIONS, Item
+from ..records.mark import FUNCTIONS, Item, Kind
 from ..records.submission import Cell, Submission
 from .cells import defines
 from .lab import CHECK_CALL, Lab
@@ -85,6 +85,13 @@ class StudentNotebook:
     def places(self, cell_id: str) -> list[int]:
         """Return the numbers of the cells that have this id. A pasted copy has it too."""
         return [number for number, cell in enumerate(self.cells) if cell_id and cell.id == cell_id]
+
+    def source_of(self, cell_id: str) -> str:
+        """Return what the last cell with this id holds, or "" if there is none."""
+        return "".join(self.cells[number].source for number in self.places(cell_id)[-1:])
+
+    def of(self, *kinds: Kind) -> list[Item]:
+        return [item for item in self.items.values() if item.kind in kinds]
 
     def answer_cells(self, name: str) -> list[int]:
         return self.places(self.items[name].answer) if name in self.items else []

@@ -96,7 +96,7 @@ class WrittenWork:
     def __init__(self, worked: StudentNotebook) -> None:
         self.worked = worked
         found, self.others = _writings(worked)
-        asked = (item.name for item in worked.items.values() if item.kind is Kind.QUESTION)
+        asked = (item.name for item in worked.of(Kind.QUESTION))
         self.answers = dict.fromkeys(asked, WrittenAnswer()) | found
 
     def for_marker(self, name: str) -> WrittenAnswer | None:

@@ -34,8 +34,7 @@ def autograded_notebook(written: WrittenWork, marks: Sequence[Mark]) -> Notebook
     for number, (name, cell) in enumerate(given.items()):
         role = text.cells[name].role
         if role == "answer":
-            own = "".join(worked.cells[place].source for place in worked.places(name)[-1:])
-            cell.source = code.get(name) or own or cell.source
+            cell.source = code.get(name) or worked.source_of(name) or cell.source
         elif role == "check":
             cell.outputs = _outputs(checked[name])
         elif role in ("written", "task"):

@@ -91,7 +91,7 @@ def _begun(course: Course, submission: Submission) -> int:
     if not submission.cells:
         return 0
     worked = StudentNotebook(submission.cells, course.labs[submission.lab])
-    return sum(worked.is_begun(item) for item in worked.items.values() if item.kind in AUTOMATIC)
+    return sum(map(worked.is_begun, worked.of(*AUTOMATIC)))
 
 
 def _effort(course: Course, submission: Submission) -> Effort:
