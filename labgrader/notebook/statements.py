@@ -145,12 +145,15 @@ def _names(text: str, node: ast.stmt) -> tuple[frozenset[str], frozenset[str], f
         reads |= binds
     if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
         binds = {"*"}
-    alters |= reads & {root_name(target) for target in _written_into(node)}
+    alters |= reads & {root_name(target) for target in written_into(node, by_functions=True)}
     return frozenset(binds), frozenset(reads), frozenset(alters)
 
 
-def _written_into(statement: ast.stmt) -> Iterator[ast.expr]:
-    """Yield what may be changed in place: `a[0] = 1`, `a.append(1)`, `np.fill_diagonal(a, 0)`."""
+def written_into(statement: ast.stmt, *, by_functions: bool) -> Iterator[ast.expr]:
+    """Yield what may be changed in place: `a[0] = 1`, `a.append(1)`, `np.fill_diagonal(a, 0)`.
+
+    The last kind, an argument of a call, counts only with `by_functions`.
+    """
     for node in ast.walk(statement):
         if isinstance(node, ast.Subscript | ast.Attribute) and not isinstance(node.ctx, ast.Load):
             yield node
@@ -158,7 +161,7 @@ def _written_into(statement: ast.stmt) -> Iterator[ast.expr]:
             call = node.value
             if isinstance(call.func, ast.Attribute):
                 yield call.func
-            if root_name(call.func) != "print":
+            if by_functions and root_name(call.func) != "print":
                 yield from (*call.args, *(keyword.value for keyword in call.keywords))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from ..notebook.slicing import ConservativeSlice, words_of
-from ..notebook.statements import Statement, root_name, split
+from ..notebook.statements import Statement, root_name, split, written_into
 from ..notebook.student_notebook import StudentNotebook
 from ..records.mark import AUTOMATIC, Kind
 
@@ -87,10 +87,7 @@ def _free(statements: Sequence[Statement]) -> set[str]:
 
 def _changed(statement: Statement) -> frozenset[str]:
     """Return `a` for `a = 1`, `a[0] = 1` and `a.append(1)`, but not for `play(a)`."""
-    targets: list[ast.expr] = []
-    for node in () if statement.is_definition or not statement.alters else ast.walk(statement.node):
-        if isinstance(node, ast.Subscript | ast.Attribute) and not isinstance(node.ctx, ast.Load):
-            targets.append(node)
-        elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-            targets += [node.value.func] if isinstance(node.value.func, ast.Attribute) else []
+    if statement.is_definition or not statement.alters:
+        return statement.binds
+    targets = written_into(statement.node, by_functions=False)
     return statement.binds.union(map(root_name, targets))
