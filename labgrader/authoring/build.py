@@ -1,7 +1,6 @@
 """Generates the student notebooks from the solutions."""
 
 import dataclasses
-import hashlib
 import json
 import os
 import re
@@ -20,9 +19,10 @@ from ..execution.worker import GradingConfig
 from ..files import labs_in, notebook_path, write_whole
 from ..nbgrader_settings import QUIET, directory_at, start_gradebook
 from ..notebook import modules
-from ..notebook.cells import read_json
+from ..notebook.cells import CELL_ID, read_json
 from ..notebook.lab import CHECKS_FILE, KEPT, TEXTS, Lab, files_in
 from ..records.mark import Kind
+from ..records.submission import digest
 from ..systems import CourseError
 from .validation import require_runnable, require_valid, source_cells
 
@@ -87,8 +87,8 @@ def _normalised(lab: Lab) -> str:
         name, is_graded = cell.id, cell.role not in ("", "demo")
         if not is_graded:
             saved.setdefault("metadata", {}).pop("nbgrader", None)  # of a role that was taken back
-        while (name in taken and not is_graded) or not re.fullmatch(r"[\w-]{1,64}", name, re.ASCII):
-            name = hashlib.sha256(f"{name}{cell.source}".encode()).hexdigest()[:12]
+        while (name in taken and not is_graded) or not CELL_ID.fullmatch(name):
+            name = digest(f"{name}{cell.source}")[:12]
         saved["id"] = name
         taken.add(name)
     return json.dumps(notebook | {"nbformat_minor": 5}, indent=1)

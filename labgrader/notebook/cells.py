@@ -12,6 +12,7 @@ from typing import Any
 from ..records.submission import Cell
 
 LONGEST_PRINT = 10_000  # characters that are kept of what a cell printed
+CELL_ID = re.compile(r"[\w-]{1,64}", re.ASCII)  # what nbformat allows
 _DAMAGE = (LookupError, TypeError, AttributeError, RecursionError)
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 

@@ -1,7 +1,6 @@
 """The record that `check` leaves in a notebook: what it showed, for which code, by which check."""
 
 import ast
-import hashlib
 import linecache
 import sys
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ import scipy
 
 from ..checking import CheckResult
 from ..checking.closure import FunctionClosure
+from ..records.submission import digest
 from .statements import split
 
 
@@ -47,7 +47,7 @@ def _code_of(function: Any) -> Iterator[str]:
 def digest_of(node: ast.stmt) -> str:
     """Return a digest of what a statement does, whatever its layout, comments and Python."""
     try:
-        return hashlib.sha256(repr(_shape(node)).encode("utf-8", "replace")).hexdigest()[:12]
+        return digest(repr(_shape(node)))[:12]
     except (RecursionError, ValueError):  # too deep, or a number with too many digits
         return "too large"
 

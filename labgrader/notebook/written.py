@@ -1,11 +1,11 @@
 """Finds a student's written answers, each as Markdown with the pictures that it shows."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from ..records.mark import FUNCTIONS, Kind
+from ..records.submission import digest
 from .cells import Cell, defines
 from .lab import Lab
 from .pictures import PICTURE, Pictures, attached_to, linked
@@ -85,7 +85,7 @@ class WrittenAnswer:
         picture = {kind: re.sub(r"[^A-Za-z0-9+/=]", "", data)}
         # Some editors call every pasted picture image.png.
         if not re.fullmatch(r"[\w.-]+", name, re.A) or self.pictures.get(name, picture) != picture:
-            name = hashlib.sha256(picture[kind].encode()).hexdigest()[:12]
+            name = digest(picture[kind])[:12]
         self.pictures[name] = picture
         return name
 

@@ -1,7 +1,6 @@
 """Marks a student's own notebooks as the grader would, without a gradebook or the solutions."""
 
 import contextlib
-import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +15,7 @@ from ..notebook.lab import Lab, Text
 from ..notebook.student_notebook import StudentNotebook
 from ..notebook.written import WrittenWork
 from ..records.mark import AUTOMATIC, Item, Kind, Mark, Status
-from ..records.submission import Submission
+from ..records.submission import Submission, digest
 from ..submissions import download
 from ..submissions.files import read_file
 from ..systems import CourseError
@@ -174,12 +173,8 @@ def _digest(submission: Submission, lab: Lab) -> str:
     from ..execution.marking import lab_digest
 
     code = [(c.id, c.source) for c in submission.cells if c.kind == "code" or c.role == "answer"]
-    decisive = (
-        code,
-        sorted(submission.modules.items()),
-        lab_digest(lab, lab.text_of(submission.cells)),
-    )
-    return hashlib.sha256(repr(decisive).encode()).hexdigest()
+    checks = lab_digest(lab, lab.text_of(submission.cells))
+    return digest(repr((code, sorted(submission.modules.items()), checks)))
 
 
 def _as_shown(worked: StudentNotebook) -> dict[str, Mark]:

@@ -1,13 +1,12 @@
 """Writes a student's cells into a valid notebook, whatever state their file was in."""
 
-import hashlib
 import json
-import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ..notebook.cells import Cell
+from ..notebook.cells import CELL_ID, Cell
 from ..notebook.pictures import PICTURE, Pictures, linked
+from ..records.submission import digest
 
 Json = dict[str, Any]
 
@@ -70,10 +69,8 @@ def give_ids(cells: Sequence[Json], taken: Collection[str]) -> None:
     """Give each cell an id that is valid, its own and not `taken`, and keep it if it has one."""
     used = set(taken)
     for cell in cells:
-        while cell.get("id", "") in used or not re.fullmatch(
-            r"[\w-]{1,64}", cell.get("id", ""), re.A
-        ):
-            cell["id"] = hashlib.sha256(json.dumps(cell).encode()).hexdigest()[:12]
+        while cell.get("id", "") in used or not CELL_ID.fullmatch(cell.get("id", "")):
+            cell["id"] = digest(json.dumps(cell))[:12]
         used.add(cell["id"])
 
 

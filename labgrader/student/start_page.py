@@ -1,6 +1,5 @@
 """The start page in a work folder, and the table of progress on it."""
 
-import hashlib
 import json
 import os
 from pathlib import Path
@@ -9,6 +8,7 @@ from .. import default
 from ..course import Course
 from ..files import labs_in, write_whole
 from ..notebook.cells import read_cells, read_json
+from ..records.submission import digest
 from .remarks import in_notebook
 from .saved_cells import as_saved, as_text, give_ids
 
@@ -48,7 +48,7 @@ def text_digest(data: bytes) -> str:
         texts = [cell.source for cell in read_cells(data)[0] if cell.source.strip()]
     except ValueError:
         return ""
-    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()
+    return digest(json.dumps(texts))
 
 
 def updated(data: bytes, present: bytes) -> str:
