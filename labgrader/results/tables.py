@@ -56,9 +56,7 @@ class Row:
         self.to_mark = len(waiting)
         if not any(mark.is_written for mark in waiting):
             self.written_score = sum(mark.score or 0 for mark in marks if mark.is_written)
-        if changed := [
-            mark.name for mark in waiting if mark.manual.is_open and not mark.manual.rivals
-        ]:
+        if changed := [m.name for m in waiting if m.manual.is_open and not m.manual.rivals]:
             self.notes.append(f"Changed since you marked it, so look again: {', '.join(changed)}.")
         self.notes += [f"Decide {m.name}. {m.manual.why_open}" for m in waiting if m.manual.rivals]
         self.notes += [
@@ -86,40 +84,18 @@ def write_tables(
 ) -> None:
     heading = [column.name for column in fields(Row)]
     _write_table(folder / "grades.csv", heading, (vars(row).values() for row in rows))
-    heading = [
-        "student",
-        "lab",
-        "exercise",
-        "status",
-        "points",
-        "max_points",
-        "mistakes",
-        "weight",
-        "marked_by",
-    ]
-    points = (
-        [
-            row.student,
-            row.lab,
-            m.name,
-            m.status,
-            m.score,
-            m.max_points,
-            m.mistakes,
-            m.weight,
-            _markers(m),
-        ]
-        for row, m in marks
-    )
-    _write_table(folder / "exercises.csv", heading, points)
+    heading = ["student", "lab", "exercise", "status", "points", "max_points", "mistakes"]
+    points = ([row.student, row.lab, *_columns_of(mark)] for row, mark in marks)
+    _write_table(folder / "exercises.csv", [*heading, "weight", "marked_by"], points)
     heading = ["student", "lab", "key", "counts", "status", "auto_score", "handed_in", "run"]
     _write_table(folder / "hand-ins.csv", [*heading, "download", "file"], hand_ins, _FOR_EXCEL)
     _write_totals(folder / "totals.csv", rows, other_names)
 
 
-def _markers(mark: Mark) -> str:
+def _columns_of(mark: Mark) -> list[Any]:
     given = mark.manual.rivals or [mark.manual]
-    return "; ".join(own.marker for own in given if own.score is not None)
+    by = "; ".join(own.marker for own in given if own.score is not None)
+    return [mark.name, mark.status, mark.score, mark.max_points, mark.mistakes, mark.weight, by]
 
 
 def _write_totals(path: Path, rows: Sequence[Row], other_names: Mapping[str, str]) -> None:
