@@ -82,12 +82,12 @@ def _normalised(lab: Lab) -> str:
     if kernel.get("name") != _KERNEL["name"]:
         notebook["metadata"]["kernelspec"] = _KERNEL
     read = source_cells(lab)
-    taken = {cell.id for cell in read if cell.role not in ("", "demo")}
+    taken = {cell.id for cell in read if cell.is_graded}
     for saved, cell in zip(cells, read, strict=True):
-        name, is_graded = cell.id, cell.role not in ("", "demo")
-        if not is_graded:
+        name = cell.id
+        if not cell.is_graded:
             saved.setdefault("metadata", {}).pop("nbgrader", None)  # of a role that was taken back
-        while (name in taken and not is_graded) or not CELL_ID.fullmatch(name):
+        while (name in taken and not cell.is_graded) or not CELL_ID.fullmatch(name):
             name = digest(f"{name}{cell.source}")[:12]
         saved["id"] = name
         taken.add(name)

@@ -15,7 +15,7 @@ from ..notebook.cells import read_cells
 from ..notebook.lab import CHECK_CALL, CHECKS_FILE, Lab, Text
 from ..notebook.statements import split
 from ..notebook.student_notebook import StudentNotebook
-from ..records.mark import FUNCTIONS, Kind, Status
+from ..records.mark import FUNCTIONS, GRADED, Kind, Status
 from ..records.submission import Cell, Submission
 from ..systems import CourseError
 
@@ -63,9 +63,9 @@ def require_gradable(lab: Lab) -> None:
 
 def _faults(lab: Lab, cells: list[Cell]) -> Iterator[str]:
     text, declared = Text(cells, lab.registry), lab.registry.tasks
-    if not any(item.kind is not Kind.CHALLENGE for item in text.items):
+    if not text.of(*GRADED):
         yield "no cell has points, so give a test cell or a written answer some with nbgrader"
-    ids = Counter(cell.id for cell in cells if cell.role not in ("", "demo"))
+    ids = Counter(cell.id for cell in cells if cell.is_graded)
     names = Counter(item.name for item in text.items)
     for name in (name for counts in (ids, names) for name in counts if counts[name] > 1):
         yield f"two cells have the grade id {name}, or check an exercise of that name"
@@ -117,7 +117,7 @@ def _marker_faults(cell: Cell) -> Iterator[str]:
 
 def _named(cell: Cell, number: int) -> str:
     first_line = shorten(cell.source.strip().split("\n")[0], 40, placeholder=" ...")
-    return f"cell {number + 1} ({cell.id if cell.role not in ('', 'demo') else first_line})"
+    return f"cell {number + 1} ({cell.id if cell.is_graded else first_line})"
 
 
 def require_runnable(course: Course, lab: Lab, config: GradingConfig) -> None:

@@ -38,7 +38,7 @@ class Text:
         self.cells = {cell.id: cell for cell in cells}
         self.items = list(_items(cells, registry))
         self.named = {item.name: item for item in self.items}
-        self.graded = [cell.id for cell in cells if cell.role not in ("", "demo")]
+        self.graded = [cell.id for cell in cells if cell.is_graded]
         first = next((c for c in cells if c.kind == "code" and c.id in self.graded), None)
         self.setup = first if first and first.role == "setup" else Cell("code", "")
         # The question that each of these cells asks, or is a part of the answer to.

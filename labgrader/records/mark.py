@@ -13,6 +13,7 @@ class Kind(StrEnum):
 
 
 AUTOMATIC = (Kind.EXERCISE, Kind.TEST)  # those whose points are a lab's automatic points
+GRADED = (*AUTOMATIC, Kind.QUESTION)  # those that the gradebook holds
 FUNCTIONS = (Kind.EXERCISE, Kind.CHALLENGE)
 
 

@@ -31,6 +31,11 @@ class Cell:
     checks: list[dict[str, Any]] = field(default_factory=list)  # as `check` recorded them
     points: Any = field(default=None, compare=False)  # as its metadata says
 
+    @property
+    def is_graded(self) -> bool:
+        """Whether nbgrader knows it: as an answer, a test, a task or a read-only cell."""
+        return self.role not in ("", "demo")
+
     def content(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in CELL_KEYS.split()}
 

@@ -15,7 +15,7 @@ from ..checking.views import plain
 from ..notebook.student_notebook import notebook_of
 from ..notebook.written import WrittenAnswer, WrittenWork, question_text
 from ..records.hand_in import GradebookEntry
-from ..records.mark import Item, Kind, ManualGrade
+from ..records.mark import GRADED, Item, Kind, ManualGrade
 from ..records.submission import Cell, digest
 from ..systems import CourseError
 from .autograded_notebook import other_cells, with_review
@@ -94,7 +94,7 @@ class ClassAnswers:
         rules, found = self._results.rules(), []
         for lab, digests in self._results.texts_shown().items():
             texts = [t for t in self._results.lab(lab).texts if digests & {t.digest, ""}]
-            items = (i for text in texts for i in text.items if i.kind is not Kind.CHALLENGE)
+            items = (item for text in texts for item in text.of(*GRADED))
             found += [Question(lab, item.cell, item) for item in items if rules.weight(lab, item)]
         return [question for question in dict.fromkeys(found) if self.answers(question)]
 

@@ -28,7 +28,7 @@ from ..notebook.lab import Lab, Text
 from ..notebook.written import WrittenWork
 from ..records import schema
 from ..records.hand_in import GradebookEntry
-from ..records.mark import Kind, Line, ManualGrade, Mark, Status
+from ..records.mark import GRADED, Kind, Line, ManualGrade, Mark, Status
 from ..records.submission import Submission, digest
 from .autograded_notebook import autograded_notebook
 from .manual_marks import FORMGRADER, ManualMarks
@@ -125,9 +125,7 @@ class GradebookSync:
         notebook = book.update_or_create_notebook(name, name)
         cells = {own: text.cells[own] for text in reversed(texts) for own in text.graded}
         most: dict[str, float] = {}
-        for item in (
-            item for text in texts for item in text.items if item.kind is not Kind.CHALLENGE
-        ):
+        for item in (item for text in texts for item in text.of(*GRADED)):
             most[item.cell] = max(item.max_points, most.get(item.cell, 0.0))
         answers = {own for own, cell in cells.items() if cell.role in ("answer", "written")}
         graded = {cell.name: cell.max_score for cell in notebook.grade_cells + notebook.task_cells}
