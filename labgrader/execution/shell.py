@@ -22,19 +22,10 @@ from traitlets.config import Config
 from ..checking.calling import answer_is_running
 from . import imports
 
-_IDLE_LINES = ("pip", "conda", "mamba", "micromamba", "uv", "debug", "edit", "autosave", "clear")
-_IDLE_CELLS = (
-    "script",
-    "sh",
-    "bash",
-    "cmd",
-    "perl",
-    "ruby",
-    "python",
-    "python2",
-    "python3",
-    "pypy",
-)
+_IDLE_MAGICS = {
+    "line": "pip conda mamba micromamba uv debug edit autosave clear",
+    "cell": "script sh bash cmd perl ruby python python2 python3 pypy",
+}
 
 
 class _Compiler(CachingCompiler):
@@ -83,8 +74,8 @@ class Shell(InteractiveShell):
         register(once, "line_cell", "timeit")
         for name in ("writefile", "file"):
             register(write, "cell", name)
-        for kind, names in (("line", _IDLE_LINES), ("cell", _IDLE_CELLS)):
-            for name in names:
+        for kind, names in _IDLE_MAGICS.items():
+            for name in names.split():
                 register(lambda *arguments: None, kind, name)
         assert self.extension_manager
         self.extension_manager.load_extension("storemagic")
