@@ -102,10 +102,8 @@ class ClassAnswers:
         """Return the answers in the formgrader's order, which says nothing of the names."""
         with self._session() as book:
             of_lab = Assignment.name == question.lab
-            texts = rows_of(book, Comment, Comment.manual_comment)
-            comments = {
-                r[0]: r[3] for r in texts.filter(of_lab, BaseCell.name == question.item.answer)
-            }
+            texts = rows_of(book, Comment, Comment.manual_comment).filter(of_lab)
+            comments = {r[0]: r[3] for r in texts.filter(BaseCell.name == question.item.answer)}
             columns = SubmittedNotebook.id, Grade.manual_score, Grade.needs_manual_grade
             grades = rows_of(book, Grade, *columns).filter(of_lab, BaseCell.name == question.name)
             found = [
@@ -128,35 +126,24 @@ class ClassAnswers:
         return self._results.record(path, GradebookEntry)
 
     def work(self, question: Question, answer: Answer) -> Work:
-        shown, lab, name = (
-            self._shown(question, answer),
-            self._results.lab(question.lab),
-            question.item.name,
-        )
+        shown, name = self._shown(question, answer), question.item.name
+        lab = self._results.lab(question.lab)
         s = self._results.load(shown.content)
         written = WrittenWork(worked := notebook_of(s, lab))
         if name not in worked.items:
             raise CourseError("The rules or the lab have changed. Run `labsupport export` first.")
-        item, model = worked.items[name], lab.model_answer(name, worked.marked_on)
-        rubric = (
-            _as_code(Cell("code", model)).text
-            if worked.marked_on.cells[item.cell].kind == "code"
-            else model
-        )
+        item, rubric = worked.items[name], lab.model_answer(name, worked.marked_on)
+        if worked.marked_on.cells[item.cell].kind == "code":
+            rubric = _as_code(Cell("code", rubric)).text
         own, demonstrations = other_cells(written, s.marks)
         own += [replace(cell, source="") for cell in demonstrations]
-        rest, standing = (
-            [*written.others, *map(_as_code, own)],
-            ManualMarks(self._results).standing(shown, item.cell),
-        )
+        rest = [*written.others, *map(_as_code, own)]
+        standing = ManualMarks(self._results).standing(shown, item.cell)
         if item.kind is Kind.QUESTION:
-            found, asked = (
-                written.for_marker(name) or WrittenAnswer(),
-                question_text(written.prompt(name)),
-            )
-            return Work(
-                item, asked, found, rubric, rest, found.text != written.answers[name].text, standing
-            )
+            found = written.for_marker(name) or WrittenAnswer()
+            asked = question_text(written.prompt(name))
+            is_elsewhere = found.text != written.answers[name].text
+            return Work(item, asked, found, rubric, rest, is_elsewhere, standing)
         (mark,) = (mark for mark in s.marks if mark.name == name)
         found = _as_code(Cell("code", mark.code))
         found.add_code(plain(with_review(mark)), language="")
@@ -209,16 +196,10 @@ class ClassAnswers:
 
     def _log(self, new: ManualGrade, shown: GradebookEntry, cell: str, old: ManualGrade) -> None:
         log, last, after = ManualMarks(self._results), self._last, [] if new.is_open else old.after
-        is_same_mark = (last.content, last.hand_in, last.cell) == (
-            shown.content,
-            shown.hand_in,
-            cell,
-        )
-        if (
-            is_same_mark
-            and log.entries[-1:] == [last]
-            and (last.score, last.is_open) == (new.score, new.is_open)
-        ):
+        place = shown.content, shown.hand_in, cell
+        is_same_mark = (last.content, last.hand_in, last.cell) == place
+        is_same_score = (last.score, last.is_open) == (new.score, new.is_open)
+        if is_same_mark and is_same_score and log.entries[-1:] == [last]:
             log.withdraw([last.id])  # or each letter of a comment would be an entry
             new.id, after = last.id, last.after
         log.add(new, shown, cell, after)

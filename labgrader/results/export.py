@@ -43,9 +43,8 @@ def regrade(course: Course, folder: Path, labs: Collection[str] = ()) -> list[st
     with results.locked(PATIENCE):
         term = Term(results.ledger(), results.rules())
         publish_manual_marks(results, term)
-        for content in {h.content for h in term.ledger.hand_ins if not labs or h.lab in labs} - {
-            ""
-        }:
+        contents = {h.content for h in term.ledger.hand_ins if not labs or h.lab in labs}
+        for content in contents - {""}:
             if (proposed := results.outcome(content, proposed=True)).status == "graded":
                 results.keep_outcome(content, proposed)
         return summary(publish(results, term), folder)
@@ -63,11 +62,7 @@ def merge(course: Course, folder: Path, copies: Sequence[Path]) -> list[str]:
         for path, other in others.items():
             with other.locked(PATIENCE), other.gradebook() as theirs:
                 given = GradebookSync(other, theirs).log.entries
-            here = [
-                entry
-                for entry in given
-                if (entry.hand_in, entry.content) in known or not entry.content
-            ]
+            here = [e for e in given if (e.hand_in, e.content) in known or not e.content]
             with results.gradebook() as ours:
                 sync = GradebookSync(results, ours)
                 new = sync.log.merge(here)
@@ -88,13 +83,10 @@ def _count(entries: Iterable[ManualGrade]) -> int:
 def publish_manual_marks(results: Results, term: Term) -> None:
     """Settle what was marked by hand since the last run, so that a change to it can be told."""
     with results.gradebook() as gradebook:
-        latest = max(
-            (entry.time for entry in GradebookSync(results, gradebook).log.entries), default=0
-        )
-    published = results.root / MEMO
-    if latest > (published.stat().st_mtime - 1 if published.exists() else 0) and (
-        changes := publish(results, term).changes
-    ):
+        entries = GradebookSync(results, gradebook).log.entries
+    published, latest = results.root / MEMO, max((entry.time for entry in entries), default=0)
+    is_newer = latest > (published.stat().st_mtime - 1 if published.exists() else 0)
+    if is_newer and (changes := publish(results, term).changes):
         say(["Marks that you have changed:", *(f"  {change}" for change in changes)])
 
 
@@ -108,9 +100,8 @@ def summary(report: Report, folder: Path) -> list[str]:
         if row.status != "graded" and (row.student, row.lab) not in report.absent
     ]
     for lab in report.term.labs:
-        if absent := [
-            row.student for row in rows if row.lab == lab and (row.student, lab) in report.absent
-        ]:
+        students = (row.student for row in rows if row.lab == lab)
+        if absent := [student for student in students if (student, lab) in report.absent]:
             lines.append(f"  {lab} is missing from {'; '.join(absent)}.")
     for heading, entries in (
         ("Marks that have changed:", report.changes),

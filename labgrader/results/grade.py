@@ -144,14 +144,11 @@ def _unmarked(results: Results, term: Term, config: GradingConfig) -> dict[str, 
         if not content:
             continue
         s = results.load(content, student)
-        if s.status == "graded" and s.fingerprint == (
-            fingerprint := marking.fingerprint(s, config)
-        ):
+        if s.status != "graded":
+            pending[content] = s
+        elif s.fingerprint == (fingerprint := marking.fingerprint(s, config)):
             results.drop_proposal(content)
-        elif (
-            s.status != "graded"
-            or results.outcome(content, proposed=True).fingerprint != fingerprint
-        ):
+        elif results.outcome(content, proposed=True).fingerprint != fingerprint:
             pending[content] = s
     unchanged = len(counted.keys() - pending.keys() - {""})
     for (person, _), hand_ins in term.received.items():

@@ -88,11 +88,8 @@ class GradebookSync:
         is_same_score = now.score == before.score and not before.is_open
         now.marker, after = before.marker if is_same_score else FORMGRADER, before.after
         # A tab of the formgrader saves whatever it holds, and may never have shown this mark.
-        if (
-            before.marker not in ("", now.marker)
-            and before.score is not None
-            and not before.is_open
-        ):
+        is_settled = before.score is not None and not before.is_open
+        if is_settled and before.marker not in ("", now.marker):
             if now.score is None:
                 now = replace(before, is_open=True, id="")
             else:
@@ -104,10 +101,8 @@ class GradebookSync:
     def refill(self, hand_ins: Collection[str], *, only_open: bool = False) -> None:
         """Have the gradebook take the manual marks of these hand-ins from the log again."""
         for shown in self._shown.values():
-            keys = (shown.hand_in, *shown.pool)
-            cells = {
-                e.cell for e in self.log.entries if e.hand_in in keys and e.hand_in in hand_ins
-            }
+            keys = {key for key in (shown.hand_in, *shown.pool) if key in hand_ins}
+            cells = {entry.cell for entry in self.log.entries if entry.hand_in in keys}
             if any(not only_open or self.log.standing(shown, cell).is_open for cell in cells):
                 shown.is_filled = False
                 self._store.write(self._store.entry_path(shown.record, shown.lab), shown)
@@ -167,9 +162,7 @@ class GradebookSync:
         """Put a hand-in in the gradebook. Return its marks, with what was given by hand."""
         s, before = work.submission, self._shown.get((work.submission.id, work.submission.lab))
         worked, marks = work.written.worked, _all_marks(s, work.written)
-        pool = sorted(
-            key for key in work.pool if key != work.hand_in and self.log.has_marks_for(key)
-        )
+        pool = sorted(filter(self.log.has_marks_for, set(work.pool) - {work.hand_in}))
         shown = GradebookEntry(s.id, s.lab, s.student, work.hand_in, work.content, pool)
         shown.text, shown.outcome = worked.marked_on.digest, digest(schema.dumps(marks))
         for mark in (mark for mark in marks if mark.kind is not Kind.CHALLENGE):
@@ -232,9 +225,8 @@ def _all_marks(submission: Submission, written: WrittenWork) -> list[Mark]:
     marks = []
     for name, item in written.worked.items.items():
         if item.kind is Kind.QUESTION:
-            marks.append(
-                item.mark(Status.TO_MARK if written.for_marker(name) else Status.NO_ANSWER)
-            )
+            status = Status.TO_MARK if written.for_marker(name) else Status.NO_ANSWER
+            marks.append(item.mark(status))
         else:
             untried = item.mark(Status.NOT_STARTED, 0.0, Line(f"{name}: not started.", ""))
             marks.append(given.get(name, untried))

@@ -55,9 +55,8 @@ class Deadlines:
             due = max(due, rules.local(granted_until))
         if time:
             # A deadline of 23:59 lasts to the end of that minute.
-            over = (
-                time.replace(second=0, microsecond=0) - due - timedelta(minutes=rules.grace_minutes)
-            )
+            grace = timedelta(minutes=rules.grace_minutes)
+            over = time.replace(second=0, microsecond=0) - due - grace
             days: float = max(0, math.ceil(over / timedelta(1)))
             if days and rules.percent_per_day and stated and not granted_until:
                 return Lateness(time, source, is_open=True, unread=stated)

@@ -45,9 +45,8 @@ class ManualMarks:
 
         Its `after` names the entries that it rests on.
         """
-        places = sorted(
-            n for key in (shown.hand_in, *shown.pool) for n in self._places.get(key, ())
-        )
+        keys = (shown.hand_in, *shown.pool)
+        places = sorted(n for key in keys for n in self._places.get(key, ()))
         given = [self.entries[n] for n in places if self.entries[n].cell == cell]
         most = self._most(shown, cell)
         same = [entry for entry in given if not entry.is_open and entry.out_of in (None, most)]

@@ -145,9 +145,8 @@ class MarkingPage(anywidget.AnyWidget):
 
     def _show(self, answer: Answer) -> None:
         self._answers = self._book.answers(self._question) or self._answers
-        answer = next(
-            (own for own in self._answers if own.record == answer.record), self._answers[0]
-        )
+        again = (own for own in self._answers if own.record == answer.record)
+        answer = next(again, self._answers[0])
         work = self._book.work(self._question, answer)
         self._is_taken = answer.is_open and not self._book.take(self._question, answer)
         self._visits.append(_Visit(self._question, answer, work))

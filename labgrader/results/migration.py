@@ -39,9 +39,8 @@ def migrate(store: Store, settings: dict[str, Any]) -> None:
         _back_up(store.root, "backup-format-1", (*FILES, "settings.json", "nbgrader_config.py"))
         _from_format_1(store, settings.pop("roster", []))
     else:
-        _back_up(
-            store.root, "backup-format-2", ("gradebook.db", "hand-ins", "entries", "settings.json")
-        )
+        names = ("gradebook.db", "hand-ins", "entries", "settings.json")
+        _back_up(store.root, "backup-format-2", names)
     settings["labs_on_one_seed"] = sorted({h.lab for h in store.ledger().hand_ins} - {""})
 
 
@@ -52,9 +51,7 @@ def _from_format_1(store: Store, roster: list[Any]) -> None:
         by_source[record["source"]].append((path, record))
     ledger, doubted, scores = Ledger(sources=list(by_source)), _doubted(store), _scores(store.root)
     memo = []
-    for batch in sorted(
-        by_source.values(), key=lambda batch: max(r.get("time", 0) for _, r in batch)
-    ):
+    for batch in sorted(by_source.values(), key=lambda own: max(r.get("time", 0) for _, r in own)):
         hand_ins = [_hand_in(store, record) for _, record in batch]
         ledger.add_run(hand_ins)
         for (path, record), hand_in in zip(batch, hand_ins, strict=True):
@@ -85,9 +82,8 @@ def _back_up(root: Path, backup: str, names: Sequence[str]) -> None:
     partial.mkdir(0o700)  # it holds the seed
     for name in names:
         if (root / name).exists():
-            (shutil.copytree if (root / name).is_dir() else shutil.copy2)(
-                root / name, partial / name
-            )
+            copy = shutil.copytree if (root / name).is_dir() else shutil.copy2
+            copy(root / name, partial / name)
     # An earlier backup, as of a migration that was interrupted, is never written over.
     places = (root / f"{backup}-{n}" for n in range(2, 10_000))
     if (root / backup).exists():

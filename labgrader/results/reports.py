@@ -143,13 +143,7 @@ class _Publisher:
                 s, written = marking.failed(s, error), None
         for mark in marks:
             mark.weight = self.term.rules.weight(s.lab, mark, marks)
-        marks = [
-            mark
-            for mark in marks
-            if mark.weight
-            or mark.kind is not Kind.CHALLENGE
-            or mark.status is not Status.NOT_STARTED
-        ]
+        marks = [mark for mark in marks if mark.weight or not _is_untried_challenge(mark)]
         for standing in standings:
             self._add_row(standing, s, marks, written)
         if written:
@@ -263,6 +257,10 @@ class _Publisher:
                     *(person.label, lab, h.key, "yes" if (person, h.key) in counted else counts),
                     *(status, points, h.time.replace("T", " "), h.runs[0], h.download, h.file),
                 ]
+
+
+def _is_untried_challenge(mark: Mark) -> bool:
+    return mark.kind is Kind.CHALLENGE and mark.status is Status.NOT_STARTED
 
 
 def _other_names(person: Person) -> str:

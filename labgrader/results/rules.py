@@ -95,11 +95,8 @@ def read_rules(path: Path, course: Course) -> Rules:
 def _parsed(text: str) -> dict[str, Any]:
     """Parse TOML in which a heading may come twice, as when an example is added to the template."""
     top: dict[str, Any] = {}
-    starts = [
-        0,
-        *(m.start() for m in re.finditer(r"(?m)^[ \t]*\[[^\[\],\n]+\][ \t]*(#.*)?$", text)),
-    ]
-    for start, end in itertools.pairwise([*starts, len(text)]):
+    headings = re.finditer(r"(?m)^[ \t]*\[[^\[\],\n]+\][ \t]*(#.*)?$", text)
+    for start, end in itertools.pairwise([0, *(found.start() for found in headings), len(text)]):
         _merge(top, tomllib.loads("\n" * text.count("\n", 0, start) + text[start:end]))
     return top
 
@@ -171,7 +168,7 @@ def _groups(table: dict[str, Any]) -> Groups:
 def _table(value: Any, where: str, allowed: Collection[str] | None = None) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise _Mistake(f"{where} must be a table of names and values, not {value!r}.")
-    for key in value if allowed is not None else ():
+    for key in value:
         if allowed is not None and key not in allowed:
             close = difflib.get_close_matches(key, allowed, 1)
             hint = f"Did you mean {close[0]}?" if close else f"It may have {', '.join(allowed)}."

@@ -128,8 +128,7 @@ def _without_spent(standings: list[StudentLab]) -> list[StudentLab]:
     def is_spent(standing: StudentLab) -> bool:
         own, arrived = work[standing.person], standing.choice.counted.runs[0]
         is_void = standing.choice.counted.effort == Effort.NO_FILE
-        return bool(own) and (
-            is_void or len(own) == len(labs) or any(h.runs[0] > arrived for h in own)
-        )
+        has_sent_more = any(hand_in.runs[0] > arrived for hand_in in own)
+        return bool(own) and (is_void or len(own) == len(labs) or has_sent_more)
 
     return [standing for standing in standings if standing.lab or not is_spent(standing)]

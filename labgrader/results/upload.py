@@ -237,9 +237,8 @@ def _named_as(name: str, page: str) -> bytes:
     cell = {"cell_type": "code", "id": "feedback", "source": source, "outputs": [shown]}
     cells: list[dict[str, object]] = [{**cell, "metadata": {}, "execution_count": None}]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    return json.dumps(
-        {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}
-    ).encode()
+    notebook = {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(notebook).encode()
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:
