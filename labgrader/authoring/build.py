@@ -122,11 +122,8 @@ def build(course: Course, *, write: bool = True, amend: bool = False) -> Built:
     if orphans := ", ".join(sorted(course.labs.keys() - {lab.name for lab in labs})):
         raise CourseError(f"{course.notebooks} holds labs without a source: {orphans}.")
     for folder in course.solutions.iterdir():
-        if (
-            any(folder.glob("*.ipynb"))
-            and folder.name[0] != "."
-            and not course.lab(folder.name).source.exists()
-        ):
+        is_lab = folder.name[0] != "." and any(folder.glob("*.ipynb"))
+        if is_lab and not course.lab(folder.name).source.exists():
             raise CourseError(f"The notebook of the lab in {folder} must be {folder.name}.ipynb.")
     for lab in labs:
         require_valid(lab)
@@ -170,10 +167,8 @@ def keep_solutions(lab: Lab) -> None:
     """Keep a source's graded cells, which are needed when its text has become an earlier one."""
     cells = [c for c in read_json(_normalised(lab).encode())[1] if "nbgrader" in c["metadata"]]
     kept = [{key: cell[key] for key in ("cell_type", "id", "metadata", "source")} for cell in cells]
-    path, text = (
-        lab.source.parent / TEXTS / f"{lab.text.digest}.json",
-        json.dumps({"cells": kept}, indent=1),
-    )
+    path = lab.source.parent / TEXTS / f"{lab.text.digest}.json"
+    text = json.dumps({"cells": kept}, indent=1)
     if not path.exists() or path.read_text("utf-8") != text:
         write_whole(path, text)
     for other in path.parent.glob("*.json"):
@@ -188,8 +183,9 @@ def _contents(folder: Path) -> dict[str, bytes]:
 
 def _try_out(copy: Course, course: Course, stale: list[str]) -> None:
     doubted = [lab for lab in copy.labs.values() if lab.name in stale or lab.text.of(Kind.TEST)]
-    if doubted:
-        config = GradingConfig(mode.scrambled(copy.default_seed), Sandbox(copy))
+    if not doubted:
+        return
+    config = GradingConfig(mode.scrambled(copy.default_seed), Sandbox(copy))
     for lab in doubted:
         try:
             require_runnable(copy, lab, config)

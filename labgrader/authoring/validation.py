@@ -51,13 +51,10 @@ def require_valid(lab: Lab) -> None:
 def require_gradable(lab: Lab) -> None:
     """Refuse also a lab whose source has other graded cells than the notebook that students get."""
     require_valid(lab)
-    cells = [*lab.text.cells.values()], source_cells(lab)
-    built, source = (
-        [(c.id, c.role, c.points) for c in own if c.points is not None] for own in cells
-    )
-    if built != source or any(
-        item.cell not in lab.solution_cells(lab.text) for item in lab.text.of(Kind.TEST)
-    ):
+    built = [(c.id, c.role, c.points) for c in lab.text.cells.values() if c.points is not None]
+    source = [(c.id, c.role, c.points) for c in source_cells(lab) if c.points is not None]
+    lacks_a_test = any(i.cell not in lab.solution_cells(lab.text) for i in lab.text.of(Kind.TEST))
+    if built != source or lacks_a_test:
         raise CourseError(f"{lab.path} is out of step with its source, so run `labsupport build`.")
 
 

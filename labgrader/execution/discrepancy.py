@@ -103,9 +103,8 @@ class Discrepancies:
         found = [novelty for error in errors if (novelty := newer_library(error.text))]
         if self._newer:
             item = self.worked.items[name]
-            needs = ConservativeSlice(
-                self.worked, name, (n for result in results for n in result.names)
-            )
+            seen = (n for result in results for n in result.names)
+            needs = ConservativeSlice(self.worked, name, seen)
             imported = {n for s in needs.statements if s.is_import for n in _modules_of(s.node)}
             names = (needs.names - self.worked.provided) | imported
             for novelty, cell, binds, reads in self._newer:

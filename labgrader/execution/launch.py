@@ -120,9 +120,8 @@ class _Forkserver:
         return Line(psutil.Process(struct.unpack("3i", notes[0][2])[0]), *ends, scratch)
 
 
-_forkservers: dict[
-    bool, tuple[object, _Forkserver]
-] = {}  # one that is confined, and one that is not
+# One that is confined, and one that is not.
+_forkservers: dict[bool, tuple[object, _Forkserver]] = {}
 _choosing = threading.Lock()
 
 

@@ -95,9 +95,8 @@ def failed(submission: Submission, error: Exception) -> Submission:
 def fingerprint(submission: Submission, config: GradingConfig) -> str:
     """Return a digest of all that decides a submission's marks."""
     lab, work = config.sandbox.course.labs[submission.lab], submission.modules
-    text = (
-        lab.text if submission.on_present_text else lab.text_of(submission.cells, submission.text)
-    )
+    begun_on = lab.text_of(submission.cells, submission.text)
+    text = lab.text if submission.on_present_text else begun_on
     cells = [cell.content() for cell in submission.cells]
     # A newer Python may read code that this one cannot.
     limits = (config.seed_of(lab.name), config.seconds, config.megabytes, sys.version_info[:2])

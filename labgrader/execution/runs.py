@@ -120,13 +120,10 @@ class WorkerRuns:
         self, names: Collection[str], demonstrations: Collection[int] = (), **request: Any
     ) -> Run:
         """Send a request that marks the items `names`, and follow it to its end."""
-        config = self.worker.config
+        config, data = self.worker.config, self.worked.lab.data_files(self.worked.marked_on)
         self.worker.send(
             modules=self.modules,
-            data={
-                name: str(path)
-                for name, path in self.worked.lab.data_files(self.worked.marked_on).items()
-            },
+            data={name: str(path) for name, path in data.items()},
             shown=self.shown,
             seed=self.seed,
             seconds=config.seconds,
@@ -285,9 +282,8 @@ class _Following:
         with contextlib.suppress(ValueError):
             if (value := float(outcome["value"])) >= 0:
                 points = min(value, item.max_points)
-        return Result(
-            item.mark(Status.PASSED if points == item.max_points else Status.FAILED, points)
-        )
+        status = Status.PASSED if points == item.max_points else Status.FAILED
+        return Result(item.mark(status, points))
 
 
 def stopped_mark(item: Item, text: str) -> Mark:

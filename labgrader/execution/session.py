@@ -118,9 +118,8 @@ class Session:
         return True
 
     def _unchecked(self, name: str, function: Any = None) -> CheckResult:
-        return CheckResult(
-            name, Status.NOT_STARTED, 0.0, float(self._registry.find(name).max_points)
-        )
+        most = float(self._registry.find(name).max_points)
+        return CheckResult(name, Status.NOT_STARTED, 0.0, most)
 
     def _tests(self) -> None:
         request = self._request
@@ -218,9 +217,8 @@ class Session:
         return result
 
     def _mark(self, name: str, function: Any, seed: str | None) -> CheckResult:
-        return mark(
-            self._registry.find(name), function, self._registry.before(name), seed, search=True
-        )
+        exercise, earlier = self._registry.find(name), self._registry.before(name)
+        return mark(exercise, function, earlier, seed, search=True)
 
     def _restore(self, name: str) -> None:
         """Undo what the student's code has done to the modules that a check relies on."""

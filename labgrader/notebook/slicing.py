@@ -181,9 +181,8 @@ class ConservativeSlice:
         reads = words_of(statement.source) if statement.reads & _OPAQUE else statement.reads
         self.names |= reads
         only_reads = statement.binds & self.names and not statement.alters & self.data
-        if not (
-            statement.is_import or (isinstance(statement.node, ast.FunctionDef) and only_reads)
-        ):
+        is_harmless = isinstance(statement.node, ast.FunctionDef) and only_reads
+        if not (statement.is_import or is_harmless):
             self.data |= statement.binds - self.worked.registry.tasks.keys()
         # A loop sets its variables before it reads them.
         line = statement.line + isinstance(statement.node, ast.For | ast.With)
@@ -209,14 +208,9 @@ class ConservativeSlice:
         worked, names = self.worked, self._taken | set(in_modules)
         if any(INDIRECT.fullmatch(name) and name != "_" for name in in_modules) or self.is_indirect:
             return len(worked.cells)
-        last = -1
+        last, shown = -1, [s for s in worked.statements if s.cell in worked.demonstrations]
         for name in names - set(dir(builtins)):
-            cells = [
-                s.cell
-                for s in worked.statements
-                if s.cell in worked.demonstrations
-                and name in s.binds | (s.alters - worked.provided)
-            ]
+            cells = [s.cell for s in shown if name in s.binds | (s.alters - worked.provided)]
             is_own = any(name in s.binds for s in worked.own)
             before = [cell for cell in cells if cell < self.check_cell]
             last = max([last, *(before or ([] if is_own else cells[:1]))])

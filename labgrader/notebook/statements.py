@@ -168,9 +168,8 @@ def written_into(statement: ast.stmt, *, by_functions: bool) -> Iterator[ast.exp
 def as_typed(source: str) -> str:
     """Return the start of a statement for a message, with a magic as the student typed it."""
     line = source.strip().partition("\n")[0]
-    return _MAGIC.sub(lambda m: f"{'%%' if m[1] == 'cell' else '%'}{m[2]} {m[4]}".strip(), line)[
-        :80
-    ]
+    typed = _MAGIC.sub(lambda m: f"{'%%' if m[1] == 'cell' else '%'}{m[2]} {m[4]}".strip(), line)
+    return typed[:80]
 
 
 def root_name(node: ast.expr) -> str:

@@ -133,21 +133,17 @@ class StudentNotebook:
         counts, found = Counter(cell.id for _, cell in pairs), defaultdict(list)
         for name in graded:
             if counts[name] != 1:
-                found["Duplicated cells" if counts[name] else "Missing cells, restored"].append(
-                    name
-                )
+                what = "Duplicated cells" if counts[name] else "Missing cells, restored"
+                found[what].append(name)
         for saved, cell in pairs:
             if cell.role in ("setup", "check") and not self.is_as_given(cell):
                 found["Edited cells, restored"].append(cell.id)
             if saved.kind != given[cell.id].kind:
                 found["Cells of the wrong type"].append(cell.id)
         for number in self.syntax_errors:
-            what = (
-                "Git's conflict marks"
-                if CONFLICT.search(self.cells[number].source)
-                else "Syntax errors"
-            )
-            found[f"{what}, left out"].append(self.cells[number].id or f"cell {number + 1}")
+            cell = self.cells[number]
+            what = "Git's conflict marks" if CONFLICT.search(cell.source) else "Syntax errors"
+            found[f"{what}, left out"].append(cell.id or f"cell {number + 1}")
         notes = [f"{what}: {', '.join(dict.fromkeys(ids))}." for what, ids in found.items()]
         if any(saved.role != cell.role for saved, cell in pairs):
             notes.append("Cell metadata was lost or changed, and was restored.")

@@ -130,9 +130,8 @@ def _writings(worked: StudentNotebook) -> tuple[dict[str, WrittenAnswer], list[W
     graded = {name for item in worked.text.items for name in (item.prompt, item.answer) if name}
     first_graded = next((n for n, cell in enumerate(worked.cells) if cell.id in graded), 0)
     others = []
-    for number, (cell, current) in enumerate(
-        zip(worked.cells, under_questions(worked), strict=True)
-    ):
+    questions = under_questions(worked)
+    for number, (cell, current) in enumerate(zip(worked.cells, questions, strict=True)):
         is_given_code = bool(cell.id) and given[cell.id].kind == "code"
         if (is_given_code and not current) or (cell.id and worked.is_as_given(cell)):
             continue
@@ -194,9 +193,8 @@ def _without(wordings: Iterable[str], text: str) -> Iterator[str]:
 def _is_work(cell: Cell, worked: StudentNotebook) -> bool:
     """Tell a code cell that may answer a question from one that belongs to the exercises."""
     if cell.source.strip() and not _ERRAND.sub("", _REQUEST.sub("", cell.source).strip()).strip():
-        return bool(
-            cell.figures or (re.match(r"\s*%+(?!pip|conda|cd|ls)", cell.source) and printed(cell))
-        )
+        is_magic = re.match(r"\s*%+(?!pip|conda|cd|ls)", cell.source)
+        return bool(cell.figures or (is_magic and printed(cell)))
     is_exercise = any(defines(cell.source, item.name) for item in worked.text.of(*FUNCTIONS))
     return not is_exercise or bool(printed(cell) or cell.figures)
 

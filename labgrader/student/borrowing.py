@@ -20,9 +20,7 @@ class Borrowing:
     def __init__(self, worked: StudentNotebook) -> None:
         self._worked, self._so_far, self._unread = worked, list[Statement](), list[str]()
         text = worked.lab.text
-        imported = {
-            name for statement in split(text.setup.source, 0)[0] for name in statement.binds
-        }
+        imported = {name for s in split(text.setup.source, 0)[0] for name in s.binds}
         self._provided = {*dir(builtins), *imported, *worked.registry.tasks}
         items = text.of(*AUTOMATIC, Kind.CHALLENGE)
         self._needs = {item.answer: ConservativeSlice(worked, item.name) for item in items}
@@ -78,9 +76,8 @@ def _free(statements: Sequence[Statement]) -> set[str]:
     for s in statements:
         reads = words_of(s.source) if s.reads & _OPAQUE else s.reads
         sets_first = isinstance(s.node, ast.For | ast.With)
-        free |= reads - (
-            everything if s.is_definition else bound | s.binds if sets_first else bound
-        )
+        own = bound | s.binds if sets_first else bound
+        free |= reads - (everything if s.is_definition else own)
         bound |= s.binds
     return free
 

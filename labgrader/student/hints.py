@@ -92,9 +92,7 @@ def _lab_asking(course: Course, name: str) -> Lab:
 def _show_model_answer(course: Course, name: str) -> None:
     """Show a question's model answer and rubric if the student has answered it, or say why not."""
     lab = _lab_asking(course, name)
-    if (
-        mode.check_handlers or mode.under_nbgrader()
-    ):  # nobody is reading, and feedback must not hold it
+    if mode.check_handlers or mode.under_nbgrader():  # nobody reads, and feedback must not hold it
         return
     if not lab.model_answer(name):
         _say("No model answers:", "this is the kit for a graded class. Ask your instructor.")

@@ -61,17 +61,14 @@ def _cells(standing: LabProgress, most_boxes: int) -> str:
     points = f"{standing.points:g} of {text.max_points():g}"
     challenges = [_challenge(standing.mark(item)) for item in text.of(Kind.CHALLENGE)]
     space = f"display:inline-block;width:{1.4 * most_boxes:.1f}em"  # as wide for every lab
-    return "".join(
-        _cell(html)
-        for html in (
-            f'<span style="{space}">{"".join(map(_box, marks))}</span> {state}'
-            if marks
-            else _faint("none"),
-            points if standing.marks else _faint(points),
-            _count(answered, len(asked), "") if answered else _faint(f"0 of {len(asked)}"),
-            ", ".join(challenges) or _faint("none"),
-        )
+    boxes = f'<span style="{space}">{"".join(map(_box, marks))}</span> {state}'
+    columns = (
+        boxes if marks else _faint("none"),
+        points if standing.marks else _faint(points),
+        _count(answered, len(asked), "") if answered else _faint(f"0 of {len(asked)}"),
+        ", ".join(challenges) or _faint("none"),
     )
+    return "".join(map(_cell, columns))
 
 
 def _box(mark: Mark) -> str:

@@ -95,10 +95,8 @@ class _Update:
         for place, given in enumerate(self.given):
             cells += [given, *(placed for placed in own if placed.after == place)]
         cells = self._with_borrowed(cells)
-        give_ids(
-            [placed.cell for placed in cells if not any(placed is given for given in self.given)],
-            {name for text in self.lab.texts for name in text.cells},
-        )
+        added = [placed.cell for placed in cells if not any(placed is g for g in self.given)]
+        give_ids(added, {name for text in self.lab.texts for name in text.cells})
         self.new["cells"] = [placed.cell for placed in cells]
         metadata = self.old.get("metadata")  # it names the student's kernel
         if isinstance(metadata, dict) and is_valid(metadata=metadata):
@@ -193,7 +191,7 @@ class _Update:
         wordings = self.lab.wordings(cell.id)
         if self._is_as_given(number) or not cell.source.strip():
             return None, False
-        if self.worked.text.cells[cell.id].kind == "code":
+        if was_code := self.worked.text.cells[cell.id].kind == "code":
             text = self._own_code(number)
         elif (added := own_text(cell, self.lab)) is not None:
             text, is_addition = added, True
@@ -205,11 +203,7 @@ class _Update:
             text = "\n\n".join([f"*{REWORDED}*", *parts]) if parts else ""
         if not text:
             return None, False
-        if (
-            cell.kind == "code"
-            and not is_addition
-            and self.worked.text.cells[cell.id].kind != "code"
-        ):
+        if cell.kind == "code" and not (is_addition or was_code):
             return new_cell("markdown", text), False
         kept = self._as_saved(number, text)
         kept["metadata"] = {}  # it is neither folded nor a demonstration
@@ -262,9 +256,8 @@ class _Update:
         borrowing, found = Borrowing(self.worked), list[_Placed]()
         for placed in cells:
             source, at = "".join(placed.cell["source"]), len(found)
-            if placed.cell["cell_type"] == "code" and (
-                old := borrowing.follow(source, placed.number)
-            ):
+            is_code = placed.cell["cell_type"] == "code"
+            if is_code and (old := borrowing.follow(source, placed.number)):
                 while placed.question and found[at - 1].question:
                     at -= 1
                 found.insert(at, _Placed(new_cell("code", old)))

@@ -63,15 +63,12 @@ def _copy_data(
     new: bytes, folder: Path, name: str, ledger: dict[str, str], outcome: Outcome
 ) -> None:
     """Put one of a lab's files beside its notebook, and back up a copy that was changed."""
-    path = folder / name
-    if not path.exists() or ledger.get(name) != _digest(new):
-        if path.exists() and _digest(old := path.read_bytes()) not in (
-            ledger.get(name),
-            _digest(new),
-        ):
+    path, today = folder / name, _digest(new)
+    if not path.exists() or ledger.get(name) != today:
+        if path.exists() and _digest(old := path.read_bytes()) not in (ledger.get(name), today):
             outcome.replaced[name] = _back_up(path, old)
         write_whole(path, new)
-        ledger[name] = _digest(new)
+        ledger[name] = today
 
 
 class _LabCopy:
@@ -94,11 +91,8 @@ class _LabCopy:
 
 class _StartPage(_LabCopy):
     def __init__(self, folder: Path, page: Path) -> None:
-        self.name, self.path, self.new = (
-            start_page.NAME,
-            folder / start_page.NAME,
-            page.read_bytes(),
-        )
+        self.name, self.path = start_page.NAME, folder / start_page.NAME
+        self.new = page.read_bytes()
 
     def digest(self, data: bytes) -> str:
         return start_page.text_digest(data)

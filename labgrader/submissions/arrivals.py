@@ -162,11 +162,8 @@ def _python_files(files: list[tuple[File, Origin]], notebook: Origin) -> dict[Pa
     """Return a sender's Python files. Of several attempts, the notebook's own has the last word."""
 
     def nearness(origin: Origin) -> tuple[object, ...]:
-        return (
-            origin.time == notebook.time,
-            origin.time,
-            -abs(origin.attachment - notebook.attachment),
-        )
+        distance = abs(origin.attachment - notebook.attachment)
+        return origin.time == notebook.time, origin.time, -distance
 
     return {
         _unzipped(origin.inside): file.text

@@ -119,9 +119,8 @@ class IdentityResolver:
         by_sender = defaultdict(list)
         for hand_in in hand_ins:
             own = hand_in.key if hand_in.key in self._said.answers else ""
-            by_sender[dataclasses.replace(hand_in.sender, task=_scope(hand_in.sender)), own].append(
-                hand_in
-            )
+            sender = dataclasses.replace(hand_in.sender, task=_scope(hand_in.sender))
+            by_sender[sender, own].append(hand_in)
         batches = defaultdict(list)
         for (sender, answered), sent in by_sender.items():
             team = self._team_named_by(sender)
@@ -271,9 +270,8 @@ def _scope(sender: Sender) -> str:
 def _line(entry: Entry, lab: str) -> IdentityClaim:
     tag = f"{entry.name} ({entry.number or entry.shown_id})"
     slot = (lab, entry.number) if entry.number else None
-    return IdentityClaim(
-        entry.name, tag, entry.ids, slot, aliases=(entry.alias,) if entry.alias else ()
-    )
+    aliases = (entry.alias,) if entry.alias else ()
+    return IdentityClaim(entry.name, tag, entry.ids, slot, aliases=aliases)
 
 
 def _claim(sender: Sender, sent: Sequence[HandIn], run: int) -> IdentityClaim:

@@ -49,10 +49,8 @@ class Ledger(History):
         self._take_times(roster)
         for number, old in enumerate(self.rosters):
             # Given again, a class list comes back into force, unless it is in force anyway.
-            is_spent = any(later.lists_class for later in self.rosters[number + 1 :])
-            if old == dataclasses.replace(roster, run=old.run) and not (
-                is_spent and old.lists_class
-            ):
+            is_spent = old.lists_class and any(r.lists_class for r in self.rosters[number + 1 :])
+            if old == dataclasses.replace(roster, run=old.run) and not is_spent:
                 return number
         self.rosters.append(roster)
         return len(self.rosters) - 1

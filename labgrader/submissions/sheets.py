@@ -180,10 +180,10 @@ def _as_moodle(sheet: Sheet, titles: list[str]) -> None:
         columns.setdefault("group", between[0])
     # The time of the hand-in comes before that of the grade.
     dated = [n for n in range(same[-1] + 1, len(cells)) if _holds_times(cells[n])]
-    if "lastmodifiedgrade" in titles or len(dated) > 1:
-        columns["graded"] = (
-            titles.index("lastmodifiedgrade") if "lastmodifiedgrade" in titles else dated[1]
-        )
+    if "lastmodifiedgrade" in titles:
+        columns["graded"] = titles.index("lastmodifiedgrade")
+    elif len(dated) > 1:
+        columns["graded"] = dated[1]
     if "lastmodifiedsubmission" in titles:
         columns["time"] = titles.index("lastmodifiedsubmission")
     elif len(dated) > 1:
