@@ -24,7 +24,7 @@ import psutil
 from IPython.core.interactiveshell import InteractiveShell
 
 from ..checking import Challenge, CheckResult, mark
-from ..checking.calling import answer_is_running
+from ..checking.calling import Interrupted, answer_is_running
 from ..checking.closure import FunctionClosure
 from ..checking.exercise import Failure
 from ..checking.registry import Registry
@@ -207,7 +207,8 @@ class Session:
             failures = [finding.failure for finding in result.findings if finding.raised]
             outcome = {"mark": asdict(told.as_mark()), "public": public, "failures": failures}
         except BaseException as error:
-            self.send("broken", why=type(error).__name__)
+            kind = KeyboardInterrupt if isinstance(error, Interrupted) else type(error)
+            self.send("broken", why=kind.__name__)
             os._exit(1)
         self.send("outcome", **outcome)
         if digest:
