@@ -77,7 +77,7 @@ def test_a_student_answers_explores_uploads_records_and_reopens(tmp_path):
             page.keyboard.press("Shift+Enter")
 
         answer("(frames**2).mean(axis=1)")
-        assert "mean" in lab.locator("p", has_text="Likely cause:").inner_text()
+        assert "mean" in lab.locator("p", has_text="Tried short_time_power").first.inner_text()
         answer("(frames**2).sum(axis=1)")
         lab.get_by_text(re.compile("short_time_power: passed")).wait_for()
 

@@ -123,13 +123,3 @@ def lag_in_slice(criteria: list[Criterion]) -> Mistake:
         "the lag. The lag at which the slice starts has to be added back.",
         breaks=with_a_pitch(criteria),
     )
-
-
-def float_lag(criteria: list[Criterion]) -> Mistake:
-    return Mistake(
-        "float-lag",
-        "A float stands where a number of samples belongs. `/` always gives one, as in "
-        "`fs / f_min`, and `int` makes it a whole number.",
-        error="or a single integer, got '[0-9]+[.]",
-        breaks=criteria,
-    )

@@ -4,7 +4,7 @@ from labgrader.checking import Exercise, Mistake
 from labsupport import reference
 from labsupport.reference import distance_function
 
-from ..f0.criteria import float_lag, lag_in_slice, peak_picker_criteria, with_a_pitch
+from ..f0.criteria import lag_in_slice, peak_picker_criteria, with_a_pitch
 from ..f0.curves import Curve
 from ..f0.probes import probes
 
@@ -21,7 +21,6 @@ EXERCISE = Exercise(
     reference.f0_distance,
     criteria=_CRITERIA,
     mistakes=[
-        float_lag(_CRITERIA),
         lag_in_slice(_CRITERIA),
         Mistake(
             "top-of-dip",

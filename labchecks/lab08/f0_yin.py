@@ -9,7 +9,7 @@ from labgrader.checking import Case, Criterion, Exercise
 from labsupport import reference
 from labsupport.reference import cumulative_mean_normalize, distance_function
 
-from ..f0.criteria import common_criteria, float_lag, period_within
+from ..f0.criteria import common_criteria, period_within
 from ..f0.curves import Curve
 from ..f0.probes import probes
 from ..f0.tones import BRIGHT, FS, HALF, MELLOW, one_period, tone, unpitched
@@ -69,7 +69,6 @@ _CRITERIA = [
 EXERCISE = Exercise(
     reference.f0_yin,
     criteria=_CRITERIA,
-    mistakes=[float_lag(_CRITERIA)],
     probes=probes(_NORMALISED),
     hints=[
         "Three steps: find the first lag below the threshold, walk on while the next value is "

@@ -84,9 +84,11 @@ def explained(
     places = find_slip(exercise, answer, earlier, failed, seed, effort) if search else []
     is_mended = bool(places) and not places[0].is_partial
     # Beside a cause, an edit that only makes up for it would lead away from it.
-    shown = [p for p in places if not is_told or (p.exact and p.is_telling)]
+    least = max([1, *(place.trust for place in places)])
+    shown = [p for p in places if not is_told or (p.exact and p.trust >= least)]
     if shown and (is_mended or not whole):
         causes.append(Cause("one-line", "Where to look:", _pointing_at(shown)))
+        findings = _for_one_reason(findings) if is_mended else findings
 
     notes = result.notes
     if whole or (is_mended and len({mistake.key for mistake in named}) > 1):
@@ -104,6 +106,13 @@ def explained(
         probed=probed,
         notes=notes + (_UNCHECKED,) * (not (ended or is_mended)),
     )
+
+
+def _for_one_reason(findings: list[Finding]) -> list[Finding]:
+    """One edit mends them all, so the ideas of the later findings would blame what is right."""
+    first = next(finding for finding in findings if finding.trial)
+    same = {"problem": first.problem, "idea": first.idea, "failure": first.failure}
+    return [replace(f, **same) if f.trial and not (f.key or f.mistake) else f for f in findings]  # type: ignore[arg-type]
 
 
 def _missed(exercise: Exercise, attempt: Attempt) -> list[Missed]:

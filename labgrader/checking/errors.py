@@ -63,10 +63,12 @@ _MEANINGS = {
     r":\s*-.* => .*broadcast.*\(0,\)": "One of the two arrays is empty. Mind that `x[:-k]` is "
     "empty when `k` is 0, because `-0` is 0.",
     r"could not broadcast input|shape mismatch|cannot assign": "What is assigned has another "
-    "shape than the place that it should fill. A slice that reaches past the end is cut short.",
+    "shape than the place that it should fill. Compare the two lengths in the message.",
     r" \* .*shapes \(\d+,(\d+)\) \(\1,\d+\)": "`*` multiplies element by element, and these two "
     "shapes do not fit. They would fit a matrix product, which is written `@`.",
-    r"broadcast|boolean index did not match": "Two arrays are combined element by element, but "
+    r"boolean index did not match": "A mask of truth values must be as long as the axis that it "
+    "picks from. `a[mask]` picks rows, and `a[:, mask]` picks columns.",
+    r"broadcast": "Two arrays are combined element by element, but "
     "their shapes do not fit. NumPy compares shapes from the last axis backwards, and each pair of "
     "sizes must be equal, or one of them 1.",
     r"not aligned|core dimension": "In a matrix product, the last axis of the left array must be "
@@ -84,7 +86,7 @@ _MEANINGS = {
     r"'(\w*function\w*|method|numpy\.ufunc|numpy._Array\w+)'": "A function is used here as if it "
     "were a value. It is called with round brackets.",
     r"NoneType": "A value here is None. That is the result of a function without `return`, and "
-    "of `print`, `append` and `sort`.",
+    "of one that changes its argument in place, as `append`, `sort` and `np.fill_diagonal` do.",
     r"values to unpack|cannot unpack": "The names on the left of `=` or after `for` are not as "
     "many as the values that they are given.",
     r"has no len|unsized object|not iterable|not subscriptable|over a 0-d|item assignment": "This "

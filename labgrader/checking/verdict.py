@@ -14,7 +14,7 @@ GENERAL_FAULTS = {
     "changed-argument": "The function changes an array that it is given.",
     "error": "The function stops with an error.",
     "form": "The result has another form than expected: transposed, a column, or rounded.",
-    "one-line": "One small change in one line would make the function pass.",
+    "one-line": "One small change in one line would make the function pass.",  # in stored results
     **RELATIONS,
     **CLUES,
 }
@@ -112,7 +112,8 @@ class Verdict:
         own = dict.fromkeys(finding.key for finding in self.findings if finding.key)
         raised = any(finding.raised and not finding.mistake for finding in self.findings)
         # A known mistake says more than these, and the report should count an answer once.
-        general = () if self.mistakes else tuple(cause.key for cause in self.explanations[:1])
+        keys = [cause.key for cause in self.explanations if cause.key != "one-line"]
+        general = [] if self.mistakes else keys[:1]
         first = [key_of(f.label) for f in self.findings if f.problem and not f.key][:1]
         return (*own, *(general or ["error"] * raised or ([] if self.mistakes else first)))
 

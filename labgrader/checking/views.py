@@ -24,9 +24,13 @@ _UNMARKED = {
         'The check needs the function itself, without brackets: `check("{name}", {name})`.'
     ),
 }
+_SEVERAL = (
+    "Each line below names a test. One mistake can fail several of them, even those of steps that "
+    "you have right, so start with the first."
+)
 _CREDIT = (
-    "an answer keeps a third of the points if one small change mends it, or if one pattern or "
-    "known mistake fits what is wrong."
+    "an answer keeps a third of the points, rounded up, if one small change mends it, or if one "
+    "pattern or known mistake fits what is wrong."
 )
 _FAILING_CASE = (
     "To get the input, your result and the expected one, run "
@@ -79,7 +83,8 @@ def lines_of(result: Verdict) -> Iterator[Line]:
         labels = "; ".join(finding.label for finding in result.findings)
         yield Line(f"{name}: passed, {result.score}.", f"Checked: {labels}.")
     else:
-        yield Line(f"{name}: {result.score}.", "")
+        failed = [finding for finding in result.findings if finding.problem and finding.max_points]
+        yield Line(f"{name}: {result.score}.", _SEVERAL * (len(failed) > 1))
         said: set[str] = set()
         for finding in result.findings:
             yield from _finding_lines(finding, said)

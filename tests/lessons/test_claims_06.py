@@ -135,7 +135,7 @@ def test_a_tuning_curve_in_hertz_is_told_so():
 
 def test_the_check_speaks_of_bins():
     said = marked("hpcp_frame", lambda freqs, mags, size=36, *rest: np.linspace(0, 1, size)).message
-    assert "bin 35 (C -33 cents)" in said
+    assert "Your largest value is in bin 11 (B), but it should be in bin 9 (A)" in said
 
 
 def test_the_flat_c_wraps_round_to_the_last_bins():

@@ -213,7 +213,7 @@ def test_with_the_same_care_the_difference_function_does_as_well_as_the_autocorr
 def test_a_wrong_mean_keeps_the_point_for_lag_zero_and_silence():
     name = "cumulative_mean_normalize"
     by_the_sum = answer_from(name, (" / np.arange(1, len(d))", ""))
-    assert [finding.points for finding in marked(name, by_the_sum).findings] == [0, 1]
+    assert [finding.points for finding in marked(name, by_the_sum).findings] == [0, 0, 1]
 
 
 def test_in_strong_noise_yin_finds_nothing_and_the_path_errs_at_the_ends_of_notes():

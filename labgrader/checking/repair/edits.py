@@ -61,17 +61,17 @@ class Edit:
         return sorted({change.line for change in self.changes})
 
     @property
-    def is_telling(self) -> bool:
-        """Whether it is likely to be the slip itself, and not just to make up for a mistake."""
+    def trust(self) -> int:
+        """2 if it is likely to be the slip itself, 1 if it may be, and 0 if it is far-fetched."""
         change, rank = self.changes[0], self.rank - (len(self.changes) > 1)
         called = getattr(change.old, "func", change.old)
-        return {
-            "number": picks_an_axis(change.parent),
-            "variable": rank == 0,  # a misspelt name, or a default in place of its argument
+        is_plausible = {
+            "number": rank <= 1 or picks_an_axis(change.parent),
             "order": isinstance(change.old, ast.Call | ast.Tuple | ast.Assign),
             "function": getattr(called, "attr", getattr(called, "id", "")) not in _REDUCING,
-            "missing": False,
+            "missing": rank <= 3 and isinstance(change.new, ast.Call),
         }.get(self.kind, rank <= 1 or self.kind in _TELLING)
+        return is_plausible * (1 if self.kind in ("number", "variable") else 2)
 
     @property
     def fault(self) -> str:

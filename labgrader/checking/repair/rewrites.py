@@ -165,13 +165,15 @@ def _member(node: ast.Attribute, scope: Scope) -> Rewrites:
 @_by_type.register
 def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
     left, right, op = node.left, node.right, type(node.op)
-    if op is ast.BitXor:  # `^` binds so loosely that it has taken in what stands around the power
+    # `^` and `*` bind more loosely than `**`, so they have taken in what stands around the power.
+    if op is ast.BitXor or (op is ast.Mult and getattr(right, "value", None) == 2):
         for base, around in [(left, copy.copy), *_innermost(left, "right")]:
             for exponent, after in [(right, copy.copy), *_innermost(right, "left")]:
                 yield 0, "power", "", after(around(operation(base, ast.Pow, exponent)))
     is_one = getattr(right, "value", None) == 1
     for other in OPERATORS.get(op, ()):
-        yield 0, "operator", f"{op} {other}", operation(left, other, right)
+        if not is_one or other in (ast.Add, ast.Sub):  # a factor of 1 only removes the step
+            yield 0, "operator", f"{op} {other}", operation(left, other, right)
     if op not in (ast.Add, ast.Mult, ast.BitAnd, ast.BitOr):
         yield 0, "order", "", operation(right, op, left)
     for operand, rebuilt in _innermost(left, "right"):

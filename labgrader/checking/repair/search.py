@@ -38,7 +38,7 @@ class Place:
     lines: tuple[tuple[int, str], ...]
     fault: str
     exact: bool  # whether the results are then the reference's, and not only close enough
-    is_telling: bool  # whether the edit is more than a way to make up for some mistake
+    trust: int  # that the edit is the slip itself, as in `Edit.trust`
     is_partial: bool = False  # it mends one criterion, but not the whole answer
 
 
@@ -76,7 +76,7 @@ def find_slip(
     found = sorted((note for note in notes if "found" in note), key=lambda note: note["found"])
     if not found:
         partly = {str(note["lines"]): note for note in notes[::-1] if "partial" in note}.values()
-        return [Place(_lines(n), n["fault"], True, True, True) for n in partly if len(partly) == 1]
+        return [Place(_lines(n), n["fault"], True, 2, True) for n in partly if len(partly) == 1]
     places: dict[tuple[tuple[int, str], ...], Note] = {}
     for note in found:
         (inexact, rank), (best_inexact, best_rank) = note["found"], found[0]["found"]
@@ -84,7 +84,7 @@ def find_slip(
             places.setdefault(_lines(note), note)
     # A slip can often be made up for further down, so the earliest line comes first.
     return [
-        Place(lines, places[lines]["fault"], not found[0]["found"][0], places[lines]["telling"])
+        Place(lines, places[lines]["fault"], not found[0]["found"][0], places[lines]["trust"])
         for lines in sorted(places)
         if not any(set(fewer) < set(lines) for fewer in places)
     ]
@@ -162,8 +162,8 @@ class Search:
                         continue
                 exact = yield from self._confirmed(answer, number)
                 lines = [(line, part.lines[line - 1].strip()) for line in edit.lines]
-                told = {"lines": lines, "fault": edit.fault, "telling": edit.is_telling}
-                if exact is None and edit.is_telling and self._mends_a_criterion(answer):
+                told = {"lines": lines, "fault": edit.fault, "trust": edit.trust}
+                if exact is None and edit.trust > 1 and self._mends_a_criterion(answer):
                     yield {"partial": True, **told}
             except (OutOfSteps, Forbidden, Exception):
                 continue

@@ -12,13 +12,13 @@ _SENTENCES = {
     "comparison": "It works with another comparison in `{old}`.",
     "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
     "missing, or in the wrong place.",
-    "axis": "It works if `{old}` goes along another axis. Axis 0 counts the rows, and axis 1 the "
-    "columns.",
+    "axis": "It works if `{old}` goes along another axis, or along none. Axis 0 counts the rows, "
+    "and axis 1 the columns.",
     "nesting": "The two calls in `{old}` come in the wrong order.",
     "order": "It works if two things in `{old}` change places.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
     "option": "`{old}` is not the option that this step needs.",
-    "power": "A power is written `**`, and not `^`.",
+    "power": "A power is written `**`, and not `^` or `*`.",
     "first part": "`{old}` gives a tuple, of which only the first part is needed.",
     "unpack": "`{name}` needs the parts of a tuple as separate arguments.",
     "base": "`{name}` takes no base.",

@@ -43,6 +43,7 @@ def checked(body, **variables):
         ("p = signal.find_peaks(x); p[p > x[0]]", "return a tuple", "`p` is a tuple of length 2"),
         ("p = signal.find_peaks(x); x[p]", "return a tuple", "`p` is a tuple of length 2"),
         ("y = x.reshape(2, 3); y * y.T", "written `@`", "`y.T` is an array of shape (3, 2)"),
+        ("x[x[:n] > 1]", "A mask of truth values", "length 4 (truth values)"),
         ("int(x)", "takes one number", "`x` is an array"),
         ("x(n)", "square brackets", "`x` is an array"),
         ("n(x + 1)", "A product needs its `*`", "`n` is 4"),

@@ -56,6 +56,11 @@ def test_a_list_is_told_so_and_loses_nothing():
     assert "list" not in mark(VECTOR, right, {}).message
 
 
+def test_floats_in_place_of_indices_are_told_so():
+    result = mark(exercise_of(lambda x: np.argsort(x), 5), lambda x: np.argsort(x) * 1.0, {})
+    assert result.passed and "must be ints" in result.message
+
+
 def test_rounding_is_no_matter_of_form_where_precision_is_taught():
     precise = replace(VECTOR, decimals=1)
     assert "form" not in mark(precise, lambda x: right(x).round(), {}).faults

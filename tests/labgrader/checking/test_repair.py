@@ -75,6 +75,7 @@ def pointer(result):
     ],
     ids=lambda value: str(value)[:24].strip(),
 )
+@pytest.mark.filterwarnings("ignore::SyntaxWarning")
 def test_a_slip_is_placed_and_keeps_a_third(source, right, wrong, line, look_at):
     name = source.rpartition("def ")[2].partition("(")[0]
     assert searched(name, cell(source)[name]).passed and source.count(right) == 1
@@ -85,6 +86,7 @@ def test_a_slip_is_placed_and_keeps_a_third(source, right, wrong, line, look_at)
     assert source.splitlines()[line - 1].strip() not in result.message or right.strip() in wrong
     assert result.max_points / 3 <= result.points < result.max_points
     assert pointer(result) in result.causes
+    assert result.message.count("Tried") == 1, "what one edit mends has one reason"
 
 
 def test_a_slip_that_is_repeated_is_one_slip():

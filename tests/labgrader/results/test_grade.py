@@ -20,7 +20,7 @@ def test_the_example_class(tmp_path):
     expected = {
         "example-all-right": (9, 13),
         "example-one-slip": (9 - 1, 13 - 2),
-        "example-several-slips": (9 - 1 - 2, 13 - 1 - 2 - 1),
+        "example-several-slips": (9 - 1 - 1, 13 - 1 - 1 - 1),
         "example-calls-reference": (9 - 4, 13 - 4),
         "example-unfinished": (2 + 1, 3 + 3),
     }
@@ -31,17 +31,18 @@ def test_the_example_class(tmp_path):
     }
     assert len(list((out / "feedback").rglob("*.html"))) == 10
     page = (out / f"feedback/example-one-slip/{SECOND}/{SECOND}.html").read_text("utf-8")
-    assert "Your cutoff is half of what it should be" in page
+    assert "The cutoff is half of what it should be" in page
     assert "Marked with the reference in place of your" in page
     assert "Rubric" not in page and "http" not in page.replace("http-equiv", "")
 
     rows = [row for row in table(out / "exercises.csv") if row["exercise"] == "design_antialias"]
     assert [row["points"] for row in rows] == ["3", "3", "2", "3", "1"]
     report = (out / "report.html").read_text("utf-8")
-    assert "<b>1 &times;</b> Your cutoff is half" in report
-    assert "changes an array" in report and "a name that has no value" in report
+    assert "<b>1 &times;</b> The cutoff is half" in report
+    assert "changes an array" in report and "stops with an error" in report
+    assert "Not yet: the delay removed" in report
     assert (
-        "Students with 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 points: 0, 0, 0, 1, 0, 1, 1, 0, 1, 1" in report
+        "Students with 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 points: 0, 0, 0, 1, 0, 1, 0, 1, 1, 1" in report
     )
 
 
