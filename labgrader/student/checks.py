@@ -63,8 +63,9 @@ def mark_quietly(
         if not search:
             return _stopped[key]
         del _stopped[key]
+    seconds = SECONDS if search or isinstance(task, Challenge) else QUIET_SECONDS
     try:
-        with Watch(f"the check of `{name}`", SECONDS if search else QUIET_SECONDS) as watch:
+        with Watch(f"the check of `{name}`", seconds) as watch:
             return mark(task, function, course.registry.before(name), seed, search=search)
     except KeyboardInterrupt as stop:
         if not (isinstance(stop, Interrupted) or watch.rang_at):
