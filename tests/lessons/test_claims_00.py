@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from helpers import LABS
 
+from labchecks.course import COURSE
 from labsupport import load_clip
 from labsupport.reference import midi_to_hz
 
@@ -24,3 +26,7 @@ def test_the_saxophone_has_a_period_of_3_83_ms_and_its_second_harmonic_is_the_ta
     spectrum = np.abs(np.fft.rfft(steady * np.hanning(2048), 10 * fs))  # ten bins to a hertz
     assert 1000 / (spectrum[:3500].argmax() / 10) == pytest.approx(3.83, abs=0.005)
     assert spectrum.argmax() / 10 == pytest.approx(2 * 261, abs=1)
+
+
+def test_the_lab_tells_how_to_interrupt():
+    assert any("Interrupt Kernel" in c.source for c in read_lab(COURSE.notebooks, LABS[0]).cells)
