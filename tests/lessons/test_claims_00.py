@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import LABS
+from helpers import LABS, read_lab
 
 from labchecks.course import COURSE
 from labsupport import load_clip
