@@ -82,13 +82,13 @@ def explained(
     effort = 0.4 if is_told and (one_slip or not owed) else 1.0
     search &= not any(trial.failure.is_memory for trial in failed)
     places = find_slip(exercise, answer, earlier, failed, seed, effort) if search else []
-    is_mended = bool(places) and not places[0].is_partial
+    is_mended = bool(places)
     # Beside a cause, an edit that only makes up for it would lead away from it.
     least = max([1, *(place.trust for place in places)])
     shown = [p for p in places if not is_told or (p.exact and p.trust >= least)]
-    if shown and (is_mended or not whole):
+    if shown:
         causes.append(Cause("one-line", "Where to look:", _pointing_at(shown)))
-        findings = _for_one_reason(findings) if is_mended else findings
+        findings = _for_one_reason(findings)
 
     notes = result.notes
     if whole or (is_mended and len({mistake.key for mistake in named}) > 1):
@@ -176,8 +176,6 @@ def _pointing_at(places: Sequence[Place]) -> str:
 
     first, *others = places[:_MOST_PLACES]
     change = "One small change" if len(first.lines) == 1 else "The same small change"
-    partly = "put some of your results right, though more is wrong"
-    effect = partly if first.is_partial else "make your function pass"
-    text = f"{change} in {lines(first)} would {effect}. {first.fault}"
+    text = f"{change} in {lines(first)} would make your function pass. {first.fault}"
     text += "".join(f" Or the slip is in {lines(o).rstrip(',')}. {o.fault}" for o in others)
     return text + " Any one of these changes is enough." * bool(others)

@@ -170,6 +170,10 @@ def _arithmetic(node: ast.BinOp, scope: Scope) -> Rewrites:
         for base, around in [(left, copy.copy), *_innermost(left, "right")]:
             for exponent, after in [(right, copy.copy), *_innermost(right, "left")]:
                 yield 0, "power", "", after(around(operation(base, ast.Pow, exponent)))
+    if op is ast.Mult and isinstance(left, ast.List) and len(left.elts) == 1:
+        rounds = ast.Call(variable("range"), [right], [])
+        each = ast.comprehension(ast.Name("_", ast.Store()), rounds, [], 0)
+        yield 0, "shared rows", "", ast.ListComp(left.elts[0], [each])
     is_one = getattr(right, "value", None) == 1
     for other in OPERATORS.get(op, ()):
         if not is_one or other in (ast.Add, ast.Sub):  # a factor of 1 only removes the step

@@ -39,7 +39,6 @@ class Place:
     fault: str
     exact: bool  # whether the results are then the reference's, and not only close enough
     trust: int  # that the edit is the slip itself, as in `Edit.trust`
-    is_partial: bool = False  # it mends one criterion, but not the whole answer
 
 
 def find_slip(
@@ -52,7 +51,6 @@ def find_slip(
 ) -> list[Place]:
     """Return the places at which one small edit makes `answer` pass. They are equally plain.
 
-    Failing that, return the one place, if there is one, where a telling edit mends a criterion.
     `effort` is the share of MOST_STEPS that the search may take.
     """
     if not (program := read_program(answer, earlier)):
@@ -74,24 +72,17 @@ def find_slip(
             break
         job = dataclasses.replace(job, first=new[-1]["trying"] + 1, spent=new[-1]["spent"])
     found = sorted((note for note in notes if "found" in note), key=lambda note: note["found"])
-    if not found:
-        partly = {str(note["lines"]): note for note in notes[::-1] if "partial" in note}.values()
-        return [Place(_lines(n), n["fault"], True, 2, True) for n in partly if len(partly) == 1]
     places: dict[tuple[tuple[int, str], ...], Note] = {}
     for note in found:
         (inexact, rank), (best_inexact, best_rank) = note["found"], found[0]["found"]
         if inexact == best_inexact and rank <= best_rank + _AS_PLAIN:
-            places.setdefault(_lines(note), note)
+            places.setdefault(tuple(map(tuple, note["lines"])), note)
     # A slip can often be made up for further down, so the earliest line comes first.
     return [
         Place(lines, places[lines]["fault"], not found[0]["found"][0], places[lines]["trust"])
         for lines in sorted(places)
         if not any(set(fewer) < set(lines) for fewer in places)
     ]
-
-
-def _lines(note: Note) -> tuple[tuple[int, str], ...]:
-    return tuple(map(tuple, note["lines"]))
 
 
 @dataclass
@@ -116,12 +107,6 @@ class Search:
             asked(self.exercise, [None, self.seed]),
             key=lambda item: (item.key not in self.failed, size(item.case.args)),
         )
-        # An edit mends the first case's criterion if it passes all of that one's cases, and those
-        # that the answer passed. It takes two failed cases to show that.
-        own = [item for item in self.cases if self.cases[0].criteria[0] in item.criteria]
-        self.beyond = {key for key in self.failed if all(key != item.key for item in own)}
-        if sum(item.key in self.failed for item in own) < 2:
-            self.beyond = set()
         codes = [part.compiled() for part in self.program.parts]
         try:
             meter.observing = True
@@ -161,10 +146,6 @@ class Search:
                     if not self._trial(answer, self.cases[0]):
                         continue
                 exact = yield from self._confirmed(answer, number)
-                lines = [(line, part.lines[line - 1].strip()) for line in edit.lines]
-                told = {"lines": lines, "fault": edit.fault, "trust": edit.trust}
-                if exact is None and edit.trust > 1 and self._mends_a_criterion(answer):
-                    yield {"partial": True, **told}
             except (OutOfSteps, Forbidden, Exception):
                 continue
             if exact is not None:
@@ -174,18 +155,9 @@ class Search:
                     min(end, meter.steps + STEPS_TO_COMPARE),
                 )
                 found |= {(at, *edit.lines)} if exact else set()
+                lines = [(line, part.lines[line - 1].strip()) for line in edit.lines]
+                told = {"lines": lines, "fault": edit.fault, "trust": edit.trust}
                 yield {"found": [not exact, edit.rank], **told}
-
-    def _mends_a_criterion(self, answer: Function) -> bool:
-        if not self.beyond:
-            return False
-        with self.meter.running(STEPS_TO_COMPARE):
-            return all(
-                (trial := self._trial(answer, item))
-                and (item.key not in self.failed or is_exact(trial.value, trial.expected))
-                for item in self.cases
-                if item.key not in self.beyond
-            )
 
     def _confirmed(self, answer: Function, number: int) -> Generator[Note, None, bool | None]:
         """Return None if `answer` fails a case, or else whether its results are the reference's.

@@ -12,8 +12,7 @@ _SENTENCES = {
     "comparison": "It works with another comparison in `{old}`.",
     "brackets": "Python works out `{old}` in another order than the method needs: a bracket is "
     "missing, or in the wrong place.",
-    "axis": "It works if `{old}` goes along another axis, or along none. Axis 0 counts the rows, "
-    "and axis 1 the columns.",
+    "axis": "It works with another axis in `{old}`. Axis 0 counts rows, and axis 1 columns.",
     "nesting": "The two calls in `{old}` come in the wrong order.",
     "order": "It works if two things in `{old}` change places.",
     "import": "`{old}` is not known by that name alone. It lacks its module, or its import.",
@@ -21,6 +20,7 @@ _SENTENCES = {
     "power": "A power is written `**`, and not `^` or `*`.",
     "first part": "`{old}` gives a tuple, of which only the first part is needed.",
     "unpack": "`{name}` needs the parts of a tuple as separate arguments.",
+    "shared rows": "`{old}` repeats one and the same list, so a change to one row shows in all.",
     "base": "`{name}` takes no base.",
     "shape": "The sizes in `{old}` need brackets of their own.",
     "length 1": "Its right side is an array of length 1, where a number is needed.",
@@ -81,7 +81,9 @@ def fault_of(kind: str, old: Any, new: Any, parent: ast.AST) -> str:
     if isinstance(old, ast.If) and kind == "comparison":
         old = old.test
     text = _code(old)
-    sentence = _particular(kind, old, new) or _SENTENCES.get(kind, "`{old}` is wrong there.")
+    sentence = _particular(kind, old, new) or _SENTENCES.get(
+        kind, "It works with something else in place of `{old}`."
+    )
     return sentence.replace("{name}", _code(getattr(old, "func", old))).replace("{old}", text)
 
 
@@ -108,7 +110,7 @@ def _particular(kind: str, old: Any, new: Any) -> str:
             pairs = zip(old.ops, new.ops, strict=True)
             if all(type(a).__name__[:2] == type(b).__name__[:2] for a, b in pairs):
                 return "It works if `{old}` decides the other way when its two sides are equal."
-        case "option", ast.Call(), ast.Call():
+        case (("option" | "axis"), ast.Call(), ast.Call()) if new.func is old.func:
             given, right = ({k.arg: _code(k.value) for k in call.keywords} for call in (old, new))
             for option in (name for name in (*right, *given) if given.get(name) != right.get(name)):
                 if option in given:

@@ -70,7 +70,7 @@ def pointer(result):
         (TUNING, "2 ** (mean / 12)", "2 ^ (mean / 12)", 12, "A power is written"),
         (TUNING, "12 * np.log2(freqs / 440)", "12(np.log2(freqs / 440))", 3, "needs its `*`"),
         (FOLD, "    rows =", "    raise NotImplementedError()\n    rows =", 3, "without that line"),
-        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "another axis"),
+        (FOLD, "lowest_pitch, axis=0", "lowest_pitch, axis=1", 4, "`axis=1` is not what"),
         (FOLD, "rows, lowest_pitch", "rows, 21", 4, "21 is a fixed number"),
     ],
     ids=lambda value: str(value)[:24].strip(),
@@ -117,24 +117,22 @@ def normalize_max(features):
     assert told.causes and "in place of" not in pointer(told)
 
 
-def test_two_slips_get_no_credit():
+def test_two_slips_get_neither_a_line_nor_the_credit():
     source = HZ.format("").replace("12.5", "13").replace("- 69", "+ 69")
     result = searched("midi_to_hz", cell(source)["midi_to_hz"])
-    assert "make your function pass" not in pointer(result) and result.points == 0
+    assert (pointer(result), result.points) == ("", 0)
 
 
-def test_of_two_slips_one_is_placed_if_it_mends_a_criterion():
-    def doubled(x):
-        return 2 * abs(x)
-
-    criteria = [
-        Criterion("above 0", 3, lambda rng: map(Case, [1.0, 3.0, 4.5]), close_to()),
-        Criterion("below 0", 3, lambda rng: map(Case, [-2.0, -7.0]), close_to()),
-    ]
-    answer = cell("def f(x):\n    if x > 0:\n        return x / 2\n    return x % 5")["f"]
-    result = mark(Exercise(doubled, criteria), answer, {}, search=True)
-    assert "line 3" in pointer(result) and "right, though more is wrong" in pointer(result)
-    assert result.points == 0
+def test_rows_that_are_one_list_are_named():
+    source = """
+def frame_signal(x, length, hop):
+    padded, starts = np.pad(x, (length // 2, length)), range(0, len(x), hop)
+    rows = [[]] * len(starts)
+    for row, start in zip(rows, starts):
+        row[:] = padded[start : start + length]
+    return np.array(rows)
+"""
+    assert "the same list" in pointer(searched("frame_signal", cell(source)["frame_signal"]))
 
 
 def test_an_edit_must_pass_further_inputs_too():
@@ -143,7 +141,7 @@ def test_an_edit_must_pass_further_inputs_too():
     mark(exercise, lambda pitch, *_: seen.append(np.ravel(pitch).tolist()), {})
     source = HZ.format("    assert np.ravel(pitch).tolist() in seen").replace("12.5", "13")
     result = searched("midi_to_hz", cell(source, seen=seen)["midi_to_hz"])
-    assert "make your function pass" not in pointer(result) and not result.credit
+    assert not pointer(result) and not result.credit
     assert pointer(searched("midi_to_hz", cell(source.replace("in seen", ""))["midi_to_hz"]))
 
 
