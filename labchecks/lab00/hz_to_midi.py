@@ -62,7 +62,7 @@ def _judge_step(trial: Trial) -> None:
             "Each doubling of the frequency adds an octave, which is 12 semitones. The number of "
             "octaves is the logarithm to base 2 of the ratio of `f` to `f_ref`."
         )
-    elif got % 1 == 0:
+    elif got % 1 == 0 and abs(got - a4 - right) < 1:
         idea = (
             "The pitch is not rounded to a key: its fraction tells how far out of tune a note is."
         )
@@ -132,7 +132,7 @@ def _midi(f: Any, f_ref: float = 440.0, *, log: Any) -> Any:
     return 69 + 12 * log(np.where(f > 0, f, np.nan) / f_ref)
 
 
-_SINGLE = Criterion("single frequencies, in any tuning", 1, _single_frequencies, _judge_single)
+_SINGLE = Criterion("the pitches of single frequencies", 1, _single_frequencies, _judge_single)
 _ARRAYS = Criterion(
     "arrays and ints give what single floats give", 1, _frequency_arrays, _judge_array
 )

@@ -108,7 +108,7 @@ def _judge_array(trial: Trial) -> None:
     judge_elements(trial, close_to(), [(_judge_a4, 69), (_judge_step, 81)])
 
 
-_A4 = Criterion("the frequency of A4, in any tuning", 1, _tunings, _judge_a4)
+_A4 = Criterion("the frequency of A4, which `f_ref` sets", 1, _tunings, _judge_a4)
 _STEPS = Criterion("the steps from A4: octaves, semitones and fractions", 1, _steps, _judge_step)
 _ARRAYS = Criterion("arrays, element by element", 1, _pitch_arrays, _judge_array)
 

@@ -46,6 +46,5 @@ def judge_elements(trial: Trial, close: Judge, landmarks: list[tuple[Judge, floa
             )
     if not any(passes(judge, again(trial, arg)) for judge, arg in landmarks):
         raise Miss(
-            "The elements give the same wrong values as they do alone. This point comes once A4 "
-            "or the octave above it is right for single numbers."
+            "This cannot be judged until A4 or the octave above it is right for single numbers."
         )

@@ -38,7 +38,7 @@ def _judge_fold(trial: Trial) -> None:
     if _is_close(got, right):
         return
     rest, nyquist = f % fs, f"the Nyquist frequency, {fs / 2:g} Hz"
-    if abs(got - right) < 1:
+    if abs(got - right) < 1 and (right % 1 or fs % 2):
         idea = "Neither the frequencies nor `fs / 2` need be whole, and their fractions count."
     elif f >= fs and not _is_close(got, number_for(trial, rest, fs) or 0):
         idea = (
@@ -78,7 +78,7 @@ EXERCISE = Exercise(
     reference.alias_frequency,
     criteria=[
         _FIRST,
-        Criterion("the same again above each multiple of `fs`", 1, _further_folds, _judge_repeats),
+        Criterion("higher tones repeat the pattern", 1, _further_folds, _judge_repeats),
     ],
     probes=[
         Probe(lambda rng: [Case(700.0, 1000.0)], _judge_fold),

@@ -94,7 +94,8 @@ def _judge_tone(trial: Trial) -> None:
         raise Miss(
             f"{text}, where about 1 is expected.",
             idea=f"A tone below the new Nyquist frequency, {nyquist:,.0f} Hz, keeps its amplitude. "
-            "The low-pass for this factor, run at the old rate, passes it with a gain of 1.",
+            "The low-pass for this factor passes it, and dropping samples leaves the others as "
+            "large as they were.",
         )
 
 
@@ -167,9 +168,11 @@ def _judge_length(trial: Trial) -> None:
 
     idea = (
         f"The steps are: filter, cut to the {samples} samples that belong to `x`, and keep every "
-        "`factor`-th. The delay counts input samples, so it is taken off before that last step."
+        f"`factor`-th, which leaves {samples} / {factor}, rounded up."
     )
-    if abs(len(y) - right) == 1:
+    if len(y) == max(len(range(0, samples + 2 * DELAY, factor)) - DELAY, 0):
+        idea += " The delay counts input samples, so it is taken off before that last step."
+    elif abs(len(y) - right) == 1:
         last = (right - 1) * factor
         idea = (
             f"The samples kept are those at 0, {factor}, {2 * factor} and so on, up to {last}. "
@@ -189,8 +192,9 @@ def _judge_length(trial: Trial) -> None:
         )
     elif samples > 2 * DELAY and (is_from(samples - DELAY) or is_from(samples - 2 * DELAY)):
         idea = (
-            "Every sample of `x` counts, up to both ends. Only a full convolution has samples to "
-            'spare for cutting off the delay: `lfilter` and "same" have none, and "valid" too few.'
+            f"Once the delay is cut off, {samples} filtered samples must be left, one for each of "
+            f"`x`. In a full convolution they are those from index {DELAY} to "
+            f'{DELAY + samples - 1}. `lfilter`, "same" and "valid" give fewer than it does.'
         )
     raise Miss(f"From {samples} samples you get {len(y)}, where {right} are expected.", idea=idea)
 
@@ -204,6 +208,17 @@ def _start_in(full: Array, y: Array, factor: int) -> int | None:
         if start >= 0 and np.allclose(y, kept, rtol=1e-5, atol=allowed):
             return int(start)
     return None
+
+
+def _check_height(trial: Trial) -> None:
+    """Tell a wrong scale from a wrong filter, by a bump that any low-pass lets through."""
+    y = _output(again(trial, _bump(), trial["factor"]))
+    if abs((height := y[np.abs(y).argmax()]) - 1) > 0.05:
+        raise Miss(
+            f"Your values are out of scale: a slow bump of height 1 comes out at {height:.3g}.",
+            idea="The taps sum to 1, so a slow signal keeps its height. Neither they nor the "
+            "samples that are kept need any scaling.",
+        )
 
 
 def _miss_of_click(y: Array, right: Array) -> Miss:
@@ -221,6 +236,9 @@ def _miss_of_click(y: Array, right: Array) -> Miss:
         idea += " A second pass, a higher order or a filter with feedback spreads it further."
     elif mine < theirs / 2 and len(y) >= len(right) - 1:
         idea += " By default there are 1001. SciPy's resamplers use shorter filters of their own."
+    elif y.min() >= 0:
+        text = "Your result has no negative samples."
+        idea = "A click brings out the filter's taps, which swing to both sides of 0."
     else:
         text = f"The click peaks at {y.max():.5g}, where {right.max():.5g} is expected."
         if np.isclose(y.max(), right.max()):
@@ -252,6 +270,7 @@ def _judge_filtering(trial: Trial) -> None:
         )
     if np.count_nonzero(x) == 1 < len(x):
         _need_the_middle(trial)
+        _check_height(trial)
         raise _miss_of_click(y, right)
     if len(y) != len(right):
         raise Miss("Your values are not samples of the filtered signal, at any delay.")

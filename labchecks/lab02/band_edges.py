@@ -9,6 +9,7 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, 
 from labsupport import reference
 from labsupport.reference import midi_to_hz
 
+from ..judges import again, passes
 from ..signals import Array, pick, uniform
 
 
@@ -26,6 +27,12 @@ def _edges(trial: Trial) -> Array:
         raise Miss(miss.text, idea=idea * (numbers(trial.value).size != 2)) from None
 
 
+def _drifts(trial: Trial) -> bool:
+    """Tell whether the middle of the band moves with its width, as that of lopsided edges does."""
+    wider = again(trial, trial["pitch"], trial["q"] / 2)
+    return passes(_edges, wider) and not np.isclose(_edges(wider).sum(), _edges(trial).sum())
+
+
 def _judge_centre(trial: Trial) -> None:
     (low, high), pitch = _edges(trial), trial["pitch"]
     centre, f = (low + high) / 2, midi_to_hz(pitch)
@@ -34,7 +41,7 @@ def _judge_centre(trial: Trial) -> None:
     idea = "The band is centred on the note's frequency in Hz, which `midi_to_hz` gives."
     if np.isclose(centre, pitch):
         idea = "`pitch` is a MIDI number. It must be turned into Hz before the edges are found."
-    elif min(low, high) <= f * 1.00001 and f <= max(low, high) * 1.00001:
+    elif min(low, high) <= f * 1.00001 and f <= max(low, high) * 1.00001 and _drifts(trial):
         idea = "Both edges lie equally far from the note, in Hz: half of the bandwidth each."
     raise Miss(
         f"Your edges {low:.6g} and {high:.6g} have their middle at {centre:.6g}, but pitch {pitch} "
@@ -81,7 +88,12 @@ def _judge_width_and_order(trial: Trial) -> None:
 
 _SIDES = np.array([-1, 1])
 _CENTRE = Criterion("the band centred on the note", 1, _bands, _judge_centre)
-_WIDTH = Criterion("its width at any Q, from low to high", 1, _bands, _judge_width_and_order)
+_WIDTH = Criterion(
+    "a width of about its own centre over `q`, and the lower edge first",
+    1,
+    _bands,
+    _judge_width_and_order,
+)
 
 EXERCISE = Exercise(
     reference.band_edges,

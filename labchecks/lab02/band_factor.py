@@ -29,8 +29,8 @@ def _judge_factor(trial: Trial) -> None:
     if got != factor:
         raise Miss(
             f"Pitch {trial['pitch']} gets {got:g}, where {factor} is expected.",
-            idea=f"The pitches {lowest} to {highest} run at {FS // factor:,} Hz, and their factor "
-            "is what 22,050 Hz is divided by to get there.",
+            idea=f"In the lesson's table the pitches {lowest} to {highest} run at {FS // factor:,} "
+            f"Hz, so their factor is 22,050 / {FS // factor:,} = {factor}.",
         )
     if np.asarray(trial.value).dtype.kind not in "iu":
         raise Miss(
@@ -47,9 +47,12 @@ def _judge_group(trial: Trial) -> None:
     lowest, middle, highest = _GROUPS[trial.expected]
     got, own = number_for(trial, trial["pitch"]), number_for(trial, middle)
     if own is not None and got != own and (got is not None or trial.value is None):
-        idea = f"They belong to one group, from {lowest} to {highest} with both ends included."
+        idea = (
+            "The groups are a choice that the lesson's table makes. It puts both of "
+            f"these in the one from {lowest} to {highest}, ends included."
+        )
         if trial["pitch"] == highest and number_for(trial, highest - 1) == own:
-            idea += " Mind that `<` and `range` leave their upper end out."
+            idea += f" A `<` or a `range` would need {highest + 1} as its limit."
         text = f"Pitch {trial['pitch']} gets {trial.value}, but pitch {middle} gets {own:g}."
         raise Miss(text, idea=idea)
     if got is None or passes(_judge_factor, again(trial, middle)):
@@ -58,12 +61,13 @@ def _judge_group(trial: Trial) -> None:
         if number_for(trial, other) == got:
             raise Miss(
                 f"Pitch {trial['pitch']} gets {got:g}, and so does pitch {other}.",
-                idea="They belong to different groups. Of several conditions that hold for a "
-                "pitch, only one decides, so their order and their limits matter.",
+                idea="The table puts them in different groups. Follow both through your "
+                "conditions: with `elif` or `return` the first true one decides, but a separate "
+                "`if` runs as well, and can overwrite the factor.",
             )
 
 
-_FACTORS = Criterion("the three factors, as ints", 1, _inside_groups, _judge_factor)
+_FACTORS = Criterion("an int factor for the middle of each group", 1, _inside_groups, _judge_factor)
 
 EXERCISE = Exercise(
     reference.band_factor,

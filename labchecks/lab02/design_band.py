@@ -156,11 +156,27 @@ def _idea_of_place(trial: Trial, ratio: float) -> str:
             f"That is an octave too {'low' if ratio < 1 else 'high'}. The `fs` of `ellip` is the "
             "whole sampling rate. Without it, the edges are fractions of half of that rate."
         )
+    if abs(ratio - 1) < 0.1:
+        return "The edges are those of `band_edges(pitch)`, for this very pitch and as they come."
     return (
         "The edges and the rate must fit together. Either `ellip` gets `band_edges(pitch)` in Hz, "
         f"and {trial['fs']:,} / {factor} as its `fs`, or it gets the edges as fractions of that "
         "rate's Nyquist frequency, and no `fs`."
     )
+
+
+def _idea_of_width(trial: Trial, mine: _Response) -> str:
+    """Return the rule that is broken by a passband that lies near its note, with other edges."""
+    inside = mine.db[(mine.low <= mine.f) & (mine.f <= mine.high)]
+    if not len(signal.find_peaks(-inside, prominence=0.01)[0]):
+        return "One elliptic band-pass design, given both edges, passes from one to the other."
+    q = (mine.low + mine.high) / 2 / (mine.high - mine.low)
+    idea = "The edges are those of `band_edges(pitch)`, as they come."
+    if abs(q / 25 - 1) > 0.1:
+        idea = f"That is a Q of about {float(f'{q:.2g}'):,g}, where the bank's is 25. {idea}"
+    if np.isclose(q, [trial["fs"], _rate(trial)], rtol=0.1).any():
+        idea += " Its second argument is `q`, and not a sampling rate."
+    return idea
 
 
 def _judge_passband(trial: Trial) -> None:
@@ -185,12 +201,10 @@ def _judge_passband(trial: Trial) -> None:
             f"lowest gain is {inside.min():.2f} dB. It should end just where it falls below that.",
             plot=_band_plot(trial),
         )
-    idea = (
-        "One band-pass design, with both edges, makes a passband from one to the other. They are "
-        "those of `band_edges(pitch)`, at its default Q."
-    )
     if abs((ratio := (mine.low + mine.high) / (low + high)) - 1) > 0.03:
         idea = _idea_of_place(trial, ratio)
+    else:
+        idea = _idea_of_width(trial, mine)
     raise Miss(
         f"At the band's rate of {rate:,.0f} Hz your filter passes {mine.low:.5g} to "
         f"{mine.high:.5g} Hz, but it should pass {low:.5g} to {high:.5g} Hz.",
@@ -209,8 +223,16 @@ def _judge_other_rate(trial: Trial) -> None:
         raise
 
 
+def _need_the_passband(trial: Trial) -> None:
+    if not passes(_judge_passband, trial):
+        raise Miss("This cannot be judged until the passband is right.")
+
+
 def _judge_ripple_and_stopband(trial: Trial) -> None:
-    _judge_type(trial)
+    _sections(trial)
+    if not passes(_judge_type, trial):
+        _need_the_passband(trial)
+        _judge_type(trial)
     _, db, _, high = _response(_sections(trial), _rate(trial))
     tops, dips = (db[signal.find_peaks(sign * db, prominence=0.01)[0]] for sign in (1, -1))
     shallow, lobes = dips[dips > db.max() - 15], tops[tops < db.max() - 6]
@@ -224,10 +246,11 @@ def _judge_ripple_and_stopband(trial: Trial) -> None:
     if smooth := " or its ".join(part for part, is_smooth in parts.items() if is_smooth):
         text = f"Your filter shows no ripple in its {smooth}."
         idea = (
-            "An elliptic filter, as from `signal.ellip`, ripples in both: here by 1 dB in the "
-            "passband, and up to -50 dB in the stopband."
+            "A band-pass that comes from one call of `signal.ellip` ripples in both: here by 1 dB "
+            "in the passband, and up to -50 dB in the stopband."
         )
     elif abs(db.max()) > 0.05:
+        _need_the_passband(trial)
         text = f"Your passband peaks at {db.max():+.1f} dB, not 0."
         idea = "The sections of `ellip` have a peak gain of 0 dB as they come, and need no scaling."
     else:

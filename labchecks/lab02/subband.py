@@ -30,9 +30,10 @@ from ..signals import Array, burst, in_silence, pick, sine
 
 FS = reference.BANK_RATE
 _PLAIN = 88  # the pitch that is tried first
-_NOTE, _ALIAS = "note", "alias"  # what a case holds, as its `truth`
-# Loose enough for forward and backward passes written by hand, which treat the ends differently.
+_NOTE, _ALIAS, _ENDS = "note", "alias", "ends"  # what a case holds, as its `truth`
+# Loose enough for another good low-pass in the decimation, which shows most at an abrupt end.
 _CLOSE_BAND = close_to(of_peak=0.005, xlabel="Sample, at the band's rate")
+_CLOSE_ENDS = close_to(of_peak=0.02, xlabel="Sample, at the band's rate")
 
 
 @lru_cache(maxsize=8)
@@ -62,6 +63,8 @@ def _decimated_bands(rng: Generator) -> Iterator[Case]:
     yield from (_plain(), _alias(_PLAIN), *map(_note_among_others, [92, 57, 56]), _alias(56))
     x = in_silence(clip(PASSAGE, FS)[6000:9001] * np.hanning(3001), 0.2, 0.6, FS)
     yield Case(x, 76, where=f"x is the first chord of {MUSIC}, between two silences")
+    where = f"x is a tone of pitch {_PLAIN} that sounds from the first sample to the last"
+    yield Case(sine(midi_to_hz(_PLAIN), 2000, FS), _PLAIN, where=where, truth=_ENDS)
 
 
 def _top_bands(rng: Generator) -> Iterator[Case]:
@@ -96,12 +99,16 @@ def _judge_note_alone(trial: Trial) -> None:
     y, pitch, fs = _output(trial), trial["pitch"], trial["fs"]
     power, rate = np.abs(np.fft.rfft(y)) ** 2, fs / reference.band_factor(pitch)
     near = np.abs(np.fft.rfftfreq(len(y), 1 / rate) / midi_to_hz(pitch) - 1) < 0.05
+    if np.array_equal(y, trial["x"]):
+        idea = "A factor of 1 spares only the decimation. The band-pass is applied all the same."
+        raise Miss("Your result is `x` itself, with all three notes.", idea=idea)
     if (amplitude := np.abs(y).max()) < 0.02:
         raise Miss(
             f"Pitch {pitch} goes in with the amplitude 1, and only {amplitude:.1g} comes out.",
             idea="A filter passes its note only at the rate that it was designed for. "
-            "`design_band` needs the rate of `x` as it came, which need not be 22,050 Hz, and "
-            "divides it by the factor itself. Its filter then runs on the decimated signal.",
+            f"`design_band({pitch}, {fs})` is the one for the band's rate, {rate:,.0f} Hz."
+            + " So the decimation comes first, and is done once." * (fs == FS > rate)
+            + " Without its second argument it assumes audio at 22,050 Hz." * (fs != FS),
         )
     if y.min() >= 0:
         idea = "A subband is a signal that swings about 0, and not its magnitude or its power."
@@ -132,8 +139,11 @@ def _judge_passes(trial: Trial) -> None:
     if abs((ratio := np.abs(y).max() / np.abs(right).max()) - 1) > 0.03:
         raise Miss(
             f"Your note has {ratio:.3g} times the expected amplitude.",
-            idea="Each pass lowers the middle of the band by 1 dB. There are two in all, the "
-            "second over the output of the first, and nothing else scales the result.",
+            idea="Each pass takes up to 1 dB off the note, and there are two in all. One call of "
+            "`sosfiltfilt` makes both, so a second call would make four."
+            if 0.75 < ratio < 1
+            else "The note keeps its amplitude but for the two passes, which take off up to 1 dB "
+            "each. The second runs over the output of the first, and nothing else scales it.",
         )
 
 
@@ -152,9 +162,24 @@ def _judge_alias(trial: Trial) -> None:
         )
 
 
+def _judge_ends(trial: Trial) -> None:
+    try:
+        _CLOSE_ENDS(trial)
+    except Miss as miss:
+        if not _fails(trial, _plain()) and passes(_output, trial):
+            miss.idea = (
+                "Between silences this pitch comes out right, so the ends make the difference. By "
+                "default `sosfiltfilt` extends the signal at both. Two plain passes of `sosfilt`, "
+                "or another `padtype` or `padlen`, treat them otherwise."
+            )
+        raise
+
+
 def _judge_band(trial: Trial) -> None:
     if trial.case.truth == _ALIAS:
         _judge_alias(trial)
+    elif trial.case.truth == _ENDS:
+        _judge_ends(trial)
     elif not passes(_CLOSE_BAND, trial):
         if trial.case.truth == _NOTE:
             _judge_note_alone(trial)
@@ -210,9 +235,9 @@ def _judge_no_decimation(trial: Trial) -> None:
 
 
 _DECIMATED = Criterion(
-    "every sample of the decimated bands, on chords and music", 1, _decimated_bands, _judge_band
+    "the samples of decimated bands, on tones and music", 1, _decimated_bands, _judge_band
 )
-_TOP = Criterion("the top pitches picked out without decimation", 1, _top_bands, _judge_top_band)
+_TOP = Criterion("a top pitch picked out without decimation", 1, _top_bands, _judge_top_band)
 _RATE = Criterion("the note picked out at another `fs`", 1, _another_rate, _judge_another_rate)
 
 EXERCISE = Exercise(

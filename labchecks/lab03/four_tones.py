@@ -131,7 +131,10 @@ def _middles(curves: Array) -> Array:
 def judge_times(trial: Trial) -> None:
     power = spectrogram(trial, spare_rows=1)
     check_frames(trial, power)
-    curves = power[_tone_rows(power)][:3]
+    try:
+        curves = power[_tone_rows(power)][:3]
+    except Miss:
+        raise Miss("This cannot be judged until the tones can be read from their rows.") from None
     middles = _middles(curves)
     late = middles - _middles(_right_curves()[:3])
     if np.abs(late).max() > 0.5:

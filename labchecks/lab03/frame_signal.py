@@ -19,6 +19,7 @@ from labgrader.checking import (
 from labgrader.checking.compare import shape_words
 from labsupport import reference
 
+from ..judges import passes
 from ..signals import Array
 from .framing import CENTRED, any_sizes, centres, check_count
 
@@ -110,7 +111,10 @@ def _judge_places(trial: Trial) -> None:
 
 
 def _judge_ends(trial: Trial) -> None:
-    frames, own = _frames(trial), _cut_at(_starts(trial), trial["length"])
+    frames = _frames(trial)
+    if not passes(_starts, trial):
+        raise Miss("This cannot be judged until the frames inside `x` are right.")
+    own = _cut_at(_starts(trial), trial["length"])
     beyond = np.flatnonzero(~own.all(axis=1))
     if len(wrong := beyond[(frames != own).any(axis=1)[beyond]]):
         k = wrong[0]
@@ -156,7 +160,9 @@ EXERCISE = Exercise(
     criteria=[
         Criterion("frames centred on the multiples of `hop`", 1, _ramps, _judge_places),
         Criterion("zeros where a frame reaches past an end", 1, _ramps, _judge_ends),
-        Criterion("all the frames, at any length and hop", 1, _ramps_and_any_sizes, _judge_all),
+        Criterion(
+            "the whole array, for short and long frames", 1, _ramps_and_any_sizes, _judge_all
+        ),
     ],
     probes=[Probe(_ramps_and_any_sizes, _judge_count)],
     hints=[

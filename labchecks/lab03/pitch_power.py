@@ -124,10 +124,10 @@ def _scaled(by: Array | float, span: int | None = None) -> Callable[..., Array]:
     return lambda x: by * _unscaled(x.tobytes(), span)
 
 
-_ROWS = Criterion("88 rows, with each tone in its own", 1, tones.four_tones, tones.judge_rows)
+_ROWS = Criterion("88 rows, and four tones in theirs", 1, tones.four_tones, tones.judge_rows)
 _TIMES = Criterion("one time axis for the three rates", 1, tones.four_tones, tones.judge_times)
 _SCALE = Criterion("about the right power at each rate", 1, tones.four_tones, tones.judge_scale)
-_VALUES = Criterion("every value, also on noise and music", 1, _tones_and_music, _judge_values)
+_VALUES = Criterion("the values, also on noise and music", 1, _tones_and_music, _judge_values)
 
 EXERCISE = Exercise(
     reference.pitch_power,
@@ -153,6 +153,13 @@ EXERCISE = Exercise(
             "factor, and gets that factor's hop: 250, 50 or 10. (`subband` decimates by itself.)",
             error="inhomogeneous|must have the same shape|must match exactly",
             is_slip=False,
+            breaks=[_ROWS, _TIMES, _SCALE, _VALUES],
+        ),
+        Mistake(
+            "frames-rounded-down",
+            "A row has `len(x) / 250` frames, rounded up: 49 for these 12,100 samples. The array "
+            "that takes the rows has room for only 48, which is that quotient rounded down.",
+            error=r"shape \(49,\) into shape \(48,\)",
             breaks=[_ROWS, _TIMES, _SCALE, _VALUES],
         ),
     ],

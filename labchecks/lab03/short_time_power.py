@@ -86,8 +86,8 @@ def _judge_formula(trial: Trial) -> None:
     if trial.case is not _REPEATED:
         raise Miss(f"Frame {k} has the power {right:.6g}, but you get {got:.6g}.")
     text = f"Any 5 neighbouring samples give 9 + 1 + 4 + 1 + 16 = 31. For frame {k} you get {got:g}"
-    for value, name, idea in _READINGS:
-        if np.isclose(got, value):
+    for value, name, idea in _READINGS if abs(len(curve) - len(centres(trial))) <= 3 else []:
+        if np.allclose(curve[k - 1 : k + 2], value):  # one frame alone may agree by chance
             raise Miss(f"{text}, which is {name}.", idea=idea)
     if (np.diff(curve) > 0).all():
         raise Miss(
@@ -148,7 +148,7 @@ def _one_click(rng: Generator) -> Iterator[Case]:
 
 def _probe_weights(trial: Trial) -> None:
     five = _curve(trial)[3:8]
-    if len(five) == 5 and np.allclose(five, five[::-1]) and five[2] > five[0] + 1e-6:
+    if len(five) == 5 and np.allclose(five, five[::-1]) and five[2] - 1e-6 > five[1] > 1e-6:
         raise Miss(
             f"The frames 3 to 7 each hold the 1 once, but you get {listed(five)} for them.",
             idea="The window is rectangular: a sample counts the same wherever it lies in a frame.",
@@ -174,9 +174,7 @@ def _judge_frames(trial: Trial) -> None:
 
 
 _FORMULA = Criterion("the sum of the squares in a frame", 1, _repeating, _judge_formula)
-_FRAMES = Criterion(
-    "a value for each frame, from that frame's samples", 1, _clicks_and_any_sizes, _judge_frames
-)
+_FRAMES = Criterion("the frames' number, places and ends", 1, _clicks_and_any_sizes, _judge_frames)
 
 EXERCISE = Exercise(
     reference.short_time_power,

@@ -122,5 +122,6 @@ WRONG = {
         "mirrored-ends": (ALIGNED, 'np.convolve(np.pad(x, delay, "symmetric"), taps, "valid")'),
         "first-samples-kept": ("[::factor]", "[: -(-len(x) // factor)]"),
         "length-rounded-down": ("[::factor]", "[::factor][: len(x) // factor]"),
+        "scaled": ("aligned[::factor]", "factor * aligned[::factor]"),
     },
 }

@@ -34,9 +34,9 @@ def subband_by_two_passes(x, pitch, fs=22050):
     return list(signal.sosfilt(sos, signal.sosfilt(sos, y)[::-1])[::-1])
 
 
-def subband_with_even_padding(x, pitch, fs=22050):
-    y = reference.decimate(x, reference.band_factor(pitch)) if pitch < 93 else x
-    return signal.sosfiltfilt(reference.design_band(pitch, fs), y, padtype="even")
+def subband_by_scipy(x, pitch, fs=22050):
+    factor, sos = reference.band_factor(pitch), reference.design_band(pitch, fs)[::-1].copy()
+    return list(signal.sosfiltfilt(sos, signal.resample_poly(x, 1, factor)))
 
 
 SLOW = {"subband"}
@@ -47,7 +47,7 @@ RIGHT = {
         lambda pitch: np.select([pitch > 92, pitch > 56], [1, 5], 25),
     ],
     "design_band": [band_in_another_order],
-    "subband": [subband_by_two_passes, subband_with_even_padding],
+    "subband": [subband_by_scipy],
 }
 WRONG = {
     "band_edges": {
@@ -89,6 +89,7 @@ WRONG = {
             "band_edges(pitch), b",
             "band_edges(pitch, 12), b",
         ),
+        "rate-as-q": ("band_edges(pitch), b", "band_edges(pitch, fs), b"),
     },
     "subband": {
         "forwards-only": ("return signal.sosfiltfilt", "return signal.sosfilt"),
@@ -112,5 +113,10 @@ WRONG = {
             "(pitch, fs), x",
             "(pitch), x",
         ),
+        "other-ends": [
+            subband_by_two_passes,
+            ("fs), x)", 'fs), x, padtype="even")'),
+            ("fs), x)", "fs), x, padtype=None)"),
+        ],
     },
 }
