@@ -17,6 +17,7 @@ from ..signals import Array, burst
 _PITCHES, _ALIASES = [55, 74, 101, 105], {50: 101, 81: 105}
 _ROWS = np.array(_PITCHES) - 21
 _FACTORS = np.array([25, 5, 1])
+_FIRST_ROWS = np.array([0, 36, 72])  # of the three rates
 _MIDDLE = 18  # the frame in which the tones are strongest
 _SECONDS = 7001 / reference.BANK_RATE
 _X = np.pad(
@@ -98,6 +99,14 @@ def _tone_rows(power: Array) -> list[int]:
         text += f", but it does not. Your strongest rows are {listed(strongest)}."
         if not near.any():
             text = f"Row {own} should show the tone of pitch {pitch}, but it is all zeros."
+        if (peaks[_FIRST_ROWS + 1] > 0).all() and (
+            peaks[_FIRST_ROWS + 8] < 1e-9 * peaks[_FIRST_ROWS]
+        ).all():
+            raise Miss(
+                f"{text} From the first row of each rate on (0, 36 and 72), the power dies away.",
+                idea="That happens when each filter is fed the output of the one before. The "
+                "signal that a rate's bands share must not be overwritten by a filtered one.",
+            )
         if pitch < 93 and rows[-2:] == _ROWS[2:].tolist() and near.any():
             raise Miss(
                 f"{text} The tones at the full rate are in their rows.",
@@ -107,8 +116,7 @@ def _tone_rows(power: Array) -> list[int]:
             )
         raise Miss(
             text,
-            idea="Row `pitch - 21` holds the power that passes the one filter of that pitch. Every "
-            "filter is fed the whole of `x`, at its band's rate.",
+            idea="Row `pitch - 21` holds the power of `subband(x, pitch)`, from low to high.",
         )
     return rows
 
