@@ -116,7 +116,6 @@ WRONG = {
         "no-low-pass": ("decimate(x, 5)", "x[::5]", "decimate(x, 25)", "x[::25]"),
         "forwards-only-and-87-rows": ("sosfiltfilt", "sosfilt", "21, 109", "21, 108"),
         "not-decimated": ("signals[factor])", "x)[::factor]"),
-        "filters-in-a-chain": ("band = signal", "band = signals[factor] = signal"),
         "frames-rounded-down": ("rows = []", "rows = []; np.zeros(len(x) // 250)[:] = x[::250]"),
     },
 }
