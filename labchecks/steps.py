@@ -13,7 +13,7 @@ from .judges import again, passes
 from .peaks import Measured
 from .signals import Array
 
-_UNSEEN = "A simpler test fails too, so this point could not be judged by itself."
+UNSEEN = "A simpler test fails too, so this point could not be judged by itself."
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Step:
             if all(step.is_passed_by(trial) for step in self.after):
                 raise Miss(miss.text, idea=miss.idea or self.idea, plot=miss.plot) from None
             if not self.excused:
-                raise Miss(f"{miss.text} {_UNSEEN}", plot=miss.plot) from None
+                raise Miss(f"{miss.text} {UNSEEN}", plot=miss.plot) from None
 
     def is_passed_by(self, trial: Trial) -> bool:
         """Tell whether the answer of a trial passes this step, whatever that trial's input."""

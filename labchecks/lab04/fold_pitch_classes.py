@@ -23,6 +23,10 @@ from ..judges import again, passes
 from ..signals import Array, pick
 
 _TWELVE_APART = "Pitches that lie 12 apart share a class, and no others do."
+_BY_ITSELF = (
+    "Each frame is folded by itself: values move between rows, and never from one column to "
+    "another."
+)
 
 
 def _one_class(lowest: int, *given: int) -> Case:
@@ -71,6 +75,19 @@ def _chroma(trial: Trial) -> Array:
     return numbers(chroma)
 
 
+def _for_frame(trial: Trial, frame: Array) -> Array:
+    """Return the answer's result for one frame by itself, or no values if it has none."""
+    alone = again(trial, frame[:, np.newaxis], *trial.case.args[1:])
+    return _chroma(alone) if passes(_chroma, alone) else np.zeros(0)
+
+
+def _stray(trial: Trial) -> str:
+    """Return the idea for values in classes that should be empty."""
+    if _for_frame(trial, 0 * trial["power"][:, 0]).any():
+        return "A frame of zeros must give zeros, and yours does not: each total starts at 0."
+    return _TWELVE_APART
+
+
 def _judge_classes(trial: Trial) -> None:
     chroma, lowest = _chroma(trial), trial["lowest_pitch"]
     for frame, right in enumerate((9, 2)):
@@ -82,13 +99,11 @@ def _judge_classes(trial: Trial) -> None:
             f"The {CLASS_NAMES[right]}s, in the rows {first}, {first + 12}, ... of `power`, belong "
             f"in row {right}"
         )
-        alone = again(trial, trial["power"][:, [frame]], *trial.case.args[1:])
-        if passes(_chroma, alone) and np.flatnonzero(_chroma(alone)).tolist() == [right]:
+        if np.flatnonzero(_for_frame(trial, trial["power"][:, frame])).tolist() == [right]:
             raise Miss(
                 f"{text} alone, but your frame {frame} is {listed(chroma[:, frame], 3)}. Given "
                 "only that frame, your function has them in the right row.",
-                idea="Each frame is folded by itself: values move between rows, and never from "
-                "one column to another.",
+                idea=_BY_ITSELF,
             )
         if len(rows) == 1 and np.count_nonzero(chroma) == 2:
             raise Miss(
@@ -98,30 +113,38 @@ def _judge_classes(trial: Trial) -> None:
             )
         raise Miss(
             f"{text} alone, but your frame {frame} is {listed(chroma[:, frame], 3)}.",
-            idea="Each frame is folded by itself, and each of its pitches goes to one class. "
-            + _TWELVE_APART,
+            idea=_stray(trial) if len(rows) > 1 else "",
         )
 
 
 def _judge_sum(trial: Trial) -> None:
     values = (chroma := _chroma(trial))[np.abs(chroma[:, 0]) > 1e-9, 0]
+    if len(values) == 1 and np.isclose(values[0], 324):
+        return
+    alone = _for_frame(trial, trial["power"][:, 0])
     if len(values) > 1:
         raise Miss(
             f"The three Es should meet in one row, but your frame 0 is {listed(chroma[:, 0], 3)}.",
-            idea=f"Each frame is folded by itself. {_TWELVE_APART}",
+            idea=_BY_ITSELF if np.count_nonzero(alone) == 1 else _stray(trial),
         )
-    if not np.isclose(total := values.sum(), 324):
-        names = {108: "their mean", 300: "the largest alone", 4: "the highest octave alone"}
-        names |= {20: "the lowest octave alone", 320: "the lower two", 304: "the upper two"}
-        names |= {90416: "the sum of their squares", 3: "their number"}
-        raise Miss(
-            f"Their class should get 20 + 300 + 4 = 324, but you get {total:g}"
-            + (f", which is {names[round(total)]}." if round(total, 6) in names else "."),
-            idea="Each octave is added to its class, and does not replace what is there. (With an "
+    names = {108: "their mean", 300: "the largest alone", 4: "the highest octave alone"}
+    names |= {20: "the lowest octave alone", 320: "the lower two", 304: "the upper two"}
+    names |= {90416: "the sum of their squares", 3: "their number"}
+    idea = "A class gets the plain sum of all its octaves."
+    if np.isclose(total := values.sum(), 4):
+        idea = (
+            "Each octave is added to its class, and does not replace what is there. (With an "
             "array of indices, even `+=` keeps only the last row for an index that repeats.)"
-            if np.isclose(total, 4)
-            else "A class gets the plain sum of all its octaves.",
         )
+    elif np.isclose(alone.sum(), 324):
+        idea = _BY_ITSELF
+    elif not total:
+        idea = "These rows never reach your result. Every row of `power` has to, up to the last."
+    raise Miss(
+        f"Their class should get 20 + 300 + 4 = 324, but you get {total:g}"
+        + (f", which is {names[round(total)]}." if round(total, 6) in names else "."),
+        idea=idea,
+    )
 
 
 def _probe_total(trial: Trial) -> None:
@@ -149,8 +172,8 @@ def _judge_values(trial: Trial) -> None:
 EXERCISE = Exercise(
     fold_pitch_classes,
     criteria=[
-        Criterion("each of 88 pitches in the row of its class", 1, _single_classes, _judge_classes),
-        Criterion("three octaves added up", 1, _three_octaves, _judge_sum),
+        Criterion("the rows that the As and the Ds go to", 1, _single_classes, _judge_classes),
+        Criterion("three octaves of an E added up", 1, _three_octaves, _judge_sum),
         Criterion("every value, for any number of rows", 1, _any_range, _judge_values),
     ],
     probes=[Probe(_ones, _probe_total)],

@@ -1,12 +1,23 @@
 """The check of `match_chords`."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
+from labgrader.checking import (
+    Case,
+    Criterion,
+    Exercise,
+    Miss,
+    Mistake,
+    Probe,
+    Trial,
+    numbers,
+    overlay,
+)
 from labgrader.checking.compare import shape_words
 from labsupport import reference
 from labsupport.reference import CHORD_NAMES, CLASS_NAMES, normalize_max
@@ -14,6 +25,7 @@ from labsupport.reference import CHORD_NAMES, CLASS_NAMES, normalize_max
 from ..judges import again, passes
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
+from ..steps import UNSEEN
 
 _NUMBERS = "A major triad has the number of its root, 0 to 11, and a minor one 12 more."
 _MAJOR = "A major triad has the classes 0, 4 and 7 above its root, and its root's number."
@@ -135,8 +147,8 @@ def _judge_clean(trial: Trial) -> None:
     else:
         more = f"Wrong frames: {len(wrong)} of {len(chords)}."
         idea = (
-            "A template is 1 at the classes 0, 4 and 7 (major) or 0, 3 and 7 (minor) above its "
-            f"root. The one that fits a clean triad has the highest score, 3, and wins. {_NUMBERS}"
+            f"Template {triads[0]} should have its ones at just these three classes. Then it "
+            "scores 1 + 1 + 1 = 3 here, all others score 2 or less, and the highest score wins."
         )
     raise _miss(trial, wrong[0], f" {more}", idea)
 
@@ -157,7 +169,7 @@ def _judge_uneven(trial: Trial) -> None:
         meant = np.array([own.index(chord) if chord in own else -1 for chord in chords])
         if len(set(own)) == 24 and not _wrong_frames(meant, chroma):
             return
-        raise _miss(trial, wrong[0])
+        raise _miss(trial, wrong[0], f" {UNSEEN}")
     k, more = wrong[0], ""
     if chords[k] == -1:
         raise _miss(trial, k, idea=_ONLY_ZEROS)
@@ -172,8 +184,8 @@ def _judge_silence(trial: Trial) -> None:
     if len(named := np.flatnonzero(silent & (chords != -1))):
         raise Miss(
             f"Frame {named[0]} is all zeros, and you give {_words(chords[named[0]])}.",
-            idea="A frame of zeros gets -1. All of its 24 scores are 0, so picking the highest "
-            "does not find it: it needs a test of its own.",
+            idea="A frame of zeros gets -1, although the highest of its 24 scores, which are all "
+            "0, would name a chord.",
         )
     if not (wrong := _wrong_frames(chords, trial["chroma"])):
         return
@@ -181,6 +193,28 @@ def _judge_silence(trial: Trial) -> None:
         raise _miss(trial, muted[0], idea=_ONLY_ZEROS)
     if _own_numbers(trial) == list(range(24)):  # wrong triads have lost their point already
         raise _miss(trial, wrong[0], idea=_SCORE)
+
+
+_SHAPES = [(0, *steps) for steps in itertools.combinations(range(1, 12), 2)]
+
+
+def _all_shapes(rng: Generator) -> Iterator[Case]:
+    chroma = np.hstack([_templates(shape)[:, :12] for shape in _SHAPES])
+    yield Case(chroma, where="chroma holds every set of three classes, on every root")
+
+
+def _probe_templates(trial: Trial) -> None:
+    """Read the answer's templates off the shape that gets the right number on every root."""
+    by_shape = _chords(trial).reshape(-1, 12) - np.arange(12)
+    for first, kind, right in ((0, "major", (0, 4, 7)), (12, "minor", (0, 3, 7))):
+        fitting = np.flatnonzero((by_shape == first).all(axis=1))
+        if len(fitting) == 1 and (shape := _SHAPES[fitting[0]]) != right:
+            raise Miss(
+                f"Your numbers {first} to {first + 11} go to the frames with the classes 0, "
+                f"{shape[1]} and {shape[2]} above the root.",
+                idea=f"The {kind} templates need 0, {right[1]} and 7, each counted in semitones "
+                "from the root itself.",
+            )
 
 
 def _matched(chroma: Array, templates: Array) -> Array:
@@ -194,7 +228,9 @@ def _rolled_backwards(chroma: Array) -> Array:
 
 _CLEAN = Criterion("the numbers of the 24 clean triads", 1, _clean_triads, _judge_clean)
 _UNEVEN = Criterion("the highest score wins in an uneven frame", 1, _uneven_triads, _judge_uneven)
-_SILENCE = Criterion("-1 for silent frames, and only there", 1, _triads_and_rests, _judge_silence)
+_SILENCE = Criterion(
+    "-1 for silent frames, and not for faint ones", 1, _triads_and_rests, _judge_silence
+)
 
 EXERCISE = Exercise(
     reference.match_chords,
@@ -235,6 +271,7 @@ EXERCISE = Exercise(
             breaks=[_CLEAN, _UNEVEN, _SILENCE],
         ),
     ],
+    probes=[Probe(_all_shapes, _probe_templates)],
     hints=[
         "Build the templates first: an array of shape `(24, 12)` with three ones in each row.",
         "`templates @ chroma` holds every chord's score in every frame.",

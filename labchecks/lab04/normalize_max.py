@@ -12,6 +12,7 @@ from labsupport.reference import normalize_max
 from ..judges import again, passes
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
+from ..steps import UNSEEN
 
 _PLAIN = np.array([[1.0, 20.0, 5.0], [4.0, 8.0, 3.0]])
 # A constant of 1e-9 or less in the divisor does no harm to audio, so it passes.
@@ -88,8 +89,8 @@ def _judge_division(trial: Trial) -> None:
     for values, words, idea in readings if np.array_equal(features, _PLAIN) else ():
         if not _differing(got, values):
             raise Miss(f"{text} Your result is what one gets by dividing {words}.", idea=idea)
-    if np.allclose(mine, frame):
-        text += " That is the frame as it came."
+    if np.allclose(mine, frame) or not mine.any():
+        text += " That is the frame as it came." * bool(mine.any())
         own = "Every frame is divided by its maximum, unless all of its values are 0."
     elif abs(mine.max() - 1) <= _TOLERANCE:
         own = "All values of a frame are divided by one number, so they keep their proportions."
@@ -134,14 +135,15 @@ def _judge_silent(trial: Trial) -> None:
             + " Dividing it would give 0 / 0, which is NaN." * bool(np.isnan(got).any()),
         )
     if _divides_rightly(trial):
-        raise Miss(
+        text = (
             f"For frame {wrong[0]} you get {listed(got[:, wrong[0]], 3)}, where "
-            f"{listed(trial.expected[:, wrong[0]], 3)} is expected.",
-            idea="A frame of zeros makes no difference to the other frames."
-            * passes(_judge_division, again(trial, features[:, sounding])),
+            f"{listed(trial.expected[:, wrong[0]], 3)} is expected."
         )
+        if passes(_judge_division, again(trial, features[:, sounding])):
+            raise Miss(text, idea="A frame of zeros makes no difference to the other frames.")
+        raise Miss(f"{text} {UNSEEN}")
     if not 0 < got.max() <= 1 + _TOLERANCE:  # zeros count only where something is normalised
-        _NEARLY_SAME(trial)
+        raise Miss(f"Silence stays zero, but your largest value is {got.max():.3g}. {UNSEEN}")
 
 
 EXERCISE = Exercise(
@@ -150,7 +152,7 @@ EXERCISE = Exercise(
         Criterion("each frame divided by its maximum", 1, _sounding_frames, _judge_division),
         Criterion("faint frames come out as loud ones do", 1, _faint_frames, _judge_faint),
         Criterion(
-            "silent frames stay zero, among normalised ones", 1, _silent_frames, _judge_silent
+            "silent frames stay zero, and disturb no others", 1, _silent_frames, _judge_silent
         ),
     ],
     decimals=1,

@@ -165,7 +165,7 @@ def _judge_maxima(trial: Trial) -> None:
         return
     frame = top.argmax() if top.max() > 1.01 else np.where(wrong, power, -1).argmax()
     text = f"The largest value of frame {frame} is {top[frame]:.3g}, where 1 is expected."
-    idea = "Each frame is divided by its own largest value, and that comes after the fold."
+    idea = "Each frame is divided by its own largest value, which so becomes 1."
     if np.allclose(chroma.sum(axis=0)[kept], 1, atol=0.01):
         text += " It is the sum of each frame that is 1."
     elif np.allclose(top[kept], power[kept], rtol=0.05, atol=0):
@@ -209,6 +209,9 @@ def _judge_gate(trial: Trial) -> None:
             f"Your result keeps a frame where the input {state(level[kept].min())}, and clears "
             f"one where it {state(level[~kept].max())}."
         )
+        if abs(level[kept].min() + 50) < 1 and level[~kept].max() > -51:
+            idea = "A threshold at 50 dB is 10**-5 of the largest power, and 60 dB is 10**-6. "
+            idea += "Python writes that as `1e-6`, whereas `10e-6` is ten times as much."
     elif kept.any() and level[kept].max() < level[~kept].min():
         text += " It is the quiet frames that you keep."
         idea = (
@@ -256,7 +259,7 @@ _QUIET = Criterion("zeros in the quiet frames, and only there", 1, _piece, _judg
 EXERCISE = Exercise(
     reference.pcp,
     criteria=[
-        Criterion("the proportions of the classes in a frame", 1, _piece, _judge_shares),
+        Criterion("the proportions of the classes in a loud frame", 1, _piece, _judge_shares),
         Criterion("the maximum 1 in each frame that is kept", 1, _piece, _judge_maxima),
         _QUIET,
         Criterion("zeros for a recording of zeros", 1, _zeros, _judge_zeros),

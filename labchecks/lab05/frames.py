@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from labgrader.checking import Case, Miss, Trial, numbers, overlay
+from labgrader.checking import Case, Miss, Trial, listed, numbers, overlay
 from labgrader.checking.compare import shape_words
 from labsupport.reference import magnitude_spectra
 
@@ -89,6 +89,29 @@ def column_of(trial: Trial, size: int, part: float = 0.5) -> Array:
     return chroma[:, at]
 
 
+def judge_columns(trial: Trial, size: int) -> None:
+    """Judge a recording whose sound changes: its frames must be filled, and not all alike."""
+    chroma = numbers(chroma_of(trial, size))
+    if chroma.shape[1] < 3 or not (filled := chroma.any(axis=0)).any():
+        return
+    if np.allclose(chroma, chroma[:, :1]):
+        raise Measured(
+            f"All of your {len(filled)} columns are the same: {listed(chroma[:, 0], 2)}.",
+            idea="Column k is made from the peaks of frame k, and of no other. Equal columns mean "
+            "that one frame is used again and again, or that all frames share one list of peaks.",
+        )
+    judge_filled(chroma)
+
+
+def judge_filled(chroma: Array) -> None:
+    if np.count_nonzero(filled := chroma.any(axis=0)) == 1 < len(filled):
+        raise Measured(
+            f"Your result has values in {_span(filled)}, of {len(filled)} frames.",
+            idea="Every frame fills a column of its own. A loop over the frames has to store each "
+            "profile as it goes, and to finish before the result is returned.",
+        )
+
+
 def judge_shape(trial: Trial, size: int, length: int, hop: int) -> None:
     got, count = numbers(trial.value, finite=False), chroma_of(trial, size).shape[1]
     if count == length // 2 + 1:
@@ -140,6 +163,10 @@ def silence_steps(fs: int, length: int, hop: int, *rest: int) -> tuple[Step, Ste
         more = f"Here the length is {length} and the hop {hop}."
         shown = _filled(trial)
         judge_count(len(shown), len(x), hop)
+        if not shown.any():
+            raise Measured("All of your frames are zero, even those that hold the beep.")
+        if shown.all():
+            judge_columns(trial, 12)
         judge_reach("beep", shown, start, start + 512, length, hop, more)
 
     zeros = Step(

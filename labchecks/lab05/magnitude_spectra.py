@@ -119,7 +119,13 @@ def _judge_real(trial: Trial) -> None:
 
 def _judge_sign(trial: Trial) -> None:
     if (spectra := _spectra_of(trial)).min() < -1e-9 * np.abs(spectra).max():
-        raise Measured(f"Your result goes down to {spectra.min():.4g}.")
+        is_level = np.median(spectra) < -0.01 * np.abs(spectra).max()  # most bins are next to 0
+        raise Measured(
+            f"Your result goes down to {spectra.min():.4g}.",
+            idea="A magnitude is never negative, as its logarithm or its level in decibels can be."
+            if is_level
+            else _MAGNITUDE,
+        )
 
 
 def _judge_place(trial: Trial) -> None:
@@ -232,7 +238,7 @@ _MAGNITUDE = (
 _TONE = Case(_tone(), where=f"x is 7000 samples of a sine of amplitude 1, right on bin {BIN}")
 _REAL = Step(_TONE, _judge_real, _MAGNITUDE)
 _ROWS = Step(_TONE, _judge_rows)
-_SIGN = Step(_TONE, _judge_sign, f"{_MAGNITUDE} Nor is it given in decibels.")
+_SIGN = Step(_TONE, _judge_sign)
 _PLACE = Step(
     _TONE,
     _judge_place,
@@ -298,9 +304,10 @@ def _other_sizes(rng: Generator) -> Iterator[Step]:
 
 
 _TIMING = criterion(
-    "at the default sizes, a frame centred on each hop", lambda _: [_COUNT, _CENTRED]
+    "the number of frames, and which hold a click, at the default sizes",
+    lambda _: [_COUNT, _CENTRED],
 )
-_STEADY = criterion("the spectrum of a steady tone", lambda _: _SPECTRUM)
+_STEADY = criterion("the bins, and a steady tone's peak, at the default sizes", lambda _: _SPECTRUM)
 _EVERY = criterion("every value, at any length and hop, also on noise and music", _other_sizes)
 
 EXERCISE = Exercise(

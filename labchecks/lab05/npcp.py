@@ -15,7 +15,16 @@ from ..music import MUSIC, music
 from ..peaks import Measured, Sound, in_turn, judge_strongest
 from ..signals import Array, pick
 from ..steps import Step, criterion, probes
-from .frames import chroma_of, column_of, judge_frames, judge_shape, rest_step, silence_steps
+from .frames import (
+    chroma_of,
+    column_of,
+    judge_columns,
+    judge_filled,
+    judge_frames,
+    judge_shape,
+    rest_step,
+    silence_steps,
+)
 from .spectra import faulty_spectra
 
 FS = NPCP_RATE
@@ -36,6 +45,7 @@ def _filled(column: Array) -> int:
 
 def _judge_note(trial: Trial) -> None:
     if not (column := column_of(trial, 12)).any():
+        judge_filled(chroma_of(trial, 12))
         raise Measured(
             "Your middle frame is all zeros.",
             idea="A frame that holds a tone has a peak, and its column is what `npcp_frame` "
@@ -133,6 +143,10 @@ _SOFT = Step(
     "a soft passage has the same profile as a loud one.",
     [_THRESHOLD],
 )
+_IN_TURN = Step(
+    _recording({A6: 0.5}, {E6: 0.5}, where="x is a sine on A, and then one on E"),
+    partial(judge_columns, size=12),
+)
 _ZEROS, _BEEP = silence_steps(FS, NPCP_LENGTH, NPCP_HOP)
 
 
@@ -160,9 +174,9 @@ _WITHIN = criterion("a threshold of 20 dB within each frame", lambda _: [_THRESH
 EXERCISE = Exercise(
     reference.npcp,
     criteria=[
-        criterion("a column for each frame, with the shares of its notes", _notes),
+        criterion("the shape, and the shares of steady notes", _notes),
         _WITHIN,
-        criterion("zeros in the silent frames, and only there", _with_rests),
+        criterion("which frames are zero, for silence, a beep and a rest", _with_rests),
     ],
     mistakes=[
         Mistake(
@@ -173,7 +187,7 @@ EXERCISE = Exercise(
             breaks=[_WITHIN],
         ),
     ],
-    probes=probes(_NOTE, _SUM, _RATIO, _PICKED, _SOFT),
+    probes=probes(_IN_TURN, _NOTE, _SUM, _RATIO, _PICKED, _SOFT),
     hints=[
         "Call `magnitude_spectra` once, and the other two functions once for each of its columns.",
         "Fill an array of shape `(12, frames)` column by column: `spectra[:, k]` gives the peaks, "

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Exercise, Mistake, Trial, listed
+from labgrader.checking import Case, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import npcp_frame
 
+from ..judges import again, passes
 from ..music import MUSIC, music_peaks
 from ..peaks import (
     Measured,
@@ -29,9 +30,13 @@ _proportions = partial(judge_proportions, "class")
 def _judge_class(trial: Trial) -> None:
     judge_strongest("class", profile := profile_of(trial), trial.expected.argmax())
     if (count := np.sum(np.abs(profile) > 1e-4 * profile.max())) > 1:
+        empty = again(trial, np.zeros(0), np.zeros(0))
+        is_left = passes(profile_of, empty) and profile_of(empty).any()
         raise Measured(
             f"One peak fills {count} of your classes: {listed(profile, 3)}.",
-            idea="The totals start at zero in every call, and a peak adds to one class only.",
+            idea="The totals start at zero in every call."
+            if is_left
+            else "A peak adds to one class only, that of its nearest note.",
         )
 
 
@@ -55,9 +60,10 @@ def _judge_ratio(trial: Trial) -> None:
     low, high = np.sort(expected)[-2:]
     filled = profile[np.abs(profile) > 1e-9 * np.abs(profile).max()]
     if len(filled) != 2 or filled.min() < 0:
-        raise Measured(
-            f"You get {listed(profile, 3)}, where {listed(trial.expected, 3)} is expected."
-        )
+        text = f"You get {listed(profile, 3)}, where {listed(trial.expected, 3)} is expected."
+        if len(filled) > 2:
+            raise Miss(f"{text} More than two classes are filled, so their ratio was not judged.")
+        raise Measured(text)
     if abs(filled.min() / filled.max() - low) <= 1e-3:
         return  # the classes are wrong, which has its own criterion
     raise Measured(
@@ -218,8 +224,8 @@ def _profile(
     return profile / (profile.sum() or 1)
 
 
-_CLASSES = criterion("each peak in the class of the nearest note", _single_notes)
-_POWERS = criterion("peaks add up by their power", _notes_in_tune)
+_CLASSES = criterion("a lone peak in the class of its nearest note", _single_notes)
+_POWERS = criterion("peaks in tune add up by their power", _notes_in_tune)
 
 
 EXERCISE = Exercise(
@@ -227,7 +233,7 @@ EXERCISE = Exercise(
     criteria=[
         _CLASSES,
         _POWERS,
-        criterion("less weight between two notes", _notes_out_of_tune),
+        criterion("the weight of a peak that lies beside its note", _notes_out_of_tune),
         criterion("a sum of 1, or zeros without a peak", _many_peaks_or_none),
     ],
     mistakes=[

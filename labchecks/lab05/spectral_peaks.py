@@ -14,10 +14,11 @@ from labgrader.checking.exercise import Plot
 from labsupport.reference import spectral_peaks
 from labsupport.reference.peak_profile import NPCP_RATE
 
+from ..judges import again
 from ..music import MUSIC, music_spectrum
 from ..peaks import Measured
 from ..signals import Array, click, pick, uniform
-from ..steps import Step, criterion, other_trial, probes
+from ..steps import UNSEEN, Step, criterion, other_trial, probes
 
 _MAXIMUM = "A peak is larger than both of its neighbours, the bin below it and the bin above it."
 _ENDS = (
@@ -53,7 +54,7 @@ def _pair(trial: Trial) -> Array:
         if first != second:
             raise Miss(f"Your two results have the shapes {first} and {second}.", idea=idea)
     if _is_by_peak(trial):
-        return numbers(value).T
+        return numbers(value).reshape(-1, 2).T
     if (pair := numbers(value)).ndim != 2 or len(pair) != 2:
         what = "two single numbers" if pair.shape == (2,) else shape_words(pair.shape)
         raise Miss(f"Your result is {what}, and not a pair of flat arrays.", idea=idea)
@@ -63,6 +64,9 @@ def _pair(trial: Trial) -> Array:
 def _is_by_peak(trial: Trial) -> bool:
     """Tell whether a result is a list of `(frequency, magnitude)` pairs."""
     got = numbers(trial.value)
+    if got.shape == (0,) and trial.answer:  # a list of no pairs, if there are pairs elsewhere
+        other = again(trial, *_THREE_PEAKS.args)
+        return not other.error and numbers(other.value).shape == (3, 2)
     if got.shape != (2, 2):
         return got.ndim == 2 and got.shape[1] == 2
     is_magnitude = np.isin(got, trial["magnitude"])
@@ -202,6 +206,12 @@ def _judge_threshold(trial: Trial) -> None:
     extra, lost = np.setdiff1d(kept, right), np.setdiff1d(right, kept)
     if len(lost) and not len(extra) and not _PICKING.is_passed_by(trial):
         raise Miss("Even strong local maxima are missing, so the threshold could not be judged.")
+    if len(right) and np.array_equal(kept, np.setdiff1d(_maxima(trial), right)) and len(kept):
+        raise Measured(
+            f"You keep the local maxima of {listed(magnitude[kept])}, and drop those of "
+            f"{listed(magnitude[right])}.",
+            idea="The peaks are the strong ones: those at or above the threshold.",
+        )
     if len(wrong := extra if len(extra) else lost):
         b = wrong[magnitude[wrong].argmin() if len(extra) else magnitude[wrong].argmax()]
         ratio = 10 ** (threshold_db / 20)
@@ -229,8 +239,8 @@ def _judge_volume(trial: Trial) -> None:
 
 
 def _judge_sign(trial: Trial) -> None:
-    if not _pair(trial).size and _pair(other_trial(trial, *trial.case.args, 20.0)).size:
-        raise Measured("You get no peak, but you do get some with a `threshold_db` of +20.")
+    if not _pair(trial).size and _pair(other_trial(trial, *trial.case.args, 20.0)).shape == (2, 2):
+        raise Measured("You get no peak, but you do get two with a `threshold_db` of +20.")
 
 
 def _judge_ends(trial: Trial) -> None:
@@ -241,7 +251,7 @@ def _judge_ends(trial: Trial) -> None:
         right = f"{listed(_maxima(trial))} is expected" if expected else "there is none"
         idea = "Only the first and the last bin are left out. Those next to them can be peaks."
         if count < expected and not _PICKING.is_passed_by(trial):
-            idea = ""
+            raise Miss(f"{text}, where {right}. {UNSEEN}")
         if count > expected:
             idea = _ENDS if {0, last} & set(bins) else _MAXIMUM
         raise Measured(f"{text}, where {right}.", idea=idea, plot=_picture(trial, bins))
@@ -273,7 +283,7 @@ _FAR_DOWN = Step(_spectrum([0.1, 0.2, 750, 0.3, 3, 0.4, 0.5]), _judge_threshold)
 
 def _strong_peaks(rng: Generator) -> Iterator[Step]:
     yield _PICKING
-    yield Step(_spectrum([1, 3, 2.99, 2.995, 2, 2.5, 4, 0.5]), _judge_maxima)
+    yield Step(_spectrum([0.7, 1, 3, 2.99, 2.995, 2, 2.5, 4, 0.5, 0.2]), _judge_maxima)
     where = f"magnitude is a spectrum of {MUSIC}"
     case = Case(100 * music_spectrum(rng, 512), 22050, where=where)
     yield Step(case, _judge_maxima, after=[_THRESHOLD], excused=True)
@@ -291,6 +301,8 @@ def _values(rng: Generator) -> Iterator[Step]:
 
 def _weak_peaks(rng: Generator) -> Iterator[Step]:
     yield from (_THRESHOLD, _FAR_DOWN)
+    for values in ([750, 1, 30, 1.5, 200, 2, 0.5], [0.5, 1, 150, 2, 30, 3, pick(rng, 600, 900)]):
+        yield Step(_spectrum(values), _judge_threshold)
     levels = 10 ** (np.array([0, -7, -19.7, -20.3, -35, -45, -70]) / 20)
     where = "magnitude has peaks at 0, -7, -19.7, -20.3, -35, -45 and -70 dB"
     for top, threshold_db in [(300, ()), (50, (-10.0,)), (0.002, (-40.0,))]:
@@ -309,8 +321,6 @@ def _ends_and_no_peaks(rng: Generator) -> Iterator[Step]:
     for values in ([0.1, 2, 0.15], [5.5, 4.5, 3.5, 2.5, 1.5]):
         yield Step(_spectrum(values), _judge_ends)
     yield Step(_spectrum([0, 0, 0, 0, 0]), _judge_silence, "Silence has no peak. " + _MAXIMUM)
-    for values in ([750, 1, 3, 1.5, 0.5], [0.5, 3, 1, pick(rng, 600, 900)]):
-        yield Step(_spectrum(values), _judge_threshold, after=[_FAR_DOWN], excused=True)
 
 
 def _judge_silence(trial: Trial) -> None:
@@ -346,13 +356,13 @@ def _criterion(label: str, steps: Callable[[Generator], Iterator[Step]]) -> Crit
     return replace(whole, judge=judge)
 
 
-_WEAK = _criterion("the threshold, also on music", _weak_peaks)
+_WEAK = _criterion("the threshold, in dB below the largest bin", _weak_peaks)
 
 EXERCISE = Exercise(
     spectral_peaks,
     criteria=[
-        _criterion("the local maxima, in rising frequency", _strong_peaks),
-        _criterion("each peak's frequency in Hz, and its magnitude", _values),
+        _criterion("the strong local maxima, in rising frequency", _strong_peaks),
+        _criterion("two arrays: the frequencies in Hz, then the magnitudes", _values),
         _WEAK,
         _criterion("the ends, and spectra without a peak", _ends_and_no_peaks),
     ],
@@ -374,7 +384,7 @@ EXERCISE = Exercise(
     ],
     probes=probes(
         Step(
-            _THREE_PEAKS,
+            _STAIRS,
             _judge_sign,
             "`threshold_db` is negative already: -20 means 20 dB below the largest value.",
         ),

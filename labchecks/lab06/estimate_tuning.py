@@ -76,6 +76,8 @@ def _judge_in_tune(trial: Trial) -> None:
     except Measured as miss:
         if abs(_tuning_of(trial)) < 100:
             miss.idea = "The result is the frequency of A4 in Hz, and not the deviation itself."
+        elif abs(_cents(_tuning_of(trial)) - 25) < _TOLERANCE:
+            miss.text += " That is a quarter turn, as if real and imaginary part changed places."
         raise
 
 
@@ -102,8 +104,9 @@ def _judge_sharp(trial: Trial) -> None:
 
 def _judge_no_peak(trial: Trial) -> None:
     if (got := numbers(trial.value, (), finite=False)) != 440 and not np.isclose(got, 440):
-        what = "NaN (not a number), as from 0 / 0" if np.isnan(got) else f"{got:g}"
-        raise Measured(f"You get {what}.")
+        if np.isnan(got):
+            raise Miss("You get NaN (not a number), as from 0 / 0.", idea=_NO_PEAK.idea)
+        raise Measured(f"You get {got:g}.")
 
 
 _FACTORS = {2: "2", 2 * np.pi: "2 pi", 12: "12", 100: "100", 1200: "1200"}
@@ -111,8 +114,7 @@ _IN_TUNE = Step(
     in_hertz([440], [1]),
     _judge_in_tune,
     "A peak in tune has a deviation of 0 semitones. Its phasor has the real part cos(0) = 1 and "
-    "the imaginary part sin(0) = 0, so its angle is 0, and A4 is 440 * 2**(0 / 12). Mind that "
-    "`np.arctan2` takes the imaginary part first.",
+    "the imaginary part sin(0) = 0, so its angle is 0, and A4 is 440 * 2**(0 / 12).",
 )
 _SHARP = Step(
     in_hertz([445], [1]),
@@ -153,6 +155,7 @@ _BOTH = Step(
     _judge_mean,
     "Every peak adds its phasor to one sum, and the angle is taken of that sum. So two equal "
     "peaks give the deviation halfway between theirs.",
+    [_IN_TUNE],
 )
 _WEIGHTED = Step(
     in_hertz([439, 442], [1, 3]),
@@ -194,9 +197,10 @@ def _unequal(rng: Generator) -> Iterator[Step]:
 
 def _near_the_edge(rng: Generator) -> Iterator[Step]:
     yield _ROUND
+    after = [_ROUND, _OTHER_NOTE]
     for cents in ([pick(rng, 38, 42), 46, -47], [-pick(rng, 30, 36), -44, 48, -40]):
         idea = "The circular mean is the direction of the sum of all phasors."
-        yield Step(_detuned(rng, [*cents], [1] * len(cents)), _judge_mean, idea, [_ROUND])
+        yield Step(_detuned(rng, [*cents], [1] * len(cents)), _judge_mean, idea, after)
     freqs, mags = music_peaks(rng)
     where = f"the peaks are those of a frame of {MUSIC}, played 30 cents flat"
     case = Case(freqs * 2 ** (-30 / 1200), mags, where=where)
@@ -214,7 +218,10 @@ def _circular(deviations: Array, mags: Array, exponent: int) -> float:
 
 
 _NO_PEAK = Step(
-    peaks([], []), _judge_no_peak, "Without a peak there is no mean to take, and A4 stays at 440."
+    peaks([], []),
+    _judge_no_peak,
+    "Without a peak there is no mean to take, and A4 stays at 440.",
+    [_IN_TUNE],
 )
 _WEIGHTS = criterion("the mean counts each peak by its magnitude", _unequal)
 _CIRCLE = criterion("the mean is taken round the circle", _near_the_edge)

@@ -11,7 +11,16 @@ from labsupport import reference
 from labsupport.reference import hz_to_midi, midi_to_hz
 from labsupport.reference.harmonic_profile import HPCP_HOP, HPCP_LENGTH, HPCP_RATE
 
-from ..lab05.frames import chroma_of, column_of, judge_frames, judge_shape, rest_step, silence_steps
+from ..lab05.frames import (
+    chroma_of,
+    column_of,
+    judge_columns,
+    judge_filled,
+    judge_frames,
+    judge_shape,
+    rest_step,
+    silence_steps,
+)
 from ..music import MUSIC, music
 from ..peaks import Measured, Sound, in_turn, judge_strongest, named
 from ..signals import Array, pick
@@ -45,6 +54,7 @@ def _judge_shape(trial: Trial) -> None:
 
 def _judge_note(trial: Trial) -> None:
     if not (column := _column(trial)).any():
+        judge_filled(chroma_of(trial, trial["size"]))
         raise Measured(
             "Your middle frame is all zeros.",
             idea="A frame that holds a tone from 100 to 5,000 Hz has a peak, however faint it is. "
@@ -173,6 +183,12 @@ def _judge_refined(trial: Trial, low: int) -> None:
 
 def _judge_band(trial: Trial, rows: dict[int, str], *, are_kept: bool) -> None:
     column = _column(trial)
+    if not are_kept and (column[list(rows)] > 0.1 * column.max()).all():
+        raise Measured(
+            f"Both the hum and the whistle show in your middle frame, {listed(column, 2)}.",
+            idea="A peak votes only if it keeps both limits at once: at least 100 Hz, and at most "
+            "5,000 Hz.",
+        )
     for row, what in rows.items():
         if (column[row] > 0.1 * column.max()) != are_kept:
             raise Measured(
@@ -244,8 +260,8 @@ def _low_note(low: int) -> Step:
 
 _REFINED = _low_note(45)
 _BAND_IDEA = (
-    "The peaks from 100 to 5,000 Hz vote, and no others. Both limits must hold at once, for the "
-    "frequency in Hz, which is fs / 4096 times the number of the bin."
+    "The peaks from 100 to 5,000 Hz vote, and no others. The limits are in Hz, and a peak in "
+    "bin b of the FFT lies near b * fs / 4096 Hz."
 )
 _OUTSIDE = Step(
     _recording(
@@ -266,6 +282,10 @@ _INSIDE = Step(
     partial(_judge_band, rows={9: "108", 3: "4,900"}, are_kept=True),
     _BAND_IDEA,
     [_NOTE],
+)
+_IN_TURN = Step(
+    _recording([{A6: 0.5}, {F_SHARP_6: 0.5}], 12, where="x is a sine on A, and then one on F#"),
+    partial(judge_columns, size=12),
 )
 _ZEROS, _BEEP = silence_steps(FS, HPCP_LENGTH, HPCP_HOP, FS, 12)
 
@@ -319,13 +339,13 @@ def _with_a_rest(rng: Generator) -> Iterator[Step]:
 EXERCISE = Exercise(
     reference.hpcp,
     criteria=[
-        criterion("a column for each frame, with its loud and soft notes", _notes_in_tune),
+        criterion("the shape, and the strengths of steady high notes", _notes_in_tune),
         criterion("one tuning for the recording", _out_of_tune),
-        criterion("a low note between two bins", _between_bins),
-        criterion("the peaks from 100 to 5,000 Hz, and no others", lambda _: [_OUTSIDE, _INSIDE]),
-        criterion("zeros in the silent frames, and only there", _with_a_rest),
+        criterion("the frequency of a low note between two bins", _between_bins),
+        criterion("the band, tried at 87, 108, 4,900 and 5,274 Hz", lambda _: [_OUTSIDE, _INSIDE]),
+        criterion("which frames are zero, for silence, a beep and two faint notes", _with_a_rest),
     ],
-    probes=probes(_NOTE, _RATIO, _MAXIMUM, _VOTES, _SOFT),
+    probes=probes(_IN_TURN, _NOTE, _RATIO, _MAXIMUM, _VOTES, _SOFT),
     hints=[
         "Go through the frames twice: first to collect each one's refined peaks in a list, and "
         "then, when the tuning is known, to make the profiles.",

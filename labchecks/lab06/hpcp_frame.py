@@ -26,6 +26,10 @@ from ..signals import INTERVALS, Array, pick, uniform
 from ..steps import Step, criterion, other_result, other_trial, probes
 
 _proportions = partial(judge_proportions, "bin")
+_NO_MAGNITUDES = (
+    "The magnitudes make no difference here, but a peak's votes must grow with its power. That "
+    "is lost if the magnitude is left out, or if each peak's votes are normalised before adding."
+)
 _COUNT = (
     "A peak votes once for each h from 1 to `harmonics`, both included: the first vote is at the "
     "peak itself, with the weight 0.6**0 = 1."
@@ -88,7 +92,10 @@ def _judge_every_note(trial: Trial) -> None:
         if notes:
             raise Measured(
                 "All of your values are 0. Of the twelve notes, a lone peak leaves a vote only "
-                f"if it lies on {' or '.join(notes)}."
+                f"if it lies on {' or '.join(notes)}.",
+                idea="B is the last bin, and no other gets its part of a vote. That happens if the "
+                "adding comes after a loop over the bins, and is not indented into it."
+                * (notes == ["B"]),
             )
 
 
@@ -195,7 +202,9 @@ def _judge_third_vote(trial: Trial) -> None:
     if votes[5] <= 1e-4 * votes.max() < votes[7]:
         raise Measured(f"{text}: the third vote has gone a fifth up from the first.")
     if votes[5] <= 1e-4 * votes.max():
-        raise Measured(f"{text}, with no vote for D.", idea=f"{_THIRD} {_COUNT}")
+        more = other_result(trial, *trial.case.args[:4], 4, shape=(12,))
+        is_late = more[(more.argmax() + 5) % 12] > 1e-4 * more.max()
+        raise Measured(f"{text}, with no vote for D.", idea=_COUNT if is_late else _THIRD)
 
 
 def _judge_decay(trial: Trial) -> None:
@@ -215,7 +224,8 @@ def _judge_ratio(trial: Trial) -> None:
     if abs(ratio - expected) > 0.003:
         raise Measured(
             f"You get {listed(profile.round(4), 3)}, where the two notes should have 1 and "
-            f"{expected:.2g} of the largest value."
+            f"{expected:.2g} of the largest value.",
+            idea=_NO_MAGNITUDES * bool(abs(ratio - 1) < 0.003 and np.ptp(trial["mags"])),
         )
 
 
@@ -267,8 +277,8 @@ _WINDOW = Step(
     _vote(64, where="the peak is an E, right on a bin"),
     _judge_window,
     "A bin that is d semitones from a vote gets cos(pi * d / (4/3))**2 of it: 1 at d = 0, 0.5 at "
-    "1/3, and nothing from 2/3 on. d is in semitones, not in bins: with 36 bins, neighbours are "
-    "1/3 apart.",
+    "1/3, and nothing from 2/3 on. With 36 bins, the two next to the vote's own are 1/3 of a "
+    "semitone from it, so each gets half.",
     [_OCTAVES, _SPACING],
 )
 _BETWEEN = Step(
@@ -407,9 +417,9 @@ def _profile(
     return profile / (profile.max() or 1)
 
 
-_PLACES = criterion("a note's bin, at any size and tuning", _notes_and_tunings)
-_SHAPE = criterion("the window of a vote", _one_vote)
-_CIRCLE = criterion("votes that reach round the ends of the profile", _around_c)
+_PLACES = criterion("a vote's strongest bin, at several sizes and tunings", _notes_and_tunings)
+_SHAPE = criterion("the window of one vote, around its largest bin", _one_vote)
+_CIRCLE = criterion("a vote keeps its shape at the ends of the profile", _around_c)
 _VOTES = criterion("the number, notes and weights of a peak's votes", _with_harmonics)
 
 EXERCISE = Exercise(

@@ -7,8 +7,10 @@ from numpy.random import Generator
 
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, Trial, numbers
 from labgrader.checking.compare import shape_words
+from labgrader.checking.exercise import Judge
 from labsupport.reference import interpolate_peak
 
+from ..judges import again, passes
 from ..signals import uniform
 from ..steps import other_result
 
@@ -44,10 +46,25 @@ def _is_swapped(trial: Trial) -> bool:
     return bool(abs(first - 14) <= 2 and abs(second) <= 2)
 
 
+def _judge_signs(trial: Trial, judge: Judge, text: str) -> None:
+    """Blame the signs if the same parabola passes once it lies above zero."""
+    if min(trial.case.args) < 0 and passes(judge, again(trial, *(v + 50 for v in trial.case.args))):
+        raise Miss(
+            f"{text} With 50 added to all three values, it is right.",
+            idea="The values may be zero or negative, as decibels are, and count with their signs.",
+        )
+
+
+def _swap_words(trial: Trial) -> str:
+    return "Your two results were read in the other order here. " * _is_swapped(trial)
+
+
 def _judge_offset(trial: Trial) -> None:
     offset, expected = _vertex_of(trial)[0], trial.expected[0] + 0
     if abs(offset - expected) <= 1e-6:
         return
+    text = f"Your first result is {offset + 0:.6g}, where the offset {expected:.6g} is expected."
+    _judge_signs(trial, _judge_offset, text)
     slope, curvature = _terms(*trial.case.args)
     idea = (
         f"Here the slope is (right - left) / 2 = {slope:.4g}, and the curvature is "
@@ -58,7 +75,7 @@ def _judge_offset(trial: Trial) -> None:
         idea = "Your two results have changed places: the offset comes first, then the height."
     elif offset * expected < 0:
         idea = f"The vertex lies towards the larger neighbour, and `right` is at +1. {idea}"
-    raise Miss(f"Your offset is {offset + 0:.6g}, where {expected:.6g} is expected.", idea=idea)
+    raise Miss(text, idea=idea)
 
 
 def _judge_height(trial: Trial) -> None:
@@ -73,8 +90,10 @@ def _judge_height(trial: Trial) -> None:
         fair += [centre + slope * offset + curvature * offset**2, centre + slope * offset / 2]
     if min(abs(height - value) for value in fair) > 1e-6:
         same = ", the middle value" * bool(height == centre)
+        text = f"Your height is {height:.6g}{same}, where {expected:.6g} is expected."
+        _judge_signs(trial, _judge_height, text := _swap_words(trial) + text)
         raise Miss(
-            f"Your height is {height:.6g}{same}, where {expected:.6g} is expected.",
+            text,
             idea="The height is the parabola's value at the vertex, centre + slope * u + "
             f"curvature * u**2. With a slope of {slope:.4g}, a curvature of {curvature:.4g} and "
             f"u = {u + 0:.4g}, its terms are {centre:.4g}, {slope * u + 0:.4g} and "
@@ -94,7 +113,8 @@ def _judge_raised(trial: Trial) -> None:
         offset, other = _offsets(trial, 1, added)
         if abs(other - offset) > 1e-6:
             raise Miss(
-                f"Your offset is {offset:.4g}, but {other:.4g} if {added} is added to all three.",
+                f"{_swap_words(trial)}Your offset is {offset:.4g}, but {other:.4g} if {added} is "
+                "added to all three.",
                 idea="That only moves the parabola up or down. Slope and curvature are made of "
                 "differences between the values as they are given, with their signs, and such a "
                 "constant cancels in them.",
@@ -105,7 +125,8 @@ def _judge_scaled(trial: Trial) -> None:
     offset, other = _offsets(trial, 10, 0)
     if abs(other - offset) > 1e-6:
         raise Miss(
-            f"Your offset is {offset:.4g}, but {other:.4g} if all three are multiplied by 10.",
+            f"{_swap_words(trial)}Your offset is {offset:.4g}, but {other:.4g} if all three are "
+            "multiplied by 10.",
             idea="That leaves the vertex in its place, since the slope is divided by a multiple "
             "of the curvature. Mind that a divisor of several parts needs brackets.",
         )

@@ -103,6 +103,7 @@ WRONG = {
         ],
         "gate-inverted": ("level <=", "level >"),
         "row-zero-as-c-and-short-frames": ("(x, fs))", "(x, fs), 0)", "501", "251"),
+        "gate-at-50-decibels": ("1e-6", "10e-6"),
     },
     "match_chords": {
         "silence-as-c": ("chords[chroma.max(axis=0) == 0] = -1", ""),
@@ -137,5 +138,6 @@ WRONG = {
             ".max(",
             ".min(",
         ),
+        "sevenths-for-fifths": ("(root + 7)", "(root + 11)"),
     },
 }

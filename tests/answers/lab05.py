@@ -130,5 +130,6 @@ WRONG = {
         "normalised-again": ("return chroma", "return chroma / chroma.max(axis=0).clip(1e-9)"),
         "no-picking": (PEAKS, "(np.arange(1, 1025) * fs / 2048, spectrum[1:])"),
         "first-frame-empty": ("return chroma", "chroma[:, 0] = 0\n    return chroma"),
+        "one-frame-for-all": (PEAKS, "spectral_peaks(spectra[:, 0], fs)"),
     },
 }

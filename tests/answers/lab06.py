@@ -78,6 +78,7 @@ WRONG = {
             (HEIGHT, "centre - slope * offset / 2"),
         ],
         "swapped": (f"offset, {HEIGHT}", f"{HEIGHT}, offset"),
+        "signs-dropped": lambda *values: reference.interpolate_peak(*np.abs(values)),
     },
     "estimate_tuning": {
         "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
