@@ -96,7 +96,7 @@ def judge_columns(trial: Trial, size: int) -> None:
         return
     if np.allclose(chroma, chroma[:, :1]):
         raise Measured(
-            f"All of your {len(filled)} columns are the same: {listed(chroma[:, 0], 2)}.",
+            f"All of your {filled.size} columns are the same: {listed(chroma[:, 0], 2)}.",
             idea="Column k is made from the peaks of frame k, and of no other. Equal columns mean "
             "that one frame is used again and again, or that all frames share one list of peaks.",
         )
@@ -104,9 +104,9 @@ def judge_columns(trial: Trial, size: int) -> None:
 
 
 def judge_filled(chroma: Array) -> None:
-    if np.count_nonzero(filled := chroma.any(axis=0)) == 1 < len(filled):
+    if np.count_nonzero(filled := chroma.any(axis=0)) == 1 < filled.size:
         raise Measured(
-            f"Your result has values in {_span(filled)}, of {len(filled)} frames.",
+            f"Your result has values in {_span(filled)}, of {filled.size} frames.",
             idea="Every frame fills a column of its own. A loop over the frames has to store each "
             "profile as it goes, and to finish before the result is returned.",
         )
