@@ -12,6 +12,8 @@ from labgrader.checking.exercise import Judge
 from .judges import again
 from .signals import Array
 
+NOT_ALONE = "A simpler input goes wrong too, so this test could not be judged by itself."
+
 
 def rung(*cases: Case) -> Callable[[Judge], Probe]:
     """Give a judge its fixed cases. The rung can serve in a `ladder`, and as a probe."""

@@ -55,8 +55,8 @@ def _judge_centres(trial: Trial) -> None:
     if step and agree(got[0] / step, 33):
         raise Miss(
             f"{text} Your centres are {step:.7g} Hz apart, as for a rate of {64 * step:.7g} Hz.",
-            idea="The top octave, number 0, has the rate `fs / 2`, and each further one half the "
-            "rate of the one above, without rounding. The centres are a 64th of that rate apart.",
+            idea=f"The rate is `fs`, halved `octave + 1` times, and the centres are a 64th of that "
+            f"apart: {trial['fs']:g} / {2 ** (trial['octave'] + 1)} / 64 = {rate / 64:.7g} Hz.",
         )
     if not np.isclose(step, rate / 64):
         text += f" Your centres are {step:.7g} Hz apart, and not {rate / 64:.7g} Hz."
@@ -74,7 +74,11 @@ def _judge_widths(trial: Trial) -> None:
     if (high <= low).any():
         row = int((high <= low).argmax())
         text = f"Row {row + 1} goes from {low[row]:.7g} to {high[row]:.7g} Hz."
+        if high[row] == low[row]:
+            raise Miss(f"{text} It has no width, as when both edges are clipped to one limit.")
         raise Miss(text, idea="The lower edge comes first, and the upper one is a spacing higher.")
+    if low[-1] < low[0]:
+        raise Miss("Your rows run downwards, so no row can end where the next begins.")
     if (apart := ~np.isclose(high[:-1], low[1:], 1e-5, 0)).any():
         row = int(apart.argmax())
         raise Miss(
@@ -109,6 +113,9 @@ def _judge_halves(trial: Trial) -> None:
             idea = "Channel 0 stands for the top of the octave, where a channel 64 would be."
         if agree(got[row], trial.expected[row], 0):
             raise Miss(f"Row {row} is right, but it is not half a channel beside your other rows.")
+        is_cut = np.isclose(got[row, row // 32], trial.expected[row, row // 32])
+        if is_cut and not agree(got[1:32], trial.expected[1:32], 0):
+            raise Miss(f"{text} Other rows are wrong too, so this could not be judged by itself.")
         raise Miss(text, idea=idea)
 
 
@@ -117,8 +124,8 @@ def _from_centres(octave: int, fs: float = 44100) -> Array:
 
 
 CENTRES = Criterion("the centres of the channels 33 to 63", 1, _octaves, _judge_centres)
-WIDTHS = Criterion("each of them ends where the next begins", 1, _octaves, _judge_widths)
-HALVES = Criterion("half a channel at each end", 1, _octaves, _judge_halves)
+WIDTHS = Criterion("your rows 1 to 31 meet without a gap or an overlap", 1, _octaves, _judge_widths)
+HALVES = Criterion("half a channel at each end of your other rows", 1, _octaves, _judge_halves)
 
 EXERCISE = Exercise(
     channel_edges,

@@ -11,7 +11,7 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, 
 from labsupport.reference import ffb_levels, half_band
 
 from ..music import MUSIC, music
-from ..rungs import agree, is_right_on, ladder, result_for, rung
+from ..rungs import NOT_ALONE, agree, is_right_on, ladder, result_for, rung
 from ..signals import Array, click, pick
 from .trees import SHORT, STRETCH, in_words, magnitudes, random_kernels, short_in, tap_spacings
 
@@ -59,6 +59,11 @@ def _node(trial: Trial) -> None:
     text = f"Your channel {k} is {listed(got[k])}, where {listed(expected[k])} is expected."
     if agree(got[::-1], expected):
         idea = "The filtered signal is channel 0, and what is left of the input is channel 1."
+    elif k and not got[1].any():
+        idea = (
+            "That is what one gets by subtracting the first output from itself, or by storing no "
+            "second output. The node's input is still needed for that, after it has been filtered."
+        )
     elif k:
         idea = "A node's second output is its input minus its first output, sample by sample."
     elif any(agree(got[0], np.roll(expected[0], delay)) for delay in (-1, 1, 2)):
@@ -110,10 +115,12 @@ def _stretch(trial: Trial) -> None:
         text += f" Yours are at the samples {in_words(seen)}."
     else:
         text += f" The number of your samples that are not 0 is {len(seen)}."
-    idea = f"{STRETCH} So `M - 1` zeros stand between its taps, and it filters what the layer "
-    idea += "before has put out."
+    idea = f"{STRETCH} So `M - 1` zeros stand between its taps."
+    if len(seen) == 1:
+        idea = "So that kernel leaves no trace. Layer `i` takes `kernels[i]`, and filters what the "
+        idea += "layer before has put out."
     is_shown = len(seen) == 3 or is_right_on(trial, _STEP, [SHORT])
-    raise Miss(text, idea=idea * is_shown, plot=plot)
+    raise Miss(text if is_shown else f"{text} {NOT_ALONE}", idea=idea * is_shown, plot=plot)
 
 
 @rung(_impulse(0, 32))
@@ -156,7 +163,7 @@ def _tones(trial: Trial) -> None:
         text += " That is the channel of the opposite frequency."
         idea = "A node moves its kernel up to channel `r`, so the exponent has a plus sign."
     elif not _keeps_channel_zero(trial, layers):
-        idea = ""
+        text, idea = f"{text} {NOT_ALONE}", ""
     elif is_alone and f"{found:0{layers}b}" == f"{k:0{layers}b}"[::-1]:
         idea = (
             "In layer `i`, node `r` puts out the signals `r` and `r + 2**i`. So all first outputs "
@@ -238,10 +245,10 @@ def _faulty_tree(
     return np.abs(nodes)
 
 
-NODE = ladder("one node: filter without delay, and subtract", _node, _phases)
-SPACING = ladder("the spacing of the taps in each layer", _stretch)
-TONES = ladder("a tone comes out in its own channel alone", _tones)
-EVERY_LEVEL = Criterion("every level, on noise and music", 1, _noise_and_music, _judge_levels)
+NODE = ladder("the levels of a single node", _node, _phases)
+SPACING = ladder("how far apart the taps lie in channel 0", _stretch)
+TONES = ladder("a steady tone comes out in its own channel alone", _tones)
+EVERY_LEVEL = Criterion("the levels for noise and music", 1, _noise_and_music, _judge_levels)
 
 EXERCISE = Exercise(
     ffb_levels,
@@ -283,8 +290,8 @@ EXERCISE = Exercise(
         ),
         Mistake(
             "real-part-only",
-            "Your result is what one gets from the real part of `x` alone. A conversion to float "
-            "drops the imaginary part, and so does storing it in a real array.",
+            "Your result is what one gets from the real part alone, of `x` or of the outputs. A "
+            "conversion to float drops the imaginary part, and so does storing in a real array.",
             like=[lambda x, kernels: ffb_levels(x.real, kernels)],
             breaks=[NODE, TONES, EVERY_LEVEL],
         ),

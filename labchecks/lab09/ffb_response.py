@@ -101,6 +101,10 @@ def _stretch(trial: Trial) -> None:
             raise Miss(f"{text} Each {words}.", idea=units)
         if agree(4 * found * factor, np.round(4 * found * factor).clip(1)):
             raise Miss(f"{text} Each {words}, and more is wrong.", idea=f"{units} {STRETCH}")
+    if agree(2 * found, [4, 2, 1]) or agree(found / 2, [4, 2, 1]):
+        idea = "So a factor of 2 is amiss in `M` or in the 2π. With 3 kernels, `N` is 8, and the "
+        idea += "angle of layer 0 is 4 * 2π times the frequency."
+        raise Miss(text, idea=idea)
     if agree(found, [16, 4, 1]):
         raise Miss(text, idea="Stretch once: by zeros between the taps, or by `M` in the angle.")
     raise Miss(text, idea=f"{STRETCH} Its angle is `M` times 2π times the frequency.")
@@ -142,8 +146,8 @@ def _judge_shift(trial: Trial) -> None:
     if agree(got, moved):
         return
     idea = (
-        "Channel `k` is channel 0 moved up by `k / N` cycles per sample. So every layer works on "
-        "the difference `f - k / N`, and its stretch and the 2π multiply all of that difference."
+        "Channel `k` is channel 0 moved up by `k / N` cycles per sample, where "
+        "`N = 2 ** len(kernels)`. So `f - k / N` stands, as a whole, where channel 0 has `f`."
     )
     at = np.abs(got - moved).argmax()
     text = (
@@ -183,12 +187,12 @@ def _shifted_late(kernels: list[Array], k: float, f: Array) -> Array:
     return np.abs(list(map(np.polyval, kernels, np.exp(1j * angles)))).prod(axis=0)
 
 
-CHANNEL_ZERO = ladder(
-    "channel 0: the product of the stretched kernels", _product, _stretch, _one_kernel
-)
-SHIFT = ladder("the shift to channel k", Probe(_shift_cases, _judge_shift))
+CHANNEL_ZERO = ladder("the gains of channel 0, in a small bank", _product, _stretch, _one_kernel)
+SHIFT = ladder("channel k is your channel 0, moved up by k / N", Probe(_shift_cases, _judge_shift))
 EVERY_GAIN = ladder(
-    "every gain, for 64 channels and other banks", _any_taps, Probe(_whole_banks, _judge_gains)
+    "the gains in a bank of 64 channels, and in others",
+    _any_taps,
+    Probe(_whole_banks, _judge_gains),
 )
 
 EXERCISE = Exercise(

@@ -13,9 +13,7 @@ from ..rungs import agree, ladder, result_for, rung, shaped
 from ..signals import INTERVALS, Array, pick
 
 _A4 = np.array([69])
-_OVERLAP = (
-    "The overlap goes from the higher of the two lower edges to the lower of the two upper edges."
-)
+_OWN_WIDTH = "A weight is the overlap divided by the width of that same channel."
 
 
 def _weights(trial: Trial) -> Array:
@@ -54,7 +52,7 @@ def _stray(trial: Trial) -> NDArray[np.bool_]:
 
 def _judge_outside(trial: Trial) -> None:
     if (stray := _stray(trial)).any():
-        idea = f"{_OVERLAP} If that length is negative, the two do not meet and the weight is 0."
+        idea = "A channel that does not meet the band has the weight 0, however large the gap."
         if _weights(trial)[stray][0] > 0 and (seen := _band_seen(trial, 69)) is not None:
             idea *= agree(seen, _band(69), 1.5)  # or else the band is at fault
         raise _miss(trial, stray, idea)
@@ -90,11 +88,22 @@ def _judge_band(trial: Trial) -> None:
     pitch = int(trial["pitches"][0])
     low, high = _band(pitch)
     if (seen := _band_seen(trial, pitch)) is not None and not agree(seen, (low, high), 1.5):
-        raise Miss(
+        text = (
             f"Narrow channels get a weight for pitch {pitch} from about {seen[0]:.0f} to "
-            f"{seen[1]:.0f} Hz. Its band should reach from {low:.1f} to {high:.1f} Hz.",
-            idea="50 cents is half a semitone, so the band of the MIDI number `p` lies between "
-            "the frequencies, in Hz, of the pitches `p - 0.5` and `p + 0.5`.",
+            f"{seen[1]:.0f} Hz. Its band should reach from {low:.1f} to {high:.1f} Hz."
+        )
+        cuts = np.geomspace(1, 30000, 120)
+        edges = np.column_stack([cuts[:-1], cuts[1:]])
+        if agree(*(result_for(trial, edges, np.array([own])) for own in (pitch, pitch - 12))):
+            raise Miss(
+                f"{text} For pitch {pitch - 12} you get the same weights.",
+                idea="A band follows from the MIDI number that stands in `pitches`, and not from "
+                "its index there.",
+            )
+        raise Miss(
+            text,
+            idea="The band goes 50 cents, or half a semitone, to each side: from the frequency in "
+            f"Hz of the MIDI number {pitch - 0.5} to that of {pitch + 0.5}.",
         )
 
 
@@ -107,9 +116,10 @@ def _inside(trial: Trial) -> None:
     if got[0] > 0 and np.isclose(got[1], 2 * got[0], 1e-2):
         what = {2: "their overlaps in Hz", 2 / 25.4188: "their shares of the note's band"}
         text += "".join(f" Those are {w}." for v, w in what.items() if np.isclose(got[0], v, 1e-3))
-        raise Miss(text, idea="A weight is the overlap divided by the width of that same channel.")
+        raise Miss(text, idea=_OWN_WIDTH)
     if got[0] > 0 and np.isclose(*got):
-        idea = "A weight is a share of its own channel, from 0 to 1. Weights need not add up to 1."
+        idea = "A weight is a share of its own channel, from 0 to 1."
+        idea += " A note's weights need not add up to 1." * agree(got.sum(), 1)
         raise Miss(text, idea=idea)
     raise Miss(text)
 
@@ -118,10 +128,18 @@ def _judge_share(trial: Trial) -> None:
     if not (wrong := np.abs(_weights(trial) - trial.expected) > 1e-4).any():
         return
     _judge_band(trial)
-    idea = f"{_OVERLAP} The weight is its length over the channel's width, both in Hz."
-    if np.isin(_weights(trial), (0, 1)).all() and _weights(trial).any():
-        idea = f"A channel that is only partly inside the band counts only in part. {_OVERLAP}"
-    elif (trial["edges"][:, 0] < 427).all() and (trial["edges"][:, 1] > 453).all():
+    got, edges, pitch = _weights(trial), trial["edges"], trial["pitches"][0]
+    (start, stop), (low, high) = edges[wrong.argmax()], _band(pitch)
+    idea = (
+        f"Both cover {max(start, low):.5g} to {min(stop, high):.5g} Hz, and that length is divided "
+        f"by the channel's width, {stop:g} - {start:g}."
+    )
+    among = result_for(trial, edges, pitch + np.array([0, -1, 1]))
+    if among is not None and among.shape == (3, len(edges)) and not agree(among[:1], got):
+        idea = f"Your weights for it change when other pitches are given too. {_OWN_WIDTH}"
+    elif np.isin(got, (0, 1)).all() and got.any():
+        idea = f"A channel that is only partly inside the band counts only in part. {idea}"
+    elif start < low and stop > high:
         idea = f"A channel can hold the whole band, with neither of its edges inside it. {idea}"
     raise _miss(trial, wrong, idea)
 
@@ -144,8 +162,8 @@ def _judge_meeting(trial: Trial) -> None:
     row, column = np.argwhere(wrong)[0]
     alone = result_for(trial, edges[[column]], pitches[[row]])
     idea = (
-        "For that channel and pitch alone you get the right weight. It depends on no other channel "
-        "or pitch, and belongs in the row of the pitch's place in `pitches`, whatever their order."
+        "For that channel and pitch alone you get the right weight. It must be the same among "
+        f"others, and stand in row {row} and column {column}, their places in the arguments."
     )
     raise _miss(
         trial,
@@ -167,8 +185,10 @@ def _many_notes(rng: Generator) -> Iterator[Case]:
 
 
 OUTSIDE = ladder("no weight far from the band", Probe(_apart, _judge_outside))
-SHARES = ladder("the shares of channels around one note", _inside, _partly_inside)
-EVERY_SHARE = ladder("the shares for many notes, in any order", Probe(_many_notes, _judge_meeting))
+SHARES = ladder("the shares of channels that meet one note's band", _inside, _partly_inside)
+EVERY_SHARE = ladder(
+    "the shares of such channels, for several notes", Probe(_many_notes, _judge_meeting)
+)
 
 EXERCISE = Exercise(
     note_weights,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, overlay
+from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, numbers, overlay
 from labsupport.reference import pick_notes
 
 from ..music import MUSIC, music_spectrum
@@ -99,11 +99,13 @@ def _why(trial: Trial, row: int, frame: int) -> str:
             "With that frame scaled to a largest level of 1, your function gets this right. The "
             "threshold is a ratio to the frame's largest level, so the scale must not matter."
         )
-    ratio = f"{db:g} dB is {10 ** (db / 20):.3g} times the frame's largest level"
-    threshold = f"The decibels of amplitudes are `20 * log10` of their ratio, so {ratio}."
+    ratio = f"{db:g} dB is `10 ** ({db:g} / 20)` = {10 ** (db / 20):.3g} times the frame's "
+    ratio += "largest level"
+    usual, flipped, wide = (result_for(trial, _STRONG_AND_WEAK, to) for to in (-20.0, 20.0, -60.0))
+    if agree(usual, wide) and agree(usual, flipped) and np.any(usual):
+        return f"Your function finds the same notes at -20 dB as at -60 dB. Here {ratio}."
     if not is_note:
-        return f"{threshold} A peak below that is no note."
-    usual, flipped = (result_for(trial, _STRONG_AND_WEAK, own) for own in (-20.0, 20.0))
+        return f"It stays below the threshold, since {ratio}."
     if agree(flipped, pick_notes(_STRONG_AND_WEAK)) and not agree(usual, flipped):
         return (
             "Your function takes +20 as it should take -20. `threshold_db` is negative already: "
@@ -112,7 +114,9 @@ def _why(trial: Trial, row: int, frame: int) -> str:
     if agree(usual, _STRONG_AND_WEAK == 0.05):
         return "Your function keeps the peaks below the threshold. The notes are those above it."
     if mended_by(own, db - 200):
-        return f"{threshold} A peak that reaches that, even exactly, is a note."
+        if db == 0:
+            return "At 0 dB the threshold is the frame's largest level, and to equal it is enough."
+        return f"Your function finds it at a lower threshold. It reaches this one, since {ratio}."
     if level < own.max() or np.sum(own == level) > 1:
         lone = own * (np.arange(len(own)) == row)[:, np.newaxis]
         if mended_by(lone):
@@ -124,6 +128,12 @@ def _why(trial: Trial, row: int, frame: int) -> str:
 
 def _judge(trial: Trial, judged: Array | bool = True) -> None:
     layout = "There is one True or False for each entry of `levels`, in the same place."
+    rows, frames = trial["levels"].shape
+    if numbers(trial.value, finite=False).shape == (rows, frames + 2):
+        layout = (
+            "Two columns too many are what one gets by padding the frames as well as the rows, as "
+            "`np.pad` does with a single width. Only the rows need zeros beyond their ends."
+        )
     got, expected, levels = shaped(trial, layout), trial.expected, trial["levels"]
     if not len(wrong := np.argwhere(((got != 0) != expected) & judged)):
         return
@@ -160,7 +170,7 @@ def _judge_corners(trial: Trial) -> None:
     _judge_booleans(np.asarray(trial.value, float))
 
 
-PEAKS = Criterion("local maxima across the pitches", 1, _rough_frames, _judge)
+PEAKS = Criterion("local maxima in the inner rows, without ties", 1, _rough_frames, _judge)
 THRESHOLD = Criterion(
     "which peaks reach their frame's threshold", 1, _strong_and_weak, _judge_threshold
 )

@@ -20,6 +20,16 @@ COSINE = (
     "squares, and no mean is subtracted."
 )
 NO_DIVISION = "Silence has the length 0, and 0 / 0 is NaN, so it must not reach the division."
+_DIVISORS = {
+    1: "not divided at all",
+    5: "divided by the first length alone",
+    10: "divided by the second length alone",
+    25: "divided by the first length twice, and not by the second",
+    100: "divided by the second length twice, and not by the first",
+    0.5: "divided by the first length, but multiplied by the second",
+    15: "divided by the sum of the lengths",
+    2500: "divided by the squares of the lengths",
+}
 
 
 def random_chroma(rng: Generator, frames: int, bins: int = 12) -> Array:
@@ -60,6 +70,14 @@ def changed(trial: Trial, got: Array, **new: Any) -> Array | None:
     return other if other.shape == got.shape and not agree(other, got) else None
 
 
+def judge_divisor(got: float, product: float, text: str) -> None:
+    """Name a wrong divisor of the dot `product` of two vectors with the lengths 5 and 10."""
+    for divisor, words in _DIVISORS.items():
+        if np.isclose(got, product / divisor, 1e-4):
+            idea = "A cosine is the dot product, divided by the product of the two lengths."
+            raise Miss(f"{text} That is the dot product, {words}.", idea=idea)
+
+
 def judge_winner(
     trial: Trial, scores: Array, name: Callable[[int], str], home: tuple[Array, Array], rule: str
 ) -> None:
@@ -75,9 +93,21 @@ def judge_winner(
     if np.ptp(scores[:12]) < 1e-9:
         text = f"Your scores 0 to 11 are all {scores[0]:.3g}."
         idea = (
-            "They should differ, since each compares one profile with the other in a new rotation. "
-            "That rotation moves the twelve classes, and not the frames."
-        ) * bool(scores.any())
+            "So no rotation shows in them. Each entry has a rotation of its own, of the twelve "
+            "classes, which are the rows of a chromagram."
+        )
+        unlike = result_for(trial, home[0] + np.arange(1, 13)[:, np.newaxis], home[1])
+        if unlike is None or not unlike.any() or np.ptp(unlike.ravel()[:12]) > 1e-9:
+            idea *= bool(scores.any())
+        elif np.allclose(unlike, 1):
+            text += " They are 1 for a quite different piece too."
+            idea = (
+                "That is what one gets by comparing a profile with itself, as the diagonal of a "
+                "matrix of correlations or cosines does. A score compares the one with the other."
+            )
+    elif agree(scores[:12], scores[12:]):
+        text = "Your scores for the minor keys are the same as those for the major keys."
+        idea = "The entries 0 to 11 come from `profiles[0]`, and 12 to 23 from `profiles[1]`."
     elif (np.diff(scores[:12]) > -1e-9).all() and len(np.unique(scores[:12].round(6))) > 2:
         text = f"Your scores never fall from one entry to the next: {listed(scores, 3)}."
         idea = "Each score stands alone, and takes over nothing from the entry before it."
@@ -85,7 +115,7 @@ def judge_winner(
         text += " There you have your smallest."
         idea = "The score is a similarity and not a distance: a perfect match has the largest, 1."
     elif rivals.tolist() == [right - right % 12 + -right % 12]:
-        idea = f"Your result is that of a rotation the other way, or of the other profile. {rule}"
+        idea = f"That is where the match lies after a rotation the other way. {rule}"
     else:
         # The rotation is at fault if the match is found without one, or is found in another place.
         unmoved = result_for(trial, *home)
@@ -110,8 +140,8 @@ def judge_scores(trial: Trial, layout: str, *pieces: str) -> None:
                     f" With each frame of `{name}` replaced by their mean, your scores change."
                 )
                 miss.idea = (
-                    "Only the mean profile counts: first average each class over all the frames, "
-                    "as they are, and then compare the twelve means."
+                    "Only the mean profile counts: the mean of each class over all the frames, "
+                    "taken as they are and before anything is compared."
                 )
                 break
         else:
@@ -121,7 +151,7 @@ def judge_scores(trial: Trial, layout: str, *pieces: str) -> None:
                 idea = (
                     "A piece is silent only if all of it is 0, and not if it is soft or has zeros."
                 )
-                miss.idea = idea * (louder is not None)
+                miss.idea = idea * bool(louder is not None and np.ptp(louder[:12]) > 1e-9)
         raise
 
 

@@ -88,16 +88,18 @@ def _judge_shape(trial: Trial) -> None:
     ideas = []
     for name, words in (("chroma", "the piece's mean profile"), ("profiles", "the key's profile")):
         if changed(trial, got, **{name: trial[name] + 1}) is not None:
-            ideas.append(f"subtract from {words} its own mean")
+            ideas.append(f"subtract from {words} its own mean, before any other use of it")
             text += f" Adding 1 to `{name}` changes your scores."
         if changed(trial, got, **{name: 2 * trial[name]}) is not None:
             ideas.append(f"divide {words} by its length")
             text += f" Doubling `{name}` changes your scores."
+    if not ideas and np.ptp(got[:12]) < 1e-9:
+        raise Miss(f"{text} Your major keys all score the same, so this could not be judged.")
     if len(ideas) == 1:
         raise Miss(text, idea=f"A correlation compares only shapes. For that, {ideas[0]}.")
     if not ideas and not is_same and extreme >= 0:
         raise Miss(text, idea="A correlation keeps its sign, and runs from -1 to 1.")
-    raise Miss(text, idea=f"A correlation compares only shapes. {_STEPS}")
+    raise Miss(text, idea="A correlation compares only shapes. " * bool(ideas) + _STEPS)
 
 
 def _pieces(rng: Generator) -> Iterator[Case]:
@@ -124,21 +126,24 @@ def _coefficient(trial: Trial) -> None:
     """Explain a measure that is 1 for the same shape, as a correlation of ranks is, but another."""
     got, same = shaped(trial, _LAYOUT)[0], result_for(trial, _in_key(0) + 1, _PROFILES)
     is_measure = same is not None and agree(same.ravel()[:1], [1]) and np.ptp(same) > 0.1
-    if is_measure and not agree(got, trial.expected[0]):
+    if is_measure and got and not agree(got, trial.expected[0]):
         text = f"For C major you have {got:.4g}, where the correlation is {trial.expected[0]:.4g}."
-        raise Miss(text, idea=f"A correlation compares only shapes. {_STEPS}")
+        raise Miss(text, idea=_STEPS)
 
 
 def _uncentred(chroma: Array, profiles: Array) -> Array:
     return unit_length(chroma.mean(axis=1)) @ unit_length(in_all_keys(profiles))
 
 
-WINNER = Criterion("the right key wins, major or minor", 1, _clear_keys, _judge_key)
+WINNER = Criterion("a triad's own key wins, major or minor", 1, _clear_keys, _judge_key)
 SHAPE = Criterion(
-    "the same shape scores 1, and the opposite -1", 1, _same_and_opposite, _judge_shape
+    "the scores reach 1 for a key's shape, and -1 for its opposite",
+    1,
+    _same_and_opposite,
+    _judge_shape,
 )
 EVERY_SCORE = Criterion(
-    "all 24 scores, for changing frames and other profiles",
+    "the 24 scores, for changing frames and other profiles",
     1,
     _pieces,
     lambda trial: judge_scores(trial, _LAYOUT, "chroma"),

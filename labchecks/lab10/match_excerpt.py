@@ -77,7 +77,9 @@ def _judge_pairing(trial: Trial) -> None:
         f"only the start {start} should stand out. Your scores are {listed(got.round(6), 3)}."
     )
     if not len(moved):
-        idea = f"{_MEAN} So every one of them counts, the first and the last too."
+        idea = f"{_MEAN} So one pair of equal frames raises it by `1 / M`, wherever that pair is."
+    elif (got[:start] == got[0]).all() and len(got) > start + 2 and (got[start:] > got[0]).all():
+        idea = "Each score stands alone, and takes over nothing from the start before it."
     elif moved.tolist() == [start]:
         idea = "The cosine is a similarity and not a distance: equal frames have 1."
     else:
@@ -110,10 +112,15 @@ def _judge_fit(trial: Trial) -> None:
         if np.ptp(cosines) > 0.01 and agree(got[k], summary(cosines)) and got[k]:
             raise Miss(f"{text} That is their {words}.", idea=_MEAN, plot=plot)
     if np.ptp(cosines) < 1e-9 < cosines[0] and length > 1:  # so the pairing does not matter
+        if agree(got[0], expected[0]) and np.ptp(expected) < 1e-9:
+            raise Miss(f"{text} At the start 0, with the same cosines, you are right.", plot=plot)
         single = result_for(trial, trial["excerpt"][:, :1], trial["track"])
         is_cosine = single is not None and np.isclose(single, cosines[0], atol=TOLERANCE).any()
-        text += " That is their sum." * agree(got[k], cosines.sum())
-        idea = f"{_MEAN} So their finished sum is divided by `M`, once." if is_cosine else _MEAN
+        for divisor in (1, length - 1, length + 1, len(expected), trial["track"].shape[1], 12):
+            if agree(got[k], cosines.sum() / divisor):
+                text += " That is their sum" + f" divided by {divisor}" * (divisor > 1) + "."
+                raise Miss(text, idea=f"{_MEAN} Here `M` is {length}.", plot=plot)
+        idea = f"{_MEAN} All of them are added, and then divided by `M`." if is_cosine else _MEAN
         if not is_cosine and single is not None and single.any():
             idea = f"{COSINE} {_MEAN}"
     raise Miss(text, idea=idea, plot=plot)
@@ -171,10 +178,17 @@ def _lower_diagonals(excerpt: Array, track: Array) -> list[float]:
     return [matrix.diagonal(k).mean() for k in range(len(matrix) - matrix.shape[1] + 1)]
 
 
-COUNT = Criterion("one score for each start", 1, _lengths, _judge_count)
-PAIRING = Criterion("which frames a start compares", 1, _one_frame_in_common, _judge_pairing)
-FIT = Criterion("every score is the mean of those frames' cosines", 1, _excerpts, _judge_fit)
-RESTS = Criterion("a silent frame counts as no match", 1, _rests, _judge_rests)
+COUNT = Criterion("the number of scores", 1, _lengths, _judge_count)
+PAIRING = Criterion(
+    "one frame in common makes just its own start stand out",
+    1,
+    _one_frame_in_common,
+    _judge_pairing,
+)
+FIT = Criterion(
+    "your scores are the mean cosines, where no frame is silent", 1, _excerpts, _judge_fit
+)
+RESTS = Criterion("a silent frame counts like a note that matches nothing", 1, _rests, _judge_rests)
 
 EXERCISE = Exercise(
     match_excerpt,

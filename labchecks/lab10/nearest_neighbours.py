@@ -12,7 +12,7 @@ from labsupport.reference import nearest_neighbours
 
 from ..judges import again, passes
 from ..music import MUSIC, music_spectrum
-from ..rungs import agree, rung, shaped
+from ..rungs import NOT_ALONE, agree, result_for, rung, shaped
 from ..signals import Array
 from .chromagrams import centred, changed
 
@@ -28,6 +28,7 @@ _SCALE = (
     "Then neither its unit nor its zero matters."
 )
 _LINE = np.array([[0.0], [1.0], [3.0], [9.0], [8.0]])
+_SLOPE = _LINE * [1, 2]  # any distance, and any scaling of the columns, keeps these neighbours
 # Both columns hold the same values, so any way of scaling them keeps the neighbours.
 _PLANES = [
     np.array([[0.0, 0], [0, 7], [7, 0], [4, 4]]),
@@ -85,10 +86,12 @@ def _judge(trial: Trial, rule: str, *easier: Array) -> None:
         text, idea = f"{text} Each of your numbers is 1 too high.", "Rows are counted from 0."
     elif agree(found, rows):
         text, idea = "Each of your tracks is its own neighbour.", _NOT_ITSELF
-    elif agree(found, plain.argmax(axis=1)):
+    elif not easier and agree(found, plain.argmax(axis=1)):
         text, idea = f"{text} Yours is the farthest.", "The nearest has the smallest distance."
+    elif all(_finds_nearest(trial, table) for table in easier):
+        idea = rule
     else:
-        idea = rule if all(_finds_nearest(trial, table) for table in easier) else ""
+        text, idea = f"{text} {NOT_ALONE}", ""
     raise Miss(text, idea=idea)
 
 
@@ -97,16 +100,27 @@ def _finds_nearest(trial: Trial, table: Array) -> bool:
 
 
 def _judge_line(trial: Trial) -> None:
-    rule = (
-        "Each track is compared with all others, before and after it. The one whose values differ "
-        "least from its own, upwards or downwards, is named by its row number in `features`."
-    )
+    found = shaped(trial, _LAYOUT)
+    rows = np.arange(len(found))
+    rule = "The nearest is the other track whose value differs least, upwards or downwards."
+    if len(found) > 2 and np.sum(found == (winner := np.median(found))) >= len(found) - 1:
+        moved = result_for(trial, np.roll(trial["features"], 2, axis=0))
+        rule = f"Track {winner:g} wins for all the others"
+        if moved is not None and moved.size and np.median(moved) == (winner + 2) % len(found):
+            rule += ", in whichever row it stands. A distance has no sign, and belongs to a pair."
+        else:
+            rule += (
+                ", by its place and not its distance. A row should win only if it beats the "
+                "smallest distance so far, and its distance is then the one to beat."
+            )
+    elif len(found) > 2 and ((found > rows)[:-1].all() or (found < rows)[1:].all()):
+        rule = "Your neighbours lie on one side only. The rows before and after a track both count."
     _judge(trial, rule)
 
 
 def _judge_plane(trial: Trial) -> None:
     rule = "The Euclidean distance squares the difference in each column, and adds all the squares."
-    _judge(trial, rule, _LINE)
+    _judge(trial, rule, _LINE, _SLOPE)
 
 
 def _judge_corners(trial: Trial) -> None:
@@ -121,7 +135,7 @@ def _judge_corners(trial: Trial) -> None:
             "A constant column has the standard deviation 0, and dividing by that spoils every "
             "distance. Such a column should have no effect."
         )
-    _judge(trial, rule, _LINE)
+    _judge(trial, rule, _LINE, _SLOPE)
 
 
 @rung(Case(_MIXED))
@@ -153,8 +167,12 @@ def _renumbered(table: Array) -> Rows:
     return found - (found > np.arange(len(table)))
 
 
-LINE = Criterion("the nearest other track, for one feature", 1, _one_feature, _judge_line)
-PLANE = Criterion("the nearest by the Euclidean distance", 1, _equal_spreads, _judge_plane)
+LINE = Criterion(
+    "the nearest other track, for one feature without ties", 1, _one_feature, _judge_line
+)
+PLANE = Criterion(
+    "the nearest, for several features of equal spread", 1, _equal_spreads, _judge_plane
+)
 UNITS = Criterion(
     "the nearest when features have different units",
     1,

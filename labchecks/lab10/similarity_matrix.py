@@ -1,6 +1,7 @@
 """The check of `similarity_matrix`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -21,9 +22,18 @@ from labsupport.reference import similarity_matrix
 from labsupport.reference.similarity import unit_length
 
 from ..music import MUSIC, music_chroma
-from ..rungs import agree, is_right_on, ladder, result_for, rung, shaped
+from ..rungs import NOT_ALONE, agree, is_right_on, ladder, result_for, rung, shaped
 from ..signals import Array
-from .chromagrams import COSINE, NO_DIVISION, TOLERANCE, changed, melody, random_chroma, with_rests
+from .chromagrams import (
+    COSINE,
+    NO_DIVISION,
+    TOLERANCE,
+    changed,
+    judge_divisor,
+    melody,
+    random_chroma,
+    with_rests,
+)
 
 _LAYOUT = (
     "There is a row for each frame of `a`, and a column for each frame of `b`. A frame is a column "
@@ -60,10 +70,9 @@ def _judge_pairs(trial: Trial) -> None:
         raise Miss(text, idea="Each frame of `a` has a row of its own, with its own cosines.")
     if got[same].max() < got[~same].min():
         raise Miss(text, idea="The cosine is a similarity and not a distance: equal frames have 1.")
-    idea = (
-        "Entry [i, j] compares column `i` of `a` with column `j` of `b`, for every `i` and every "
-        "`j`. For two different pieces it is not the same as entry [j, i]."
-    )
+    idea = "Entry [i, j] compares column `i` of `a` with column `j` of `b`, for all `i` and `j`."
+    if np.ptp(square := got[: min(got.shape), : min(got.shape)]) and agree(square, square.T):
+        idea += " For two different pieces it is not the same as entry [j, i]."
     raise Miss(text, idea=idea)
 
 
@@ -82,6 +91,7 @@ def _by_hand(trial: Trial) -> None:
         f"{u @ v:g} / ({np.hypot(*u):g} * {np.hypot(*v):g}) = {trial.expected[i, j]:.4g}, and you "
         f"have {got[i, j]:.4g}."
     )
+    judge_divisor(got[0, 0], 48, text)
     for name, axis in (("a", 0), ("b", 1)):
         louder = trial[name] * np.where(np.arange(trial[name].shape[1]), 1, 2)
         if (other := changed(trial, got, **{name: louder})) is None:
@@ -116,6 +126,11 @@ def _judge_cosines(trial: Trial) -> None:
         if len(a) > 12 and agree(got, result_for(trial, a[:12], b[:12])):
             miss.text = "Your result is the same as for the first 12 bins alone."
             miss.idea = "A frame has as many bins as `a` has rows, and all of them count."
+        elif is_right_on(trial, 100 * a, 100 * b):
+            miss.text += " With both chromagrams 100 times as large, you get it right."
+            miss.idea = (
+                "A soft frame is divided by its own length too. Only the length 0 is silence."
+            )
         raise
 
 
@@ -131,17 +146,24 @@ def _judge_rests(trial: Trial) -> None:
     """Compare the other entries with the answer's own, for the pieces without their rests."""
     got, a, b = shaped(trial, _LAYOUT, finite=False), trial["a"], trial["b"]
     rows, columns = a.any(axis=0), b.any(axis=0)
+
+    def is_same_with_notes(entries: Any) -> bool:
+        other = result_for(trial, a + melody("F") * ~rows, b + melody("B") * ~columns)
+        return (
+            other is not None and other.shape == got.shape and agree(other[entries], got[entries])
+        )
+
     if len(wrong := np.argwhere(~np.outer(rows, columns) & ~(np.abs(got) <= TOLERANCE))):
         i, j = wrong[0]
         which = f"Frame {j} of `b`" if rows[i] else f"Frame {i} of `a`"
         idea = "A silent frame has the similarity 0 with every frame, even with a silent one."
-        raise Miss(
-            f"{which} is silent, so entry [{i}, {j}] should be 0. You have {got[i, j]:.3g}.",
-            idea=idea if np.isfinite(got[i, j]) else NO_DIVISION,
-        )
+        text = f"{which} is silent, so entry [{i}, {j}] should be 0. You have {got[i, j]:.3g}."
+        if is_same_with_notes(np.s_[i, j]):
+            raise Miss(f"{text} With a note in place of the rest you have the same. {NOT_ALONE}")
+        raise Miss(text, idea=idea if np.isfinite(got[i, j]) else NO_DIVISION)
     if rows.any() and not agree(got, trial.expected):
         without = result_for(trial, a[:, rows], b[:, columns])
-        if not agree(got[rows][:, columns], without):
+        if not (agree(got[own := np.ix_(rows, columns)], without) or is_same_with_notes(own)):
             text = (
                 "Your entries for the frames that sound change when the silent ones are taken out."
             )
@@ -154,13 +176,18 @@ def _divided_by_sum(columns: Array) -> Array:
     return columns / np.where(columns.any(axis=0), columns.sum(axis=0), 1)
 
 
-PAIRS = Criterion("equal frames stand out, at their own row and column", 1, _melodies, _judge_pairs)
+PAIRS = Criterion("equal frames score above unlike ones", 1, _melodies, _judge_pairs)
 COSINES = ladder(
-    "every cosine, at any level and for any number of bins",
+    "the cosines of loud and soft frames, with 2 to 36 bins",
     _by_hand,
     Probe(_unlike_pieces, _judge_cosines),
 )
-RESTS = Criterion("silent frames", 1, _pieces_with_rests, _judge_rests)
+RESTS = Criterion(
+    "a silent frame gives 0, and leaves your other entries alone",
+    1,
+    _pieces_with_rests,
+    _judge_rests,
+)
 
 EXERCISE = Exercise(
     similarity_matrix,

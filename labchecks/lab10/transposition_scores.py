@@ -17,6 +17,7 @@ from .chromagrams import (
     COSINE,
     changed,
     held,
+    judge_divisor,
     judge_scores,
     judge_silence,
     judge_winner,
@@ -47,8 +48,8 @@ def _judge_shift(trial: Trial) -> None:
 
 @rung(
     Case(
-        held(2, C=3, E=4),
-        held(2, E=6, G=8),
+        held(3, C=3, E=4),
+        held(3, E=6, G=8),
         where="a holds C at 3 and E at 4, and b E at 6 and G at 8",
     )
 )
@@ -59,7 +60,10 @@ def _cosine(trial: Trial) -> None:
         return
     if np.isclose(got, 0.48, atol=1e-4).any():
         return judge_scores(trial, _LAYOUT)
+    if np.ptp(got) < 1e-9 and changed(trial, got, a=2 * trial["a"]) is None:
+        raise Miss(f"All your scores are {got[0]:.3g}, so no cosine could be judged by itself.")
     text = f"Unshifted, the cosine is 4 * 6 / (5 * 10) = 0.48. You have {got[0]:.4g}."
+    judge_divisor(got[0], 24, text)
     loud = [f"`{n}`" for n in "ab" if changed(trial, got, **{n: 2 * trial[n]}) is not None]
     text += f" Doubling {' or '.join(loud)} changes your scores, which it must not." * bool(loud)
     raise Miss(text, idea=f"{COSINE} Here the two vectors are the mean profiles.")
@@ -103,8 +107,10 @@ def _flattened_over_one_length(a: Array, b: Array) -> Array:
 
 _mean_profiles = Probe(_two_pieces, lambda trial: judge_scores(trial, _LAYOUT, "a", "b"))
 
-WINNER = Criterion("the right shift wins", 1, _transposed_copies, _judge_shift)
-COSINES = ladder("all twelve cosines of the mean profiles", _cosine, _mean_profiles)
+WINNER = Criterion(
+    "the right shift wins, for a chord and its transposed copy", 1, _transposed_copies, _judge_shift
+)
+COSINES = ladder("the twelve cosines of the mean profiles", _cosine, _mean_profiles)
 SILENCE = Criterion(
     "a silent piece gives zeros", 1, _one_silent_piece, partial(judge_silence, layout=_LAYOUT)
 )
