@@ -114,6 +114,7 @@ def _judge_halves(trial: Trial) -> None:
         if agree(got[row], trial.expected[row], 0):
             raise Miss(f"Row {row} is right, but it is not half a channel beside your other rows.")
         is_cut = np.isclose(got[row, row // 32], trial.expected[row, row // 32])
+        is_cut &= not np.isclose(np.ptp(got[row]), np.ptp(got[16]))
         if is_cut and not agree(got[1:32], trial.expected[1:32], 0):
             raise Miss(f"{text} Other rows are wrong too, so this could not be judged by itself.")
         raise Miss(text, idea=idea)

@@ -62,7 +62,8 @@ def _node(trial: Trial) -> None:
     elif k and not got[1].any():
         idea = (
             "That is what one gets by subtracting the first output from itself, or by storing no "
-            "second output. The node's input is still needed for that, after it has been filtered."
+            "second output. The input must outlast the filtering: a row taken from an array is a "
+            "view, and changes when that row is written to."
         )
     elif k:
         idea = "A node's second output is its input minus its first output, sample by sample."

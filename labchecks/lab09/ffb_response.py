@@ -100,7 +100,8 @@ def _stretch(trial: Trial) -> None:
         if agree(found * factor, [4, 2, 1]):
             raise Miss(f"{text} Each {words}.", idea=units)
         if agree(4 * found * factor, np.round(4 * found * factor).clip(1)):
-            raise Miss(f"{text} Each {words}, and more is wrong.", idea=f"{units} {STRETCH}")
+            text += f" With a factor of 2π put right, they would be {in_words(found * factor)}."
+            raise Miss(text, idea=f"{units} {STRETCH}")
     if agree(2 * found, [4, 2, 1]) or agree(found / 2, [4, 2, 1]):
         idea = "So a factor of 2 is amiss in `M` or in the 2π. With 3 kernels, `N` is 8, and the "
         idea += "angle of layer 0 is 4 * 2π times the frequency."

@@ -13,6 +13,7 @@ from ..rungs import agree, ladder, result_for, rung, shaped
 from ..signals import INTERVALS, Array, pick
 
 _A4 = np.array([69])
+_EVERYWHERE = np.geomspace(1, 30000, 120)
 _OWN_WIDTH = "A weight is the overlap divided by the width of that same channel."
 
 
@@ -65,36 +66,43 @@ def _apart(rng: Generator) -> Iterator[Case]:
     yield Case(channel_edges(octave), np.array([21, 130 - 12 * octave, 108]), where=where)
 
 
-def _band_seen(trial: Trial, pitch: int) -> Array | None:
-    """Return the stretch in which the answer gives narrow channels a weight, if there is one."""
-    near = np.arange(round(0.85 * midi_to_hz(pitch)), round(1.15 * midi_to_hz(pitch)), 1.0)
-    for cuts in (near, np.geomspace(1, 30000, 120)):
-        got = result_for(trial, np.column_stack([cuts[:-1], cuts[1:]]), np.array([pitch]))
-        if got is None or got.size != len(cuts) - 1:
-            return None
-        inside = np.flatnonzero(got.ravel() > 1e-9)
-        if len(inside) and inside[0] and inside[-1] < got.size - 1 and np.ptp(inside) < len(inside):
-            seen = cuts[[inside[0], inside[-1] + 1]]
-            # The coarse channels can show only a band that lies somewhere else, or is far too wide.
-            return (
-                seen
-                if cuts is near or seen[0] < 0.8 * near[0] or seen[1] > 1.2 * near[-1]
-                else None
-            )
+def _weights_between(trial: Trial, cuts: Array, pitch: int) -> Array | None:
+    return result_for(trial, np.column_stack([cuts[:-1], cuts[1:]]), np.array([pitch]))
+
+
+def _stretch_seen(trial: Trial, cuts: Array, pitch: int) -> Array | None:
+    """Return the one stretch within `cuts` whose channels get a weight, if there is one."""
+    if (got := _weights_between(trial, cuts, pitch)) is None or got.size != len(cuts) - 1:
+        return None
+    inside = np.flatnonzero(got.ravel() > 1e-9)
+    if len(inside) and inside[0] and inside[-1] < got.size - 1 and np.ptp(inside) < len(inside):
+        return cuts[[inside[0], inside[-1] + 1]]
     return None
+
+
+def _band_seen(trial: Trial, pitch: int) -> Array | None:
+    """Look for the answer's band near the right one, and then wherever wide channels show it."""
+    near = np.arange(round(0.85 * midi_to_hz(pitch)), round(1.15 * midi_to_hz(pitch)), 1.0)
+    if (seen := _stretch_seen(trial, near, pitch)) is not None:
+        return seen
+    if (seen := _stretch_seen(trial, _EVERYWHERE, pitch)) is None:
+        return None
+    if seen[0] >= 0.8 * near[0] and seen[1] <= 1.2 * near[-1]:
+        return None
+    return _stretch_seen(trial, np.geomspace(0.9 * seen[0], 1.1 * seen[1], 400), pitch)
 
 
 def _judge_band(trial: Trial) -> None:
     pitch = int(trial["pitches"][0])
     low, high = _band(pitch)
     if (seen := _band_seen(trial, pitch)) is not None and not agree(seen, (low, high), 1.5):
+        seen = seen.round(1 if seen[0] < 100 else 0)
         text = (
-            f"Narrow channels get a weight for pitch {pitch} from about {seen[0]:.0f} to "
-            f"{seen[1]:.0f} Hz. Its band should reach from {low:.1f} to {high:.1f} Hz."
+            f"Narrow channels get a weight for pitch {pitch} from about {seen[0]:g} to "
+            f"{seen[1]:g} Hz. Its band should reach from {low:.1f} to {high:.1f} Hz."
         )
-        cuts = np.geomspace(1, 30000, 120)
-        edges = np.column_stack([cuts[:-1], cuts[1:]])
-        if agree(*(result_for(trial, edges, np.array([own])) for own in (pitch, pitch - 12))):
+        own, lower = (_weights_between(trial, _EVERYWHERE, p) for p in (pitch, pitch - 12))
+        if agree(own, lower):
             raise Miss(
                 f"{text} For pitch {pitch - 12} you get the same weights.",
                 idea="A band follows from the MIDI number that stands in `pitches`, and not from "

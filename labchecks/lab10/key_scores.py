@@ -131,13 +131,25 @@ def _coefficient(trial: Trial) -> None:
         raise Miss(text, idea=_STEPS)
 
 
+@rung(Case(_in_key(11), _PROFILES, where=f"chroma has the shape of B major, and {_THEIRS}"))
+def _own_profile(trial: Trial) -> None:
+    got = _scores(trial)
+    other = changed(trial, got, profiles=np.array([_PROFILES[0], _PROFILES[1, ::-1]]))
+    if other is not None and agree(got[0], trial.expected[0]) and not agree(got[:12], other[:12]):
+        raise Miss(
+            "Some of your scores 0 to 11 change when only `profiles[1]` is changed.",
+            idea="The major keys come from `profiles[0]` alone. Each row is rotated by itself, and "
+            "nothing passes from one row to the other.",
+        )
+
+
 def _uncentred(chroma: Array, profiles: Array) -> Array:
     return unit_length(chroma.mean(axis=1)) @ unit_length(in_all_keys(profiles))
 
 
 WINNER = Criterion("a triad's own key wins, major or minor", 1, _clear_keys, _judge_key)
 SHAPE = Criterion(
-    "the scores reach 1 for a key's shape, and -1 for its opposite",
+    "the scores reach 1 for C major's shape, and -1 for its opposite",
     1,
     _same_and_opposite,
     _judge_shape,
@@ -153,7 +165,7 @@ SILENCE = Criterion("silence gives zeros", 1, _silence, partial(judge_silence, l
 EXERCISE = Exercise(
     key_scores,
     criteria=[WINNER, SHAPE, EVERY_SCORE, SILENCE],
-    probes=[_coefficient],
+    probes=[_own_profile, _coefficient],
     decimals=1,
     mistakes=[
         Mistake(

@@ -106,7 +106,8 @@ def _judge_fit(trial: Trial) -> None:
         louder = trial[name] * np.arange(2, trial[name].shape[1] + 2)
         if changed(trial, whole, **{name: louder}) is not None:
             text += f" Making frames of `{name}` louder changes your scores."
-            raise Miss(text, idea=f"Each pair of frames has its own cosine. {COSINE}", plot=plot)
+            idea = "Each pair of frames has its own cosine, divided by those two frames' lengths."
+            raise Miss(text, idea=idea, plot=plot)
     idea = ""
     for words, summary in _NOT_THE_MEAN.items():
         if np.ptp(cosines) > 0.01 and agree(got[k], summary(cosines)) and got[k]:

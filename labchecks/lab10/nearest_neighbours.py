@@ -102,12 +102,17 @@ def _finds_nearest(trial: Trial, table: Array) -> bool:
 def _judge_line(trial: Trial) -> None:
     found = shaped(trial, _LAYOUT)
     rows = np.arange(len(found))
-    rule = "The nearest is the other track whose value differs least, upwards or downwards."
+    rule = "Each entry is the row, in `features`, of the other track whose value differs least."
     if len(found) > 2 and np.sum(found == (winner := np.median(found))) >= len(found) - 1:
         moved = result_for(trial, np.roll(trial["features"], 2, axis=0))
         rule = f"Track {winner:g} wins for all the others"
         if moved is not None and moved.size and np.median(moved) == (winner + 2) % len(found):
             rule += ", in whichever row it stands. A distance has no sign, and belongs to a pair."
+        elif not winner:
+            rule += (
+                ", by its place and not its distance. That is what one gets if no later row is ever "
+                "found nearer, as when the distances are equal or NaN (0 / 0, or 0 * inf)."
+            )
         else:
             rule += (
                 ", by its place and not its distance. A row should win only if it beats the "

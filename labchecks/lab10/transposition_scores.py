@@ -132,6 +132,13 @@ EXERCISE = Exercise(
             breaks=[WINNER, COSINES],
         ),
         Mistake(
+            "shifts-add-up",
+            "Your result is what one gets by rotating the rotated profile again, so that the "
+            "shifts add up to 0, 1, 3, 6 and so on. Each starts from the profile as it was.",
+            like=[lambda a, b: transposition_scores(a, b)[np.arange(12).cumsum() % 12]],
+            breaks=[WINNER, COSINES],
+        ),
+        Mistake(
             "correlation",
             "Your result is what one gets from the correlation, as for the key. The cosine leaves "
             "the means in.",

@@ -78,6 +78,7 @@ WRONG = {
             f"np.nan_to_num(np.corrcoef({KEY}, chroma.T)[0, 1:]).mean()",
         ),
         "zero-by-zero": ("mean.std() == 0", "False"),
+        "with-itself": (CORRELATION, "np.corrcoef(mean, mean)[0, 1]"),
         "major-twice": ("profiles[row]", "profiles[0]"),
         "two-mistakes": ("chroma.mean", "chroma.max", "tonic))", "-tonic))"),
     },
@@ -88,6 +89,7 @@ WRONG = {
         "not-divided": (" / lengths", ""),
         "correlation": (f"{MOVED} @ mean_b", f"np.corrcoef({MOVED}, mean_b)[0, 1] * lengths"),
         "zero-by-zero": ("lengths == 0", "False"),
+        "shifts-add-up": (MOVED, "np.roll(mean_a, sum(range(shift + 1)))"),
         "no-wrap": (MOVED, "np.pad(mean_a, (shift, 0))[:12]"),
         "two-mistakes": ("a.mean(axis=1)", "a.max(axis=1)", " / lengths", ""),
     },
@@ -130,6 +132,7 @@ WRONG = {
             ("distances[i]", "distances[distances == 0]"),
             (NOT_ITSELF, "", "np.argmin(distances)", "np.argsort(distances, kind='stable')[1]"),
         ],
+        "all-nan": ("np.argmin(distances)", "np.argmin(distances * np.nan)"),
         "counted-from-one": ("np.argmin(distances)", "np.argmin(distances) + 1"),
     },
 }
