@@ -110,7 +110,7 @@ def _judge_line(trial: Trial) -> None:
             rule += ", in whichever row it stands. A distance has no sign, and belongs to a pair."
         elif not winner:
             rule += (
-                ", by its place and not its distance. That is what one gets if no later row is ever "
+                ", by its place and not its distance. That is what one gets if no later row is "
                 "found nearer, as when the distances are equal or NaN (0 / 0, or 0 * inf)."
             )
         else:
