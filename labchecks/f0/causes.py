@@ -98,8 +98,11 @@ class Inquiry:
     def _without_a_period(self) -> Miss:
         if not self._block.any():
             return self._told("", self.curve.silence)
-        if pitch(self.trial, block=self._block / 128) == 0 and self._block.max() > 0.5:
-            return self._told("For the same noise divided by 128, you get 0.0.", self.curve.level)
+        factor, how = (1 / 128, "divided by") if self._block.max() > 0.5 else (128, "times")
+        if pitch(self.trial, block=factor * self._block) == 0:
+            return self._told(f"For the same noise {how} 128, you get 0.0.", self.curve.level)
+        if self._is_trough(PLAIN.args[0], self._on(PLAIN)):
+            return Miss(f"{self.measured} {_UNSEEN}")
         return self._told("", self.curve.significant)
 
     def _beyond_a_limit(self) -> Miss | None:
@@ -166,7 +169,8 @@ class Inquiry:
         if not np.isfinite(lags).all() or lags.min() < 0:
             return probes.loudness(self.trial, curve) or self._on_the_curve()
         if (lags < lobes - 1).all():
-            return self._told(f"{seen}, all {curve.lobe}.", curve.after_the_lobe)
+            other = " Or a later lag was chosen, and its index in a slice or list taken for it."
+            return self._told(f"{seen}, all {curve.lobe}.", curve.after_the_lobe + other)
         if not curve.is_normalised and (np.abs(np.abs(errors) - lobes) < 2.5).all():
             side = "short" if errors[0] < 0 else "long"
             more = f"{seen}: too {side} by about the part skipped at lag 0, {listed(lobes)}."
@@ -241,7 +245,8 @@ class Inquiry:
             return None
         if lag == np.inf:
             own = f"The {curve.peak} at lag {period:.0f} {curve.height(block, period)}"
-            return self._told(f"{own}, and the pitch is in the range.", curve.significant)
+            idea = curve.steps if self.case is PLAIN else curve.significant
+            return self._told(f"{own}, and the pitch is in the range.", idea)
         if lag < curve.lobe_end(block):
             wide = "Without an upper limit, your" if lag != self._found else "Your"
             return self._told(f"{wide} lag is {lag:.0f}, {curve.lobe}.", curve.after_the_lobe)
@@ -285,13 +290,16 @@ class Inquiry:
         if not self.curve.is_normalised:
             return None
         bottom = round(period)
-        values = listed(self.curve.of(self._block)[bottom - 1 : bottom + 2], 2)
+        a, b, c = self.curve.of(self._block)[bottom - 1 : bottom + 2]
+        offset, yours = (a - c) / (2 * (a - 2 * b + c)), found - bottom
         more = (
-            f"The bottom is at lag {bottom}, and with its neighbours has the values {values}. "
-            f"Your period lies {found - bottom:+.2f} from that lag, and the tone's "
-            f"{period - bottom:+.2f}."
+            f"The bottom is at lag {bottom}. With its neighbours it has the values a, b, c = "
+            f"{listed([a, b, c], 2)}, so the offset (a - c) / (2 * (a - 2 * b + c)) is "
+            f"{offset:+.2f}. Your period lies {yours:+.2f} from that lag"
         )
-        return self._told(more, curves.VERTEX)
+        slips = {-1: "the opposite", 2: "twice as far", -2: "twice as far, the other way"}
+        how = "".join(f": {text}" for k, text in slips.items() if abs(yours - k * offset) < 0.03)
+        return self._told(f"{more}{how}.", curves.VERTEX)
 
     def _is_always_off(self, error: float) -> bool:
         block = np.tile(OTHER_PLAIN[0].args[0][:60], 10)

@@ -84,7 +84,7 @@ def roughly(curve: Curve) -> Judge:
 def common_criteria(curve: Curve, unpitched: Cases) -> list[Criterion]:
     """Return the criteria that all three estimators have."""
     labelled = {
-        "the pitch of a plain tone, loud or soft, at several rates": tones.plain_tones,
+        "roughly the pitch of plain tones, one of them soft, at four rates": tones.plain_tones,
         f"the right {curve.peak} among several, in rich tones and the violin": tones.rivals,
         "0.0 for silence, noise, and a period beyond the search": unpitched,
         "pitches just inside each limit, and 0.0 above `f_max`": tones.limits,
@@ -106,7 +106,9 @@ def peak_picker_criteria(curve: Curve) -> list[Criterion]:
 
     return [
         *common_criteria(curve, _also_no_summit),
-        Criterion("exactly the right lag", 1, tones.whole_periods, period_within(0.5, curve)),
+        Criterion(
+            "the exact lag of two plain tones", 1, tones.whole_periods, period_within(0.5, curve)
+        ),
         Criterion("the same pitch in finer steps, by upsampling", 1, tones.upsampled, finely),
     ]
 

@@ -38,7 +38,7 @@ INTERPOLATED = (
 )
 VERTEX = (
     "The period is the lag of the bottom plus the offset of the parabola's vertex (step 3 of the "
-    "lesson). That offset is at most half a lag, towards the lower neighbour."
+    "lesson)."
 )
 THRESHOLD = (
     "The value passed as `threshold` decides which dip of the normalised curve counts: the first "
@@ -99,8 +99,15 @@ class Curve:
         end = "rises above its mean" if self.dips else "falls below zero"
         return (
             f"Every block matches itself at the first lags. Only a {self.peak} after the curve "
-            f"first {end} can be the period, and its lag counts from lag 0, not from the start "
-            "of a slice or of a list of candidates."
+            f"first {end} can be the period."
+        )
+
+    @property
+    def steps(self) -> str:
+        return (
+            f"One of three steps loses this {self.peak}. The search must reach it (up to the "
+            "period of `f_min`, or half the block), it must pass the threshold, and its pitch in "
+            "Hz must pass the test of the range. Print what is left after each."
         )
 
     @property

@@ -1,6 +1,7 @@
 """The check of `autocorrelation`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +10,7 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Probe, 
 from labgrader.checking.compare import both, close_to
 from labsupport.reference import autocorrelation
 
-from ..judges import again, factor_between, shared_part, vector
+from ..judges import Inquired, again, factor_between, shared_part, vector
 from ..music import MUSIC, music
 from ..signals import click, pick
 
@@ -18,6 +19,7 @@ _SAME_DIVISOR = (
     "Lag `t` has only `L - t` products, but every sum is divided by the same `L`. That makes the "
     "taper."
 )
+_ONLY_THE_LENGTH = "The sum is divided by the block's length, once, and by nothing else."
 _SMALL = np.array([1.0, 2.0, 3.0, 4.0])
 
 
@@ -38,8 +40,8 @@ def _judge_pairs(trial: Trial) -> None:
         raise Miss(
             f"Your result differs from 0 at the lags {listed(got)}, but should do so at "
             f"{listed(expected)} only.",
-            idea="Lag `t` sums only the products of samples that are `t` apart, without wrapping "
-            "round. So a click meets itself at lag 0, and another click at their distance.",
+            idea="Lag `t` sums the plain products of samples that are `t` apart. So a click meets "
+            "itself at lag 0, and another click at their distance.",
         )
 
 
@@ -59,12 +61,21 @@ def _also_silence(rng: Generator) -> Iterator[Case]:
 def _judge_lag_zero(trial: Trial) -> None:
     got, block = vector(trial, _LAGS, least=1, finite=False)[0], trial["block"]
     if not np.isclose(got, trial.expected[0], atol=1e-12):
-        raise Miss(
+        text = (
             f"Your first value is {got:.6g}. The squares of the samples add up to "
-            f"{block @ block:.6g}, and divided by {len(block)} that is {trial.expected[0]:.6g}.",
-            idea="The result starts with lag 0, at which each sample is multiplied by itself. "
-            "The sum is divided by the block's length, and by nothing else.",
+            f"{block @ block:.6g}, and divided by {len(block)} that is {trial.expected[0]:.6g}."
         )
+        raise Inquired(lambda: Miss(text, idea=_rule_of_lag_zero(trial, got)))
+
+
+def _rule_of_lag_zero(trial: Trial, got: float) -> str:
+    """If a click with the same sum of squares gives the same value, that sum is not at fault."""
+    block = trial["block"]
+    other = again(trial, np.linalg.norm(block) * click(0, len(block)))
+    with suppress(Miss):
+        if np.isclose(vector(other, "", least=1, finite=False)[0], got, equal_nan=True):
+            return _ONLY_THE_LENGTH
+    return "The first value is lag 0, at which every sample, as it is, is multiplied by itself."
 
 
 def _judge_shape(trial: Trial) -> None:
@@ -91,17 +102,26 @@ def _judge_shape(trial: Trial) -> None:
 def _judge_doubling(trial: Trial) -> None:
     got, louder = (shared_part(t, "")[0] for t in (trial, again(trial, 2 * trial["block"])))
     if got.any() and (factor := factor_between(louder, got)) and not np.isclose(factor, 4):
-        how = "leaves your result as it is" if np.isclose(factor, 1) else ""
+        if np.isclose(factor, 1):
+            raise Miss("Doubling the block leaves your result as it is.", idea=_ONLY_THE_LENGTH)
         raise Miss(
-            f"Doubling the block {how or f'makes your result {factor:.3g} times as large'}.",
-            idea="Each term is the product of two samples, so it grows 4 times, and the divisor "
-            "is only the block's length.",
+            f"Doubling the block makes your result {factor:.3g} times as large.",
+            idea="A sum of products of two samples grows 4 times.",
+        )
+
+
+def _judge_level(trial: Trial) -> None:
+    got, raised = (shared_part(t, "")[0] for t in (trial, again(trial, trial["block"] + 5)))
+    if np.ptp(got) and np.allclose(got, raised):
+        raise Miss(
+            "Adding 5 to every sample leaves your result as it is.",
+            idea="The samples are multiplied as they are: no mean is subtracted first.",
         )
 
 
 def _judge_signs(trial: Trial) -> None:
     got = shared_part(trial, "")[0]
-    if got[0] > 0 and np.allclose(got, abs(trial.expected[: len(got)]) * got[0]):
+    if factor_between(got, abs(trial.expected[: len(got)])):
         raise Miss(
             f"You get {listed(got)}, without any negative value.",
             idea="Samples of opposite signs have a negative product, and the sum keeps its sign.",
@@ -117,9 +137,11 @@ def _judge_fresh_sums(trial: Trial) -> None:
         )
 
 
-_PAIRS = Criterion("the lags 0 to `L - 1`, and which samples meet", 1, _two_clicks, _judge_pairs)
+_PAIRS = Criterion("`L` lags, and at which of them clicks meet", 1, _two_clicks, _judge_pairs)
 _SCALE = Criterion("lag 0 is the mean square", 1, _also_silence, _judge_lag_zero)
-_SHAPE = Criterion("the shape of the curve, also on noise and music", 1, _blocks, _judge_shape)
+_SHAPE = Criterion(
+    "the proportions between the lags, also on noise and music", 1, _blocks, _judge_shape
+)
 
 EXERCISE = Exercise(
     autocorrelation,
@@ -163,7 +185,8 @@ EXERCISE = Exercise(
     probes=[
         Probe(lambda _: [Case(_SMALL)], _judge_fresh_sums),
         Probe(lambda _: [Case(_SMALL)], _judge_doubling),
-        Probe(lambda _: [Case(np.array([1.0, -1.0, 1.0, -1.0]))], _judge_signs),
+        Probe(lambda _: [Case(_SMALL)], _judge_level),
+        Probe(lambda _: [Case(np.array([1.0, -2.0, 1.0, -3.0]))], _judge_signs),
     ],
     hints=[
         "At lag `t` the block overlaps its shifted copy in `L - t` samples. Which two slices are "

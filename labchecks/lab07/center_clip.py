@@ -1,6 +1,7 @@
 """The check of `center_clip`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from numpy.random import Generator
@@ -8,13 +9,15 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import center_clip
 
-from ..judges import vector
+from ..judges import Inquired, again, vector
 from ..music import MUSIC, music
 from ..signals import Array, pick, uniform
+from .simpler import UNSEEN
 
 _IN_PLACE = "Every sample keeps its place: a small one is replaced by 0, and not left out."
 _BY_SIZE = (
-    "The size of a sample is its absolute value, so positive and negative ones are treated alike."
+    "Positive and negative samples are treated alike: first the absolute value of the sample is "
+    "taken, and then that is compared with the threshold."
 )
 
 
@@ -29,56 +32,60 @@ def _blocks(rng: Generator) -> Iterator[Case]:
 
 def _at_the_threshold(rng: Generator) -> Iterator[Case]:
     threshold = pick(rng, 2, 7) / 8
-    yield Case(np.array([0.125, threshold, 0.9375]), threshold)
-    yield Case(np.array([-0.125, -threshold, -0.9375]), threshold)
+    block = np.array([0.125, threshold, threshold + 1 / 64, 2.0])
+    yield from (Case(block, threshold), Case(-block, threshold))
 
 
 def _changes(block: Array, got: Array) -> str:
     return f"The samples {listed(block[:4])} come out as {listed(got[:4])}"
 
 
+def _which_are_cleared(trial: Trial) -> str:
+    """Return the rule that is broken, for an answer that clears the wrong samples."""
+    block, threshold = trial["block"], trial["threshold"]
+    cleared = vector(trial, _IN_PLACE) == 0
+    with suppress(Miss):
+        if (cleared != (vector(again(trial, -block, threshold), "") == 0)).any():
+            return _BY_SIZE
+    if np.array_equal(cleared, abs(block) > threshold):
+        return "Centre clipping clears the small samples, and keeps the large ones."
+    return "A sample is cleared just if its own size is below the value of `threshold` itself."
+
+
 def _judge_small(trial: Trial) -> None:
     small = np.abs(trial["block"]) < trial["threshold"]
     block, got = trial["block"][small], vector(trial, _IN_PLACE)[small]
     if (wrong := got != 0).any():
-        idea = "Centre clipping clears the centre: all between `-threshold` and `threshold`."
-        by_sign = any(np.array_equal(wrong, side) for side in (block < 0, block > 0))
-        raise Miss(
+        text = (
             f"{_changes(block[wrong], got[wrong])}, though they are smaller in size than "
-            f"{trial['threshold']:g}.",
-            idea=_BY_SIZE if by_sign and not wrong.all() else idea,
+            f"{trial['threshold']:g}."
         )
+        if not np.allclose(abs(got[wrong]), abs(block[wrong])):
+            raise Miss(text, idea="A small sample is replaced by 0, and by no other value.")
+        raise Inquired(lambda: Miss(text, idea=_which_are_cleared(trial)))
 
 
 def _judge_large(trial: Trial) -> None:
     large = np.abs(trial["block"]) > trial["threshold"]
     block, got = trial["block"][large], vector(trial, _IN_PLACE)[large]
     if (wrong := ~np.isclose(got, block, atol=0)).any():
-        if got[wrong].any():
-            idea = (
-                "Here a sample that is kept keeps its value and its sign. Other kinds of clipping "
-                "limit it, shrink it or set it to 1."
-            )
-        elif np.array_equal(wrong, block < 0) or np.array_equal(wrong, block > 0):
-            idea = _BY_SIZE
-        else:
-            idea = "A sample becomes 0 only if it is both above `-threshold` and below `threshold`."
-        raise Miss(
+        text = (
             f"{_changes(block[wrong], got[wrong])}, though they are larger in size than "
-            f"{trial['threshold']:g}.",
-            idea=idea,
+            f"{trial['threshold']:g}."
         )
+        if got[wrong].any():
+            raise Miss(text, idea="A large sample comes out just as it went in.")
+        raise Inquired(lambda: Miss(text, idea=_which_are_cleared(trial)))
 
 
 def _judge_tie(trial: Trial) -> None:
-    (_, tie, large), (_, got, kept) = trial["block"], vector(trial, _IN_PLACE)
-    is_large_right = bool(np.isclose(kept, large))
-    if got == 0 or (is_large_right and not np.isclose(got, tie)):
-        raise Miss(
-            f"The sample {tie:g} comes out as {got:g}.",
-            idea="A sample exactly as large as the threshold is not smaller than it, so it stays."
-            * is_large_right,
-        )
+    (_, tie, larger, _), (_, got, kept, _) = trial["block"], vector(trial, _IN_PLACE)
+    text = f"The sample {tie:g} comes out as {got:g}."
+    if np.isclose(kept, larger) and not np.isclose(got, tie):
+        idea = "A sample exactly as large as the threshold is not smaller than it, so it stays."
+        raise Miss(text, idea=idea)
+    if got == 0:
+        raise Miss(f"{text} {UNSEEN}")
 
 
 _SMALL = Criterion("smaller samples become 0", 1, _blocks, _judge_small)
@@ -103,7 +110,7 @@ EXERCISE = Exercise(
             "Your result is what one gets by taking `threshold` for a share of the largest sample. "
             "It is a size itself.",
             like=[lambda x, threshold: center_clip(x, threshold * np.abs(x).max())],
-            breaks=[_SMALL, _LARGE],
+            breaks=[_SMALL, _LARGE, _TIE],
         ),
     ],
     hints=[

@@ -8,9 +8,10 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import frame_signal, process_blocks
 
-from ..judges import shared_part, vector
+from ..judges import Inquired, again, shared_part, vector
 from ..music import MUSIC, music
 from ..signals import Array, pick
+from .simpler import UNSEEN, fails
 
 Process = Callable[[Array], float]
 
@@ -52,24 +53,31 @@ def _judge_contents(trial: Trial) -> None:
                 "returned only after the last.",
             )
         if not np.allclose(got, length):
-            raise Miss(
-                f"You get {listed(got)}, where the length of each block, {length}, is expected.",
-                idea="`process` is called on each block, and a block has `length` samples from "
-                "its own start on, whatever the hop. A slice leaves out its end.",
-            )
+            raise Inquired(lambda: _not_the_length(trial, got))
         return
     possible = np.correlate(trial["x"], np.arange(1.0, length + 1))
     for k, value in enumerate(got):
         if np.abs(possible - value).min() > 1e-6 * np.abs(possible).max():
-            is_cut = value == round(value) and abs(value - expected[k]) < 1
+            text = f"For block {k} you have {value:.6g}, where {expected[k]:.6g} is expected."
+            if value == round(value) and abs(value - expected[k]) < 1:
+                raise Miss(text, idea="Values keep their fractions, which an array of ints drops.")
             raise Miss(
-                f"For block {k} you have {value:.6g}, where {expected[k]:.6g} is expected. No "
-                f"{length} samples in a row give your value.",
-                idea="A block holds samples of `x` just as they are, and what `process` returns "
-                "goes into the result unchanged."
-                + " An array of ints drops fractions."
-                * bool(is_cut),
+                f"{text} No {length} samples in a row give your value.",
+                idea="`process` gets the samples of `x` just as they are, and its result is kept.",
             )
+
+
+def _not_the_length(trial: Trial, got: Array) -> Miss:
+    text = f"You get {listed(got)}, where the length of each block, {trial['length']}, is expected."
+    sevens = again(trial, trial["x"], lambda _: 7.0, trial["length"], trial["hop"])
+    if sevens.error or 7 not in np.ravel(sevens.value):
+        return Miss(text, idea=_ONE_EACH)
+    is_one_off = np.allclose(abs(got - trial["length"]), 1)
+    return Miss(
+        text,
+        idea="A block has `length` samples from its own start on, whatever the hop."
+        + " A slice leaves out its end." * is_one_off,
+    )
 
 
 def _starts(rng: Generator) -> Iterator[Case]:
@@ -82,12 +90,17 @@ def _starts(rng: Generator) -> Iterator[Case]:
 def _judge_starts(trial: Trial) -> None:
     got, expected = shared_part(trial, _ONE_EACH)
     if not np.allclose(got, expected):
-        are_samples = np.isin(got, trial["x"]).all() and got.any()
-        raise Miss(
-            f"You get {listed(got)}, where the blocks should start at {listed(expected)}.",
-            idea="The first block starts at sample 0, and each further one `hop` samples after "
-            "the start of the one before, whatever their length." * bool(are_samples),
-        )
+        raise Inquired(lambda: _wrong_starts(trial, got, expected))
+
+
+def _wrong_starts(trial: Trial, got: Array, expected: Array) -> Miss:
+    text = f"You get {listed(got)}, where the blocks should start at {listed(expected)}."
+    are_starts = np.isin(got, trial["x"]).all() and got.any()
+    if not are_starts and fails(_judge_contents, trial, *_contents(np.random.default_rng(0))):
+        return Miss(f"{text} {UNSEEN}")
+    if np.allclose(np.diff(got), trial["hop"]):
+        return Miss(text, idea="The first block starts at sample 0.")
+    return Miss(text, idea="Each block starts `hop` samples after the start of the one before.")
 
 
 def _ends(rng: Generator) -> Iterator[Case]:
@@ -101,14 +114,25 @@ def _ends(rng: Generator) -> Iterator[Case]:
 def _judge_count(trial: Trial) -> None:
     count, right = len(vector(trial, _ONE_EACH, least=0, finite=False)), len(trial.expected)
     if count != right:
-        starts, length = trial.expected, trial["length"]
-        fit = f"Whole blocks of {length} samples start at {listed(starts)}"
-        raise Miss(
-            f"Your result has length {count}. {fit if right else 'No whole block fits'}, so it "
-            f"should have length {right}.",
-            idea="Each block that fits wholly into `x` gives one value, even one that ends on the "
-            "very last sample. What is left over gives none, and is not padded.",
-        )
+        raise Inquired(lambda: _wrong_count(trial, count))
+
+
+def _wrong_count(trial: Trial, count: int) -> Miss:
+    starts, length, right = trial.expected, trial["length"], len(trial.expected)
+    fit = f"Whole blocks of {length} samples start at {listed(starts)}"
+    text = (
+        f"Your result has length {count}. {fit if right else 'No whole block fits'}, so it "
+        f"should have length {right}."
+    )
+    # Where the hop is the length, mixing up the two changes no count.
+    has_a_rest = count > right and length == trial["hop"]
+    if not has_a_rest and fails(_judge_starts, trial, _counting(20, _first, 4, 2)):
+        return Miss(f"{text} {UNSEEN}")
+    if count > right:
+        return Miss(text, idea="A block that would reach past the end of `x` gives no value.")
+    if count == right - 1 and starts[-1] + length == len(trial["x"]):
+        return Miss(text, idea="A block that ends on the very last sample is whole, and counts.")
+    return Miss(text, idea="There is a value for every multiple of `hop` at which a block fits.")
 
 
 def _centred(x: Array, process: Process, length: int = 1024, hop: int = 1024) -> list[float]:
@@ -116,9 +140,9 @@ def _centred(x: Array, process: Process, length: int = 1024, hop: int = 1024) ->
 
 
 _CRITERIA = [
-    Criterion("each block is `length` samples in a row", 1, _contents, _judge_contents),
-    Criterion("where the blocks start", 1, _starts, _judge_starts),
-    Criterion("the number of blocks: all whole ones, and no others", 1, _ends, _judge_count),
+    Criterion("the first values: `process` of `length` samples", 1, _contents, _judge_contents),
+    Criterion("where the first blocks start", 1, _starts, _judge_starts),
+    Criterion("the number of blocks", 1, _ends, _judge_count),
 ]
 
 EXERCISE = Exercise(

@@ -39,6 +39,11 @@ def _zero_means(rng: Generator) -> Iterator[Case]:
 
 def _rule_broken(d: Array, got: Array) -> str:
     """Return the rule that the divisors break, as they are read off the lags from 2 on."""
+    right = cumulative_mean_normalize(d)
+    if np.allclose(got[1:-1], right[1:-1]):
+        return "The last lag is normalised like all the others."
+    if np.allclose(got[1:], right[1:].clip(max=1)):
+        return "A lag that lies above its mean gives more than 1, and stays so."
     divisors, sums, t = (d / got)[2:], np.cumsum(d)[2:], np.arange(2, len(d))
     fitting = [
         idea
@@ -83,7 +88,9 @@ def _judge_quotients(trial: Trial) -> None:
         f"{d[1 : t + 1].mean():.4g}, so {expected[t]:.4g} is expected.",
         idea=_rule_broken(_SMALL, shown)
         if not np.allclose(shown[1:], cumulative_mean_normalize(_SMALL)[1:], atol=1e-4)
-        else "The quotient holds for any mean above 0, however small, and also where `d[t]` is 0.",
+        else "The plain quotient holds for any mean above 0, however small."
+        if d[t]
+        else "Where `d[t]` is 0 and the mean is not, the quotient is 0: a perfect period.",
     )
 
 
@@ -107,8 +114,8 @@ def _judge_ones(trial: Trial) -> None:
 
 _CRITERIA = [
     Criterion("a curve that is level from lag 1 on gives ones", 1, _level, _judge_quotients),
-    Criterion("each lag over the mean up to that lag", 1, _distances, _judge_quotients),
-    Criterion("1 at lag 0, and just where the mean is 0", 1, _zero_means, _judge_ones),
+    Criterion("the lags from 1 on, over means that are above 0", 1, _distances, _judge_quotients),
+    Criterion("lag 0, silence, and a curve that starts with zeros", 1, _zero_means, _judge_ones),
 ]
 
 EXERCISE = Exercise(

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.random import Generator
 
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, listed
-from labsupport.reference import distance_function
+from labsupport.reference import autocorrelation, distance_function
 
-from ..judges import factor_between, shared_part, vector
+from ..judges import Inquired, factor_between, shared_part, vector
+from ..lab07.simpler import UNSEEN, fails
 from ..music import MUSIC, music
 from ..signals import Array, click, pick
 
 _LAGS = "There is one value for each lag from 0 to `max_lag`, both included: `max_lag + 1` in all."
 _MEAN = "A mean is the sum divided by the number of its terms, which is `L - max_lag` at every lag."
-_SQUARES = (
-    "Each difference is squared on its own, and then the squares are averaged, with no root "
-    "afterwards. So differences of opposite signs cannot cancel."
-)
+_SQUARES = "Each difference is taken first and then squared on its own, so that none can cancel."
+_NO_ROOT = "The result is a mean of squares: not a mean of plain differences or sizes, nor a root."
+_ITSELF = "The first value is lag 0, at which each sample is subtracted from itself."
 
 
 def _clicks(rng: Generator) -> Iterator[Case]:
@@ -36,9 +36,19 @@ def _judge_pairs(trial: Trial) -> None:
         raise Miss(
             f"You get {listed(trial.value)}. The lags that should differ from 0 are "
             f"{listed(expected)}, at which unequal samples are compared; yours are {listed(got)}.",
-            idea="Every lag compares the same first `L - max_lag` samples with those that come "
-            "`t` later, and no others.",
+            idea=_ITSELF
+            if 0 in got
+            else "Every lag compares the same first `L - max_lag` samples with those that come "
+            "`t` later in the block, and no others.",
         )
+
+
+def _unless_the_pairs_fail(trial: Trial, text: str, idea: str = "") -> Miss:
+    def miss() -> Miss:
+        is_unseen = fails(_judge_pairs, trial, *_clicks(np.random.default_rng(0)))
+        return Miss(f"{text} {UNSEEN}") if is_unseen else Miss(text, idea=idea)
+
+    return Inquired(miss)
 
 
 def _even_steps(rng: Generator) -> Iterator[Case]:
@@ -60,8 +70,11 @@ def _judge_mean_square(trial: Trial) -> None:
     if any(factor_between(got, expected * n) for n in (1, length - np.arange(len(got)))):
         raise Miss(text, idea=_MEAN)
     cancels = expected[-1] < 1e-9 and abs(got[1]) < 1e-9
-    is_root = factor_between(abs(got), np.sqrt(expected))
-    raise Miss(text, idea=_SQUARES * bool(cancels or is_root or got.min() < -1e-6))
+    if factor_between(abs(got), np.sqrt(expected)):
+        raise Miss(text, idea=_NO_ROOT)
+    if cancels or got.min() < -1e-6:
+        raise Miss(text, idea=_SQUARES)
+    raise _unless_the_pairs_fail(trial, text)
 
 
 def _blocks(rng: Generator) -> Iterator[Case]:
@@ -83,7 +96,8 @@ def _judge_shape(trial: Trial) -> None:
         raise Miss(f"{values} {more}", idea="Every lag has a sum of its own, which starts from 0.")
     t, width = int(np.argmax(~np.isclose(got, expected))), len(block) - trial["max_lag"]
     first, later = block[:width], block[t : t + width]
-    raise Miss(
+    raise _unless_the_pairs_fail(
+        trial,
         f"{values} Lag {t} compares {listed(first)} with {listed(later)}, and the squared "
         f"differences {listed((first - later) ** 2)} have the mean {expected[t]:.5g}.",
         idea="Each lag is the mean square of the differences between two such stretches.",
@@ -99,10 +113,15 @@ def _each_lag(measure: Callable[[Array, int], Any]) -> Callable[[Array, int], li
     return lambda x, max_lag: [measure(x, t) for t in range(max_lag + 1)]
 
 
+_wrapped = _each_lag(lambda x, t: np.mean((x - np.roll(x, t)) ** 2))
 _CRITERIA = [
-    Criterion("the lags 0 to `max_lag`, and which samples are compared", 1, _clicks, _judge_pairs),
-    Criterion("a mean of squared differences", 1, _even_steps, _judge_mean_square),
-    Criterion("the shape of the curve, also on noise and music", 1, _blocks, _judge_shape),
+    Criterion("`max_lag + 1` lags, and at which of them a click shows", 1, _clicks, _judge_pairs),
+    Criterion(
+        "the mean squared difference, on a ramp and a zigzag", 1, _even_steps, _judge_mean_square
+    ),
+    Criterion(
+        "the proportions between the lags, also on noise and music", 1, _blocks, _judge_shape
+    ),
 ]
 
 EXERCISE = Exercise(
@@ -132,8 +151,16 @@ EXERCISE = Exercise(
         Mistake(
             "circular",
             "Your result is what one gets if the shifted copy wraps round, as with `np.roll`, so "
-            "that the start of the block meets its end. A slice does not wrap.",
-            like=[_each_lag(lambda x, t: np.mean((x - np.roll(x, t)) ** 2))],
+            "that first samples meet last ones. A later slice of the block does not wrap.",
+            like=[_wrapped, lambda x, max_lag: _wrapped(x[: len(x) - max_lag], max_lag)],
+            breaks=_CRITERIA,
+        ),
+        Mistake(
+            "from-autocorrelation",
+            "Your result is what one gets from `2 * (r[0] - r[t])`. That is only roughly `d[t]`: "
+            "the autocorrelation is tapered, and the two stretches need not have the same power.",
+            like=[lambda x, last: 2 * (np.mean(x**2) - autocorrelation(x)[: last + 1])],
+            is_slip=False,
             breaks=_CRITERIA,
         ),
     ],

@@ -63,7 +63,9 @@ def _two_thresholds(rng: Generator) -> Iterator[Case]:
 _CRITERIA = [
     *common_criteria(_NORMALISED, _also_no_bottom),
     Criterion("periods between two lags", 1, _between_samples, period_within(0.15, _NORMALISED)),
-    Criterion("the threshold decides", 1, _two_thresholds, period_within(5, _NORMALISED)),
+    Criterion(
+        "`threshold` chooses between two dips", 1, _two_thresholds, period_within(5, _NORMALISED)
+    ),
 ]
 
 EXERCISE = Exercise(

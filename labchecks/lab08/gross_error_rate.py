@@ -10,6 +10,7 @@ from labgrader.checking.compare import shape_words
 from labsupport.reference import gross_error_rate
 
 from ..judges import Inquired, again
+from ..lab07.simpler import UNSEEN, fails
 from ..signals import INTERVALS, Array, pick, uniform
 
 _FAR = 64  # a ratio of six octaves, which is a gross error by any measure
@@ -23,8 +24,8 @@ _CENTS = (
 )
 _BOTH_WAYS = "An estimate can be too high or too low, and it is the size of the error that counts."
 _MISSED = (
-    "An estimate of 0.0 where there is a pitch is a gross error. It has no distance in cents, and "
-    "a comparison with NaN is false, so it needs a test of its own."
+    "An estimate of 0.0 where there is a pitch counts as a gross error, although it has no finite "
+    "distance in cents."
 )
 _RESTS = (
     "Frames whose truth is 0 take no part, whatever their estimate: neither among the errors, nor "
@@ -133,7 +134,13 @@ def _judge(trial: Trial) -> None:
     if not trial["truth"].any() and trial.value != 0:
         raise Miss(f"You get {float(numbers(trial.value, finite=False)):.4g}.", idea=_ALL_RESTS)
     if not np.isclose(numbers(trial.value), trial.expected, atol=1e-9):
-        raise Inquired(lambda: _cause(trial) or Miss(_counted(trial)))
+        raise Inquired(lambda: _cause(trial) or _without_a_cause(trial))
+
+
+def _without_a_cause(trial: Trial) -> Miss:
+    is_plain = trial["estimate"].all() and trial["truth"].all()
+    is_unseen = not is_plain and fails(_judge, trial, *_wrong_notes(np.random.default_rng(0)))
+    return Miss(_counted(trial) + f" {UNSEEN}" * is_unseen)
 
 
 def _probe_frame(trial: Trial) -> None:
@@ -143,14 +150,20 @@ def _probe_frame(trial: Trial) -> None:
 
 def _probe_share(trial: Trial) -> None:
     """One error in five is a fault of another kind: only one side is counted."""
-    if not np.isclose(numbers(trial.value, ()), [0.4, 0.2]).any():
+    got = numbers(trial.value, ())
+    if np.isclose(got, 0.6):
+        raise Miss(_counted(trial), idea="The rate counts the wrong frames, not the right ones.")
+    if got == 0 and _rate(trial, trial["estimate"][3:], trial["truth"][3:]) == 0:
+        idea = "An estimate over 50 cents too high or too low is an error, even by whole octaves."
+        raise Miss(_counted(trial), idea=idea)
+    if not np.isclose(got, [0.4, 0.2]).any():
         raise Miss(_counted(trial), idea=_SHARE)
 
 
 EXERCISE = Exercise(
     gross_error_rate,
     criteria=[
-        Criterion("the share of estimates over 50 cents too high or low", 1, _wrong_notes, _judge),
+        Criterion("the share over 50 cents off, without misses or rests", 1, _wrong_notes, _judge),
         Criterion("the share when frames are missed", 1, _misses, _judge),
         Criterion("the share when there are rests", 1, _rests, _judge),
     ],

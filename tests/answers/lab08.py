@@ -90,6 +90,9 @@ WRONG = {
             "        width = len(block) - lag; difference =",
         ),
         "circular": (DIFFERENCE, "block - np.roll(block, -lag)", MEAN, "np.mean(difference**2)"),
+        "from-autocorrelation": lambda x, last: [
+            2 * (x @ x - x[t:] @ x[: len(x) - t]) / len(x) for t in range(last + 1)
+        ],
         "not-a-mean": [(" / width", ""), (" / width", " / len(block)")],
         "not-squared": [(MEAN, "np.mean(abs(difference))"), ("return d", "return d**0.5")],
     },
