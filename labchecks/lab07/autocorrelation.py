@@ -73,7 +73,7 @@ def _rule_of_lag_zero(trial: Trial, got: float) -> str:
     block = trial["block"]
     other = again(trial, np.linalg.norm(block) * click(0, len(block)))
     with suppress(Miss):
-        if np.isclose(vector(other, "", least=1, finite=False)[0], got, equal_nan=True):
+        if got and np.isclose(vector(other, "", least=1, finite=False)[0], got, equal_nan=True):
             return _ONLY_THE_LENGTH
     return "The first value is lag 0, at which every sample, as it is, is multiplied by itself."
 

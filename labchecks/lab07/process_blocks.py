@@ -130,7 +130,8 @@ def _wrong_count(trial: Trial, count: int) -> Miss:
         return Miss(f"{text} {UNSEEN}")
     if count > right:
         return Miss(text, idea="A block that would reach past the end of `x` gives no value.")
-    if count == right - 1 and starts[-1] + length == len(trial["x"]):
+    exact, with_a_rest = (_counting(samples, _first, 4, 3) for samples in (13, 14))
+    if fails(_judge_count, trial, exact) and not fails(_judge_count, trial, with_a_rest):
         return Miss(text, idea="A block that ends on the very last sample is whole, and counts.")
     return Miss(text, idea="There is a value for every multiple of `hop` at which a block fits.")
 

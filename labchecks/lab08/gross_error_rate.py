@@ -22,6 +22,10 @@ _CENTS = (
     "The limit is 50 cents, or half a semitone, at any pitch. An error in cents is 1200 times "
     "the base-2 logarithm of the ratio of the two frequencies."
 )
+_NOT_BY_NOTES = (
+    "The 50 cents are measured from the true frequency itself. Rounding both to notes is another "
+    "test, since two close frequencies can round to different notes."
+)
 _BOTH_WAYS = "An estimate can be too high or too low, and it is the size of the error that counts."
 _MISSED = (
     "An estimate of 0.0 where there is a pitch counts as a gross error, although it has no finite "
@@ -100,6 +104,10 @@ def _last_frame(trial: Trial) -> Miss | None:
         return None
     if not ratio:
         return Miss(f"You get {got:.4g}, just as if the last frame were right.", idea=_MISSED)
+    within, across = (_rate(trial, *_last_off(20, f).args) for f in (440.0, 450.0))
+    if within == right != across and np.isfinite(across):
+        text = "An error of 20 cents counts as right at 440 Hz, but as gross at 450 Hz."
+        return Miss(f"{_counted(trial)} {text}", idea=_NOT_BY_NOTES)
     cents = 1200 * np.log2(ratio)
     off = f"The last frame is {abs(cents):.4g} cents too {'high' if cents > 0 else 'low'}"
     like = "right" if is_error else "octaves off"

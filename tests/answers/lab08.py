@@ -12,6 +12,10 @@ def distance_by_windows(block, max_lag):
     return ((shifted - shifted[0]) ** 2).mean(axis=1)
 
 
+def notes(f):
+    return np.round(reference.hz_to_midi(f))
+
+
 def normalize_by_loop(d):
     return [d[t] / np.mean(d[1 : t + 1]) if any(d[1 : t + 1]) else 1 for t in range(len(d))]
 
@@ -177,6 +181,9 @@ WRONG = {
             ("100 * (", "("),
             ("np.abs(cents)", "np.abs(estimate - truth)[pitched]"),
         ],
+        "rounded-to-notes": lambda estimate, truth: (
+            np.sum((notes(estimate) != notes(truth))[truth > 0]) / max(np.sum(truth > 0), 1)
+        ),
         "all-rests": ("not pitched.any()", "False"),
         "count-and-one-sided": ("wrong.mean()", "wrong.sum()", "np.abs(cents)", "cents"),
     },
