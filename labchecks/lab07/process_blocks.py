@@ -94,7 +94,7 @@ def _judge_starts(trial: Trial) -> None:
 
 
 def _wrong_starts(trial: Trial, got: Array, expected: Array) -> Miss:
-    text = f"You get {listed(got)}, where the blocks should start at {listed(expected)}."
+    text = f"You get {listed(got)}, where the blocks should start at {listed(trial.expected)}."
     are_starts = np.isin(got, trial["x"]).all() and got.any()
     if not are_starts and fails(_judge_contents, trial, *_contents(np.random.default_rng(0))):
         return Miss(f"{text} {UNSEEN}")

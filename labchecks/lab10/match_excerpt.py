@@ -130,6 +130,7 @@ def _judge_fit(trial: Trial) -> None:
 def _excerpts(rng: Generator) -> Iterator[Case]:
     where = "the 3 frames of excerpt hold C at 3 and E at 4, and the 7 of track E at 6 and G at 8"
     yield Case(held(3, C=3, E=4), held(7, E=6, G=8), where=where)
+    yield _tunes("C D E", "G C F E G G C")  # cosines of 0 count too
     where = "excerpt has 4 random frames, and track 20"
     yield Case(random_chroma(rng, 4), random_chroma(rng, 20), where=where)
     track = music_chroma(rng, 18)

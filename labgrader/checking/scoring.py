@@ -115,7 +115,8 @@ def _attempt(exercise: Exercise, answer: Any, seed: str | None) -> Attempt:
         text = (
             f"Your function changed its argument `{changed.changed}`, so the caller's data is lost."
         )
-        idea = "`*=`, `/=` and assignment to a slice all write into the array: work on a copy."
+        idea = "`*=`, `/=` and assignment to a slice all write into the array. Work on `.copy()`: "
+        idea += "`y = x` and `y = x[:]` only give the same values another name."
         finding = finding_of("the arguments stay as they were", 0, changed, Miss(text, idea=idea))
         findings.append(replace(finding, points=-min(1, _sum(findings)), key="changed-argument"))
     status = Status.FAILED if any(finding.problem for finding in findings) else Status.PASSED

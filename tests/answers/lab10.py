@@ -57,6 +57,13 @@ WINDOW = "track[:, k : k + excerpt.shape[1]]"
 NOT_ITSELF = "distances[i] = np.inf"
 SPREAD = "features.std(axis=0)"
 
+
+def excerpt_without_zero_cosines(excerpt, track):
+    alike = reference.similarity_matrix(excerpt, track)
+    diagonals = map(alike.diagonal, range(alike.shape[1] - len(alike) + 1))
+    return [own.sum() / max(1, np.count_nonzero(own)) for own in diagonals]
+
+
 RIGHT = {
     "key_scores": [keys_by_z_scores, keys_by_moving_the_piece],
     "transposition_scores": [shifts_by_fft],
@@ -109,6 +116,7 @@ WRONG = {
         "twelve-bins": (UNIT, "unit_frames(a[:12]).T @ unit_frames(b[:12])"),
     },
     "match_excerpt": {
+        "zeros-left-out": excerpt_without_zero_cosines,
         "sum": (DIAGONAL, "np.trace(matrix, k)"),
         "whole-block": (DIAGONAL, "matrix[:, k : k + len(matrix)].mean()"),
         "reversed": ("diagonal(matrix,", "diagonal(matrix[::-1],"),
