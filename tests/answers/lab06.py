@@ -78,7 +78,10 @@ WRONG = {
             (HEIGHT, "centre - slope * offset / 2"),
         ],
         "swapped": (f"offset, {HEIGHT}", f"{HEIGHT}, offset"),
-        "signs-dropped": lambda *values: reference.interpolate_peak(*np.abs(values)),
+        "signs-dropped": (
+            "slope = (",
+            "left, centre, right = np.abs([left, centre, right])\n    slope = (",
+        ),
     },
     "estimate_tuning": {
         "plain-mean": (MEAN, "mags @ ((semitones + 0.5) % 1 - 0.5) / (mags.sum() or 1)"),
