@@ -49,7 +49,7 @@ def _which_are_cleared(trial: Trial) -> str:
             return _BY_SIZE
     if np.array_equal(cleared, abs(block) > threshold):
         return "Centre clipping clears the small samples, and keeps the large ones."
-    return "A sample is cleared just if its own size is below the value of `threshold` itself."
+    return "A sample is cleared exactly when its own size is below the value of `threshold` itself."
 
 
 def _judge_small(trial: Trial) -> None:

@@ -144,9 +144,9 @@ def _notes(exercise: Exercise, trials: Sequence[Trial]) -> Iterator[str]:
     listing = next((trial for trial in trials if isinstance(trial.value, list)), None)
     if listing and isinstance(listing.expected, np.ndarray):
         yield _AS_A_LIST
-    first = next((t for t in trials if isinstance(t.value, np.ndarray) and t.value.size), None)
-    is_whole = first and first.value.dtype.kind == "f" and not (first.value % 1).any()
-    if first and is_whole and np.asarray(first.expected).dtype.kind == "i":
+    arrays = [t for t in trials if isinstance(t.value, np.ndarray) and t.value.size]
+    is_whole = all(t.value.dtype.kind == "f" and not (t.value % 1).any() for t in arrays)
+    if arrays and is_whole and all(np.asarray(t.expected).dtype.kind == "i" for t in arrays):
         yield "Your result holds floats. To serve as indices, they must be ints: `.astype(int)`."
     if any(trial.paused for trial in trials):
         yield _DEBUGGER.format(exercise.name)

@@ -59,6 +59,9 @@ def test_a_list_is_told_so_and_loses_nothing():
 def test_floats_in_place_of_indices_are_told_so():
     result = mark(exercise_of(lambda x: np.argsort(x), 5), lambda x: np.argsort(x) * 1.0, {})
     assert result.passed and "must be ints" in result.message
+    sometimes = exercise_of(lambda x: np.argsort(x) if len(x) == 5 else x / 3, 5, 4)
+    result = mark(sometimes, lambda x: np.argsort(x) * 1.0 if len(x) == 5 else x / 3, {})
+    assert result.passed and "must be ints" not in result.message
 
 
 def test_rounding_is_no_matter_of_form_where_precision_is_taught():
