@@ -13,6 +13,8 @@ from labgrader.checking.exercise import Judge, Plot
 
 from .signals import Array
 
+UNSEEN = "A simpler test fails too, so this point could not be judged by itself."
+
 
 def again(trial: Trial, *args: Any) -> Trial:
     """Call the trial's answer on other arguments, to tell one cause from another."""
@@ -29,19 +31,9 @@ def passes(judge: Judge, trial: Trial) -> bool:
     return not trial.error
 
 
-def up_to_scale(judge: Judge) -> Judge:
-    """Return `judge`, forgiving a constant factor, for which there is another criterion."""
-
-    def forgiving(trial: Trial) -> None:
-        got, expected = numbers(trial.value, trial.expected.shape), trial.expected
-        at = expected.argmax()
-        scaled = got * expected[at] / (got[at] or 1)
-        if min(got[at], expected[at]) <= 0 or not np.allclose(
-            scaled, expected, atol=1e-6 * expected[at]
-        ):
-            judge(trial)
-
-    return forgiving
+def fails(judge: Judge, trial: Trial, *cases: Case) -> bool:
+    """Tell whether the answer of a trial fails `judge` on one of some other cases."""
+    return not all(passes(judge, again(trial, *case.args)) for case in cases)
 
 
 class Inquired(Miss):

@@ -9,11 +9,9 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Miss, Probe, Trial, numbers
 from labgrader.checking.exercise import Judge
 
-from .judges import again, passes
+from .judges import UNSEEN, again, passes
 from .peaks import Measured
 from .signals import Array
-
-UNSEEN = "A simpler test fails too, so this point could not be judged by itself."
 
 
 @dataclass(frozen=True)

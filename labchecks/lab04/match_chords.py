@@ -22,10 +22,9 @@ from labgrader.checking.compare import shape_words
 from labsupport import reference
 from labsupport.reference import CHORD_NAMES, CLASS_NAMES, normalize_max
 
-from ..judges import again, passes
+from ..judges import UNSEEN, again, passes
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
-from ..steps import UNSEEN
 
 _NUMBERS = "A major triad has the number of its root, 0 to 11, and a minor one 12 more."
 _MAJOR = "A major triad has the classes 0, 4 and 7 above its root, and its root's number."

@@ -9,10 +9,9 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Trial, close_to,
 from labgrader.checking.compare import shape_words
 from labsupport.reference import normalize_max
 
-from ..judges import again, passes
+from ..judges import UNSEEN, again, passes
 from ..music import MUSIC, music_chroma
 from ..signals import Array, pick
-from ..steps import UNSEEN
 
 _PLAIN = np.array([[1.0, 20.0, 5.0], [4.0, 8.0, 3.0]])
 # A constant of 1e-9 or less in the divisor does no harm to audio, so it passes.

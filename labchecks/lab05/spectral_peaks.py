@@ -14,11 +14,11 @@ from labgrader.checking.exercise import Plot
 from labsupport.reference import spectral_peaks
 from labsupport.reference.peak_profile import NPCP_RATE
 
-from ..judges import again
+from ..judges import UNSEEN, again
 from ..music import MUSIC, music_spectrum
 from ..peaks import Measured
 from ..signals import Array, click, pick, uniform
-from ..steps import UNSEEN, Step, criterion, other_trial, probes
+from ..steps import Step, criterion, other_trial, probes
 
 _MAXIMUM = "A peak is larger than both of its neighbours, the bin below it and the bin above it."
 _ENDS = (

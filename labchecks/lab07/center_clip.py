@@ -9,10 +9,9 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import center_clip
 
-from ..judges import Inquired, again, vector
+from ..judges import UNSEEN, Inquired, again, vector
 from ..music import MUSIC, music
 from ..signals import Array, pick, uniform
-from .simpler import UNSEEN
 
 _IN_PLACE = "Every sample keeps its place: a small one is replaced by 0, and not left out."
 _BY_SIZE = (

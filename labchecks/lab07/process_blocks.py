@@ -8,10 +8,9 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, listed
 from labsupport.reference import frame_signal, process_blocks
 
-from ..judges import Inquired, again, shared_part, vector
+from ..judges import UNSEEN, Inquired, again, fails, shared_part, vector
 from ..music import MUSIC, music
 from ..signals import Array, pick
-from .simpler import UNSEEN, fails
 
 Process = Callable[[Array], float]
 

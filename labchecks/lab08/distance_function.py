@@ -9,8 +9,7 @@ from numpy.random import Generator
 from labgrader.checking import Case, Criterion, Exercise, Miss, Mistake, Trial, close_to, listed
 from labsupport.reference import autocorrelation, distance_function
 
-from ..judges import Inquired, factor_between, shared_part, vector
-from ..lab07.simpler import UNSEEN, fails
+from ..judges import UNSEEN, Inquired, factor_between, fails, shared_part, vector
 from ..music import MUSIC, music
 from ..signals import Array, click, pick
 

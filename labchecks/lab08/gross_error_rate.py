@@ -9,8 +9,7 @@ from labgrader.checking import Case, Criterion, Exercise, Miss, Probe, Trial, nu
 from labgrader.checking.compare import shape_words
 from labsupport.reference import gross_error_rate
 
-from ..judges import Inquired, again
-from ..lab07.simpler import UNSEEN, fails
+from ..judges import UNSEEN, Inquired, again, fails
 from ..signals import INTERVALS, Array, pick, uniform
 
 _FAR = 64  # a ratio of six octaves, which is a gross error by any measure

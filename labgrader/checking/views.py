@@ -114,10 +114,8 @@ def _finding_lines(finding: Finding, said: set[str]) -> Iterator[Line]:
     advice = finding.mistake.advice if finding.mistake else ""
     # One line that raises one kind of error is one reason, whatever the numbers in its message.
     reason = re.sub(r"(?<=Error): .*", "", finding.problem) if finding.raised else finding.problem
-    if (reason in said or advice in said) and {advice, finding.idea * (reason not in said)} <= {
-        "",
-        *said,
-    }:
+    unsaid = {advice, "" if reason in said else finding.idea} - said - {""}
+    if (reason in said or advice in said) and not unsaid:
         yield Line(lead, f"{finding.label}, for the same reason.")
         return
     yield Line(lead, f"{finding.label}.")

@@ -68,7 +68,7 @@ def mark_quietly(
         with Watch(f"the check of `{name}`", seconds) as watch:
             return mark(task, function, course.registry.before(name), seed, search=search)
     except KeyboardInterrupt as stop:
-        if not (isinstance(stop, Interrupted) or watch.rang_at):
+        if not (isinstance(stop, Interrupted) or watch.limit):
             raise
         # The time may run out between two calls of a function that is merely slow.
         trial = stop.trial if isinstance(stop, Interrupted) else None
@@ -79,7 +79,7 @@ def mark_quietly(
         where = f", in {trial.error_line}" * bool(trial.error_line)
         miss = Miss(f"`{trial.reference.__name__}` {how}{where}.", idea=_ENDLESS)
         finding = finding_of(finding.label, task.max_points, trial, miss)
-    finding = replace(finding, key=TOO_SLOW if watch.rang_at else INTERRUPTED)
+    finding = replace(finding, key=TOO_SLOW if watch.limit else INTERRUPTED)
     result = CheckResult(name, Status.FAILED, 0.0, float(task.max_points), (finding,))
     if digest := FunctionClosure(function).digest:
         _stopped[name, digest, seed] = result

@@ -1,5 +1,6 @@
 """Hands a student the input on which their function fails."""
 
+import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,13 +40,13 @@ class FailingCase:
 
     def run(self) -> Any:
         """Call your function on a copy of this input. Its prints and plots are shown."""
-        return self._function(*Case(*self.args).copy_of_args())
+        return self._function(*copy.deepcopy(self.args))
 
     def debug(self) -> Any:
         """Run it in Python's debugger: `n` runs a line, `p name` prints a value, `q` quits."""
         import pdb
 
-        return pdb.runcall(self._function, *Case(*self.args).copy_of_args())
+        return pdb.runcall(self._function, *copy.deepcopy(self.args))
 
     def __repr__(self) -> str:
         return f"<FailingCase {self.call}>"

@@ -6,7 +6,6 @@ import shutil
 import signal
 import tempfile
 import threading
-import time
 import weakref
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -90,7 +89,7 @@ class _GuestRuns:
                     sources, shell.user_ns, self.label, lambda _: self.watch.restart()
                 )
             except KeyboardInterrupt:
-                if time.monotonic() - self.watch.rang_at > 1:
+                if not self.watch.has_just_rung:
                     raise
                 return self._run(False)
             if not self._serves(function := shell.user_ns.get(name)):
@@ -156,7 +155,7 @@ def _interruptible(shell: RunAll) -> Iterator[None]:
     by_student = []
 
     def interrupt(*arguments: object) -> None:
-        if all(time.monotonic() - watch.rang_at > 1 for watch in Watch.active):
+        if not any(watch.has_just_rung for watch in Watch.active):
             by_student.append(True)
             shell.open.clear()
         raise KeyboardInterrupt

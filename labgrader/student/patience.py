@@ -35,11 +35,16 @@ class Watch:
     def __init__(self, what: str, seconds: float) -> None:
         self.what, self.seconds = what, seconds
         self.limit = ""  # the one that was passed
-        self.rang_at = 0.0  # so that its own interrupt can be told from the student's
+        self._rang_at = 0.0
         self._ended, self._has_told = threading.Event(), mode.under_nbgrader()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._watched, self._stream = threading.get_ident(), sys.stdout
         self.restart()
+
+    @property
+    def has_just_rung(self) -> bool:
+        """Whether an interrupt that comes now is this watch's own, and not the student's."""
+        return time.monotonic() - self._rang_at < 1
 
     def restart(self) -> None:
         self._start = time.monotonic()
@@ -61,7 +66,7 @@ class Watch:
         while not self._ended.wait(_PULSE):
             taken, memory = time.monotonic() - self._start, process.memory_info().rss
             before = before or memory
-            if self.active[-1:] != [self] or time.monotonic() - self.rang_at < 1:
+            if self.active[-1:] != [self] or self.has_just_rung:
                 continue
             stack = self._stack() if taken > min(TELLS_AFTER, self.seconds) else []
             if any(frame.f_code.co_name == "do_wait_suspend" for frame, _ in stack):
@@ -88,7 +93,7 @@ class Watch:
             print(printable(text), file=self.active[0]._stream, flush=True)
 
     def _ring(self, limit: str) -> None:
-        self.limit, self.rang_at = limit, time.monotonic()
+        self.limit, self._rang_at = limit, time.monotonic()
         if self._watched != threading.main_thread().ident:
             return
         if sys.platform == "win32":
