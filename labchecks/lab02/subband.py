@@ -24,7 +24,7 @@ from labgrader.checking.calling import try_case
 from labsupport import reference
 from labsupport.reference import midi_to_hz
 
-from ..judges import again, passes
+from ..judges import again, fails, passes
 from ..music import MUSIC, PASSAGE, clip
 from ..signals import Array, burst, in_silence, pick, sine
 
@@ -166,7 +166,7 @@ def _judge_ends(trial: Trial) -> None:
     try:
         _CLOSE_ENDS(trial)
     except Miss as miss:
-        if not _fails(trial, _plain()) and passes(_output, trial):
+        if not fails(_CLOSE_BAND, trial, _plain()) and passes(_output, trial):
             miss.idea = (
                 "Between silences this pitch comes out right, so the ends make the difference. By "
                 "default `sosfiltfilt` extends the signal at both. Two plain passes of `sosfilt`, "
@@ -187,11 +187,6 @@ def _judge_band(trial: Trial) -> None:
         _CLOSE_BAND(trial)
 
 
-def _fails(trial: Trial, case: Case) -> bool:
-    """Tell whether the answer is wrong on a case of another criterion, and has paid for it."""
-    return not passes(_CLOSE_BAND, again(trial, *case.args))
-
-
 def _judge_another_rate(trial: Trial) -> None:
     if passes(_CLOSE_BAND, trial):
         return
@@ -209,7 +204,7 @@ def _judge_top_band(trial: Trial) -> None:
     if not passes(_CLOSE_BAND, trial):
         if trial["fs"] == FS:
             _judge_note_alone(trial)
-        if not _fails(trial, _plain(FS if trial["fs"] == FS else 44100)):
+        if not fails(_CLOSE_BAND, trial, _plain(FS if trial["fs"] == FS else 44100)):
             _judge_band(trial)
     if trial["pitch"] == 93:
         _judge_no_decimation(trial)
